@@ -1,0 +1,3 @@
+//! ccnemu: a packet-level emulator for content-centric networks.
+
+mod error;

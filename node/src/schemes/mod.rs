@@ -1,0 +1,1 @@
+//! The published joint schemes, one folder each.
