@@ -1,11 +1,13 @@
 //! The CCN stack of ccnemu: wire format, tables, forwarder, strategies and applications.
 
+mod coding;
 mod ids;
 mod random;
 mod schemes;
 mod time;
 mod units;
 
+pub use coding::Kernel;
 pub use ids::{FaceId, NodeId, ObjectId};
 pub use random::Random;
 pub use time::{Span, Time};

@@ -1,0 +1,10 @@
+//! Random linear network coding over GF(2^8), one generation of equally long blocks at a time.
+
+mod block;
+mod decoder;
+mod field;
+mod kernel;
+
+pub(crate) use block::CodedBlock;
+pub(crate) use decoder::Decoder;
+pub use kernel::Kernel;
