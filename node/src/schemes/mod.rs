@@ -1,1 +1,3 @@
 //! The published joint schemes, one folder each.
+
+mod cp_dynamic;
