@@ -1,0 +1,177 @@
+//! The meaning of the named values that graph files attach to nodes and links.
+
+use std::str::FromStr;
+
+use ccnemu_node::{UnitError, decimal};
+
+use super::draft::{Draft, LinkRecord, NodeRecord};
+use crate::error::{Place, Result};
+use crate::input::table::words;
+
+/// The named values of one node, link or graph, as written.
+#[derive(Clone, Default)]
+pub(super) struct Properties(pub Vec<(String, String)>);
+
+impl Properties {
+    pub(super) fn add(&mut self, name: &str, value: &str) {
+        self.0.push((name.to_owned(), value.trim().to_owned()));
+    }
+
+    /// The value of the first of `names` that is present, in any case.
+    pub(super) fn get(&self, names: &[&str]) -> Option<&str> {
+        names.iter().find_map(|name| self.all(name).next())
+    }
+
+    fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+        let named = self.0.iter().filter(move |(key, _)| key.eq_ignore_ascii_case(name));
+        named.map(|(_, value)| value.as_str())
+    }
+
+    /// The node `id` with the label and position found here.
+    pub(super) fn node(&self, id: &str, place: &Place) -> Result<NodeRecord> {
+        let degrees = |names: &[&str], limit: f64| {
+            let Some(text) = self.get(names).filter(|text| !is_missing(text)) else {
+                return Ok(None);
+            };
+            let value = text.replace(',', ".").parse().ok().filter(|n: &f64| n.abs() <= limit);
+            value.map(Some).ok_or_else(|| {
+                let cause = format!("`{text}` is not a {}", names[0]);
+                place.error(cause, format!("write degrees from -{limit} to {limit}"))
+            })
+        };
+        let longitude = degrees(&["longitude", "lon", "lng", "long"], 360.0)?;
+        let globe = longitude.zip(degrees(&["latitude", "lat"], 90.0)?);
+        let mut plane = ["pos", "x", "y"].into_iter().flat_map(|name| self.all(name));
+        let mut next = || decimal(plane.next()?).ok();
+        Ok(NodeRecord {
+            id: id.to_owned(),
+            label: self.get(&["label", "name"]).map(str::to_owned),
+            position: globe.or_else(|| next().zip(next())).map(<[f64; 2]>::from),
+            on_globe: globe.is_some(),
+        })
+    }
+
+    /// Adds `link` with these values. `graph` may give units, as FNSS's `delay_unit` does.
+    pub(super) fn link(&self, mut link: LinkRecord, graph: &Self, draft: &mut Draft) -> Result<()> {
+        // In reverse, so that the first of two names for one thing decides.
+        for (name, text) in self.0.iter().rev().filter(|(_, text)| !is_missing(text)) {
+            let Some((meaning, unit)) = meaning(name) else {
+                if !["id", "key", "source", "target", "label"].contains(&name.as_str()) {
+                    draft.list("link attributes not used", name);
+                }
+                continue;
+            };
+            let unit = unit.as_deref().or_else(|| graph.get(meaning.unit_keys()));
+            let unit = unit.unwrap_or_else(|| meaning.assumed_unit(text, draft));
+            meaning.set(&mut link, text, unit).map_err(|UnitError { cause, remedy }| {
+                link.place.error(format!("{name}: {cause}"), remedy)
+            })?;
+        }
+        draft.link(link)
+    }
+}
+
+/// How spreadsheets and data frames write a value that is not there.
+fn is_missing(text: &str) -> bool {
+    ["", "na", "n/a", "nan", "none", "null"].iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    Bandwidth,
+    Delay,
+    Jitter,
+    Loss,
+    Queue,
+    Weight,
+    Cost,
+    Length,
+}
+
+/// What a link attribute means, and the unit in a name such as `delay_ms` or `Capacity (Gbps)`.
+pub(super) fn meaning(name: &str) -> Option<(Meaning, Option<String>)> {
+    let words = words(name);
+    let (first, rest) = words.split_first()?;
+    let meaning = match first.as_str() {
+        "linkspeedraw" => return Some((Meaning::Bandwidth, Some("bps".into()))),
+        "max" if rest == ["queue", "size"] => return Some((Meaning::Queue, None)),
+        "bandwidth" | "bw" | "capacity" | "datarate" => Meaning::Bandwidth,
+        "delay" | "latency" => Meaning::Delay,
+        "jitter" => Meaning::Jitter,
+        "loss" => Meaning::Loss,
+        "queue" => Meaning::Queue,
+        "weight" | "metric" => Meaning::Weight,
+        "cost" => Meaning::Cost,
+        "dist" | "distance" | "length" => Meaning::Length,
+        _ => return None,
+    };
+    let unit = match rest.join("/").as_str() {
+        "" if name.contains('%') => "%".to_owned(),
+        "" => return Some((meaning, None)),
+        _ if name.contains("B/s") => {
+            name.rsplit([' ', '(', '[', '_']).next()?.replace([')', ']'], "")
+        }
+        unit => unit.to_owned(),
+    };
+    // `delay_unit` and `capacity_note` name something else.
+    let mut trial = LinkRecord::new(&Place::named(name), "", "");
+    meaning.set(&mut trial, "1", &unit).ok().map(|()| (meaning, Some(unit)))
+}
+
+impl Meaning {
+    fn unit_keys(self) -> &'static [&'static str] {
+        match self {
+            Self::Bandwidth => &["capacity_unit", "bandwidth_unit"],
+            Self::Delay | Self::Jitter => &["delay_unit"],
+            Self::Loss => &["loss_unit"],
+            Self::Length => &["distance_unit"],
+            Self::Queue | Self::Weight | Self::Cost => &[],
+        }
+    }
+
+    /// The unit of a bare number where the file names none. The user is told of each guess.
+    fn assumed_unit(self, text: &str, draft: &mut Draft) -> &'static str {
+        let (unit, what) = match (self, decimal(text)) {
+            (Self::Bandwidth, Ok(1e6..)) => ("bps", "bandwidths of a million or more"),
+            (Self::Bandwidth, Ok(_)) => ("Mbps", "bandwidths"),
+            (Self::Delay | Self::Jitter, Ok(_)) => ("ms", "delays"),
+            (Self::Loss, Ok(_)) => ("%", "losses"),
+            (Self::Length, Ok(_)) => ("km", "lengths"),
+            _ => return "",
+        };
+        draft.list("numbers without a unit", &format!("{what} are read as {unit}"));
+        unit
+    }
+
+    /// Stores `text`, which is in `unit` unless it ends in a unit of its own.
+    fn set(self, link: &mut LinkRecord, text: &str, unit: &str) -> Result<(), UnitError> {
+        let bare = text.ends_with(|c: char| c.is_ascii_digit() || c == '.');
+        let text = &if bare { format!("{text}{unit}") } else { text.to_owned() };
+        let stated = &mut link.stated;
+        match self {
+            Self::Bandwidth => stated.bandwidth = Some(FromStr::from_str(text)?),
+            Self::Delay => stated.delay = Some(FromStr::from_str(text)?),
+            Self::Jitter => stated.jitter = Some(FromStr::from_str(text)?),
+            Self::Loss => stated.loss = Some(FromStr::from_str(text)?),
+            Self::Queue => stated.queue_packets = Some(amount(text, &["packets", "p"])? as u32),
+            Self::Weight => stated.weight = Some(amount(text, &[])?),
+            Self::Cost => stated.cost = Some(amount(text, &[])?),
+            Self::Length => {
+                let metres = text.strip_suffix('m').and_then(|number| amount(number, &[]).ok());
+                let km = metres.map_or_else(|| amount(text, &["km", "Km"]), |m| Ok(m / 1e3))?;
+                link.length_km = Some(km);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A number that is not negative and may end in one of `units`.
+fn amount(text: &str, units: &[&str]) -> Result<f64, UnitError> {
+    let number = units.iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(text);
+    let in_range = |n| if (0.0..=1e12).contains(&n) { Ok(n) } else { Err("is out of range") };
+    decimal(number.trim()).and_then(in_range).map_err(|why| UnitError {
+        cause: format!("`{text}` {why}"),
+        remedy: "write a number from 0 to 1e12, such as 2.5".into(),
+    })
+}

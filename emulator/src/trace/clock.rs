@@ -1,0 +1,137 @@
+//! The ways traces write the time of a request.
+
+use ccnemu_node::{Span, decimal};
+
+pub(super) const SECOND: u64 = 1_000_000_000;
+/// No run lasts three years, so a larger count of seconds is a Unix time.
+const CALENDAR_FROM: u64 = 100_000_000 * SECOND;
+/// The year 2286. Anything later is a Unix time in a smaller unit.
+const CALENDAR_UNTIL: u64 = 10_000_000_000 * SECOND;
+
+/// Nanoseconds since the run began or, for a calendar time, since 1970.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Stamp(u64);
+
+impl Stamp {
+    /// When the run begins, for a trace whose first request is this one.
+    pub(super) fn origin(self) -> Stamp {
+        if self.0 >= CALENDAR_FROM { self } else { Stamp(0) }
+    }
+
+    pub(super) fn since(self, origin: Stamp) -> Span {
+        Span(self.0) - Span(origin.0)
+    }
+}
+
+/// How one trace writes a time as a bare number.
+#[derive(Clone, Copy)]
+pub(super) struct Notation {
+    /// In nanoseconds.
+    pub unit: u64,
+    /// Other rows have shown that a comma marks decimals, so `1,500` is not in doubt.
+    pub decimal_comma: bool,
+}
+
+impl Notation {
+    pub(super) const SECONDS: Self = Self { unit: SECOND, decimal_comma: false };
+
+    /// Reads a number, a time with its unit, a clock time or an ISO 8601 date and time.
+    /// The error completes a sentence that begins with the text.
+    pub(super) fn read(self, text: &str) -> Result<Stamp, &'static str> {
+        if text.contains(':') {
+            return iso(text).or_else(|| clock(text).map(Stamp)).ok_or("is not in ISO 8601 form");
+        }
+        if text.ends_with(char::is_alphabetic) {
+            return text.parse().map(|span: Span| Stamp(span.0)).map_err(|_| "is not a time");
+        }
+        let number = match self.decimal_comma {
+            true if text.contains('.') => return Err("has a point where other rows have a comma"),
+            true => decimal(&text.replace(',', "."))?,
+            false => decimal(text)?,
+        };
+        if number < 0.0 {
+            return Err("is negative");
+        }
+        match exact(text, self.unit).unwrap_or((number * self.unit as f64).round() as u64) {
+            CALENDAR_UNTIL.. => Err("is too large for its unit"),
+            nanos => Ok(Stamp(nanos)),
+        }
+    }
+}
+
+/// A plain decimal count of `unit`, to the nanosecond; a float would blur a Unix time.
+fn exact(text: &str, unit: u64) -> Option<u64> {
+    let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+    let scale = 10u128.checked_pow(fraction.len() as u32)?;
+    let part = (u128::from(fraction.parse::<u64>().ok()?) * u128::from(unit) + scale / 2) / scale;
+    whole.parse::<u64>().ok()?.checked_mul(unit)?.checked_add(part as u64)
+}
+
+/// `13:55:36.5`, in nanoseconds since midnight.
+fn clock(text: &str) -> Option<u64> {
+    let (hours, rest) = text.split_once(':')?;
+    let (minutes, seconds) = rest.split_once(':')?;
+    let minutes = minutes.parse::<u64>().ok().filter(|&minutes| minutes < 60)?;
+    let seconds = exact(seconds, SECOND).filter(|&seconds| seconds < 61 * SECOND)?;
+    Some((u64::from(hours.parse::<u16>().ok()?) * 60 + minutes) * 60 * SECOND + seconds)
+}
+
+/// `2024-03-01T13:55:36.5+01:00`, or the same with a blank for the `T`.
+fn iso(text: &str) -> Option<Stamp> {
+    let (date, time) = text.split_once(['T', ' '])?;
+    let mut parts = date.split(['-', '/']).map(|part| part.parse().ok());
+    calendar(parts.next()??, parts.next()??, parts.next()??, time)
+}
+
+/// `10/Oct/2000:13:55:36 -0700`.
+pub(super) fn common_log(text: &str) -> Option<Stamp> {
+    const MONTHS: [&str; 12] =
+        ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+    let (date, time) = text.split_once(':')?;
+    let mut parts = date.split('/');
+    let (day, month, year) = (parts.next()?, parts.next()?, parts.next()?);
+    let month = MONTHS.iter().position(|name| name.eq_ignore_ascii_case(month))?;
+    calendar(year.parse().ok()?, month as u64 + 1, day.parse().ok()?, time)
+}
+
+/// A date and a clock time that may end in a zone.
+fn calendar(year: u64, month: u64, day: u64, time: &str) -> Option<Stamp> {
+    if !(1974..2286).contains(&year) || !(1..=12).contains(&month) || !(1..=31).contains(&day) {
+        return None;
+    }
+    // Years counted from March put the leap day last.
+    let (year, month) = if month > 2 { (year, month - 3) } else { (year - 1, month + 9) };
+    let leap_days = year / 4 - year / 100 + year / 400;
+    let days = year * 365 + leap_days + (153 * month + 2) / 5 + day - 719_469;
+    let (time, zone) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
+    let local = days * 86_400 * SECOND + clock(time.trim())?;
+    let offset: i16 = match zone.trim_start_matches('Z') {
+        "" => 0,
+        zone => format!("{:0<5}", zone.replace(':', "")).parse().ok()?,
+    };
+    let minutes = i64::from(offset / 100 * 60 + offset % 100);
+    local.checked_add_signed(-minutes * 60 * SECOND as i64).map(Stamp)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn calendar_times_are_unix_times() {
+        let billennium = Stamp(1_000_000_000 * SECOND);
+        for text in ["2001-09-09T01:46:40Z", "2001-09-09 07:16:40+05:30", "1000000000", "1e9"] {
+            assert_eq!(Notation::SECONDS.read(text), Ok(billennium), "{text}");
+        }
+        assert_eq!(common_log("08/Sep/2001:18:46:40 -0700"), Some(billennium));
+        let day = |date: &str| iso(&format!("{date} 00:00:00")).unwrap();
+        assert_eq!(day("2024-03-01").since(day("2024-02-28")), Span::secs(2 * 86_400));
+    }
+
+    #[test]
+    fn doubtful_times_are_refused() {
+        for text in ["01/02/2024 10:00:00", "-1", "1,500", "1700000000000", "12:30", "soon", ""] {
+            assert!(Notation::SECONDS.read(text).is_err(), "{text}");
+        }
+    }
+}
