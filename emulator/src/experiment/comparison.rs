@@ -1,0 +1,155 @@
+//! Reduces an experiment's runs to means and paired differences, as a table and `comparison.csv`.
+
+use super::outcomes::{Outcome, number, write_table};
+use super::{Estimate, Folder, Manifest, Outcomes, Run};
+use crate::error::{Place, Result};
+
+const USUAL_METRICS: [&str; 4] = ["hit_ratio", "delay_ms.mean", "delay_ms.p99", "hops.mean"];
+
+/// One variant at one point, over all seeds.
+pub(crate) struct Row<'a> {
+    /// The run with the first seed.
+    pub first: &'a Run,
+    runs: &'a [Outcome],
+    /// The first variant's runs at this point, unless these are they.
+    baseline: Option<&'a [Outcome]>,
+}
+
+pub(crate) struct Comparison<'a> {
+    pub manifest: &'a Manifest,
+    pub outcomes: &'a Outcomes,
+    /// Positions in [`Outcomes::metrics`] of those to show.
+    pub shown: Vec<usize>,
+    /// For each point, a row for each variant.
+    pub points: Vec<Vec<Row<'a>>>,
+}
+
+fn samples(runs: &[Outcome], metric: usize) -> Vec<Option<f64>> {
+    runs.iter().map(|run| run.values.get(&metric).copied()).collect()
+}
+
+impl Row<'_> {
+    pub fn estimate(&self, metric: usize) -> Option<Estimate> {
+        Estimate::of(&samples(self.runs, metric).into_iter().flatten().collect::<Vec<_>>())
+    }
+
+    fn difference(&self, metric: usize) -> Option<Estimate> {
+        Estimate::paired(&samples(self.runs, metric), &samples(self.baseline?, metric))
+    }
+
+    fn finished(&self) -> usize {
+        self.runs.iter().filter(|run| run.status.finished()).count()
+    }
+
+    /// Says so where fewer runs define the metric than the row counts.
+    fn cell(&self, estimate: Option<Estimate>) -> String {
+        match estimate {
+            Some(e) if e.samples < self.finished() => format!("{} (n={})", e.text(), e.samples),
+            Some(e) => e.text(),
+            None => "-".into(),
+        }
+    }
+
+    fn difference_cell(&self, metric: usize) -> String {
+        let difference = self.difference(metric);
+        let sign = if difference.is_some_and(|d| d.mean > 0.0) { "+" } else { "" };
+        let star = if difference.is_some_and(|d| d.excludes_zero()) { " *" } else { "" };
+        format!("{sign}{}{star}", self.cell(difference))
+    }
+}
+
+impl<'a> Comparison<'a> {
+    pub const KEY: &'static str = "Means over seeds ± 95% confidence intervals. A `vs` row is the \
+        difference paired by seed; * marks an interval that excludes zero.";
+
+    pub fn new(manifest: &'a Manifest, outcomes: &'a Outcomes) -> Self {
+        let seeds = manifest.design.seeds.len();
+        let per_point = seeds * manifest.design.variants.len();
+        let point = |(runs, outcomes): (&'a [Run], &'a [Outcome])| {
+            let variants = runs.chunks(seeds).zip(outcomes.chunks(seeds)).enumerate();
+            let baseline = |variant| (variant > 0).then(|| &outcomes[..seeds]);
+            variants
+                .map(|(at, (runs, own))| Row { first: &runs[0], runs: own, baseline: baseline(at) })
+                .collect()
+        };
+        let points = manifest.runs.chunks(per_point).zip(outcomes.runs.chunks(per_point));
+        Self {
+            manifest,
+            outcomes,
+            shown: shown(manifest, outcomes),
+            points: points.map(point).collect(),
+        }
+    }
+
+    /// Refuses a chosen metric that no run has. Only finished runs can tell.
+    pub fn check_metrics(&self) -> Result<()> {
+        let known = &self.outcomes.metrics;
+        match self.manifest.metrics.iter().find(|name| matching(known, name).next().is_none()) {
+            Some(name) if !known.is_empty() => Err(Place::named("--metrics").error(
+                format!("no run has the metric `{name}`"),
+                format!("the runs are kept; choose from {}", known.join(", ")),
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The varied keys and their values at a point, or nothing if no key is varied.
+    pub fn title(&self, point: &[Row]) -> String {
+        self.manifest.design.settings(&point[0].first.values).join(", ")
+    }
+
+    /// The cells of one point's table, the header first.
+    pub fn table(&self, point: &[Row], metrics: &[usize]) -> Vec<Vec<String>> {
+        let line = |name: String, runs: String, cell: &dyn Fn(usize) -> String| {
+            [name, runs].into_iter().chain(metrics.iter().map(|&metric| cell(metric))).collect()
+        };
+        let mut lines =
+            vec![line("variant".into(), "runs".into(), &|at| self.outcomes.metrics[at].clone())];
+        for row in point {
+            let runs = format!("{}/{}", row.finished(), row.runs.len());
+            lines.push(line(row.first.variant.clone(), runs, &|at| row.cell(row.estimate(at))));
+            if row.baseline.is_some() {
+                let name = format!("  vs {}", point[0].first.variant);
+                lines.push(line(name, String::new(), &|at| row.difference_cell(at)));
+            }
+        }
+        lines
+    }
+
+    /// Writes `comparison.csv`: one row for each variant, point and metric.
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        let header = ["metric", "runs", "mean", "ci95", "pairs", "difference", "difference_ci95"];
+        let cells = |estimate: Option<Estimate>| {
+            let samples = estimate.map_or(0, |e| e.samples).to_string();
+            [samples, number(estimate.map(|e| e.mean)), number(estimate.and_then(|e| e.margin))]
+        };
+        let rows = self.points.iter().flatten().flat_map(|row| {
+            self.outcomes.metrics.iter().enumerate().map(move |(at, name)| {
+                let numbers = [cells(row.estimate(at)), cells(row.difference(at))].concat();
+                (row.first, [vec![name.clone()], numbers].concat())
+            })
+        });
+        write_table(folder, "comparison.csv", self.manifest, header.into_iter(), rows)
+    }
+}
+
+/// The metric of this name, or all of the group of this name.
+fn matching<'a>(known: &'a [String], name: &'a str) -> impl Iterator<Item = usize> + 'a {
+    (0..known.len()).filter(move |&at| {
+        known[at].strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    })
+}
+
+fn shown(manifest: &Manifest, outcomes: &Outcomes) -> Vec<usize> {
+    let named = |name| matching(&outcomes.metrics, name);
+    let mut shown: Vec<_> = match manifest.metrics.as_slice() {
+        [] => USUAL_METRICS.into_iter().flat_map(named).collect(),
+        chosen => chosen.iter().flat_map(|name| named(name)).collect(),
+    };
+    // Delays leave failed requests out, so a variant that loses some must not just look fast.
+    let occurs = |at: &usize| samples(&outcomes.runs, *at).into_iter().flatten().any(|n| n > 0.0);
+    shown.extend(["requests.failed", "corrupt_chunks"].into_iter().flat_map(named).filter(occurs));
+    let mut seen = ccnemu_node::Set::default();
+    shown.retain(|&metric| seen.insert(metric));
+    shown
+}

@@ -1,0 +1,117 @@
+//! The list of an experiment's runs, each named after everything that decides its results.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::Design;
+use crate::error::{Doing, Error, Result};
+
+/// The running program, even after its file has been replaced by a newer build.
+pub(super) const PROGRAM: &str = "/proc/self/exe";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Engine {
+    /// Virtual time
+    Sim,
+    /// Real time, one run at a time
+    Run,
+}
+
+/// A file that runs read, and a digest of what it held when they were planned.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Input {
+    pub path: PathBuf,
+    pub sha256: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Run {
+    pub variant: String,
+    /// One for each varied key.
+    pub values: Vec<String>,
+    pub seed: u64,
+    /// The name of its folder, which ends in its fingerprint.
+    pub name: String,
+    /// The command line, less the program and `--out`.
+    pub arguments: Vec<String>,
+    pub inputs: Vec<Input>,
+}
+
+/// The content of `experiment.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub name: String,
+    pub engine: Engine,
+    /// The metrics that the user chose to see.
+    pub metrics: Vec<String>,
+    pub design: Design,
+    /// By point, then variant, then seed.
+    pub runs: Vec<Run>,
+}
+
+impl Input {
+    pub fn read(path: &Path) -> Result<Self> {
+        let action = || format!("read {}", path.display());
+        let mut file = File::open(path).doing(action())?;
+        let (mut hash, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+        loop {
+            match file.read(&mut buffer).doing(action())? {
+                0 => return Ok(Self { path: path.to_owned(), sha256: hex(&hash.finalize()) }),
+                length => hash.update(&buffer[..length]),
+            }
+        }
+    }
+
+    pub(super) fn check_unchanged(&self) -> Result<()> {
+        if Self::read(&self.path)? == *self {
+            return Ok(());
+        }
+        Err(Error::running(
+            format!("{} changed during the experiment", self.path.display()),
+            "start `ccnemu compare` again",
+        ))
+    }
+}
+
+impl Manifest {
+    /// Whether there is a run for each point, variant and seed, and all lie inside the folder.
+    pub(super) fn is_consistent(&self) -> bool {
+        let Design { variants, sweeps, seeds } = &self.design;
+        let sizes = sweeps.iter().map(|sweep| sweep.values.len()).chain([variants.len()]);
+        let fits = |run: &Run| run.values.len() == sweeps.len() && slug(&run.name) == run.name;
+        self.runs.len() == sizes.fold(seeds.len(), usize::saturating_mul)
+            && !self.runs.is_empty()
+            && self.runs.iter().all(fits)
+    }
+}
+
+impl Run {
+    /// Names the run after its label and a digest of `identity`.
+    pub fn identify(&mut self, identity: &str) {
+        let label: String = self.label().chars().take(80).collect();
+        self.name = slug(&format!("{label}-{}", hex(&Sha256::digest(identity)[..6])));
+    }
+
+    pub fn label(&self) -> String {
+        let values = self.values.iter().map(|value| format!(" {value}")).collect::<String>();
+        format!("{}{values} seed {}", self.variant, self.seed)
+    }
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// A user's text as a harmless file name.
+pub(crate) fn slug(text: &str) -> String {
+    let words = text.split(|c: char| !(c.is_ascii_alphanumeric() || "._".contains(c)));
+    let words = words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty());
+    let mut slug = words.collect::<Vec<_>>().join("-");
+    slug.truncate(120);
+    if slug.is_empty() { "_".into() } else { slug }
+}

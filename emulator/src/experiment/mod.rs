@@ -1,0 +1,21 @@
+//! Experiments: variants × varied keys × seeds, each run a child process with a folder of its own.
+//!
+//! A [`Design`] expands to a [`Manifest`], an executor finishes the runs that the [`Folder`] lacks,
+//! and their [`Outcomes`] are reduced to a [`Comparison`].
+
+mod comparison;
+mod design;
+mod folder;
+mod local;
+mod manifest;
+mod outcomes;
+pub(crate) mod slurm;
+mod statistics;
+
+pub(crate) use comparison::{Comparison, Row};
+pub(crate) use design::{Design, Sweep, Variant};
+pub(crate) use folder::Folder;
+pub(crate) use local::execute;
+pub(crate) use manifest::{Engine, Input, Manifest, Run, slug};
+pub(crate) use outcomes::{Outcomes, Status};
+pub(crate) use statistics::Estimate;

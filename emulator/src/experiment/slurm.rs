@@ -1,0 +1,137 @@
+//! Hands an experiment's runs to Slurm as one job array, and follows it.
+
+use std::fs;
+use std::process::Command;
+use std::time::Duration;
+
+use super::local::{Progress, attempt};
+use super::{Engine, Folder, Manifest};
+use crate::error::{Doing, Error, Result};
+
+/// Slurm's default `MaxArraySize` allows no more; beyond it a task does several runs.
+const TASKS: usize = 1000;
+/// Paths arrive as arguments, so no text of the user's is read by a shell.
+const SCRIPT: &str = "#!/bin/sh\nexec \"$1\" task \"$2\" \"$SLURM_ARRAY_TASK_ID\"\n";
+const JOB_FILE: &str = "slurm-job";
+/// How often in a row `squeue` may fail, as it does while a controller restarts.
+const PATIENCE: u32 = 10;
+
+/// A submitted job array.
+pub(crate) struct Job {
+    pub id: u64,
+}
+
+/// Submits the unfinished runs, at most `jobs` at a time. `options` go to `sbatch` as they are.
+pub(crate) fn submit(
+    folder: &Folder,
+    manifest: &Manifest,
+    jobs: Option<usize>,
+    options: &[String],
+) -> Result<Job> {
+    let tasks = ranges(folder.unfinished(manifest).into_iter().map(|run| run % TASKS).collect());
+    let limit = jobs.map(|jobs| format!("%{jobs}")).unwrap_or_default();
+    let script = folder.write("slurm.sh", SCRIPT.as_bytes())?;
+    let mut sbatch = Command::new("sbatch");
+    sbatch.current_dir(folder.path());
+    sbatch.args(["--parsable", "--job-name=ccnemu", "--output=logs/slurm-%a.log"]);
+    if manifest.engine == Engine::Run {
+        sbatch.arg("--exclusive");
+    }
+    sbatch.args(options).arg(format!("--array={tasks}{limit}")).arg(script);
+    sbatch.arg(std::env::current_exe().doing("find this program")?).arg(folder.path());
+    let reply = output(&mut sbatch)?;
+    let id = reply.trim().split(';').next().and_then(|id| id.parse().ok()).ok_or_else(|| {
+        Error::running(format!("sbatch answered `{}`, not a job id", reply.trim()), "")
+    })?;
+    folder.write(JOB_FILE, format!("{id}\n").as_bytes())?;
+    Ok(Job { id })
+}
+
+/// Does the share of the runs that belongs to one task of the array.
+pub(crate) fn task(folder: &Folder, task: usize) -> Result<()> {
+    let manifest = folder.manifest()?;
+    let share = folder.unfinished(&manifest).into_iter().filter(|run| run % TASKS == task);
+    let attempts = share.map(|run| attempt(folder, &manifest.runs[run]));
+    attempts.collect::<Vec<_>>().into_iter().collect()
+}
+
+impl Job {
+    /// The job that is still at work in `folder`, if any.
+    pub fn active(folder: &Folder) -> Result<Option<Self>> {
+        let file = folder.path().join(JOB_FILE);
+        let Some(id) = fs::read_to_string(&file).ok().and_then(|id| id.trim().parse().ok()) else {
+            return Ok(None);
+        };
+        let job = Self { id };
+        let queued = job.queued().map_err(|error| Error {
+            remedy: format!("if job {id} has ended, delete {}", file.display()),
+            ..error
+        })?;
+        if !queued {
+            fs::remove_file(&file).doing(format_args!("remove {}", file.display()))?;
+        }
+        Ok(queued.then_some(job))
+    }
+
+    /// Returns when no task is left in the queue.
+    pub fn wait(&self, folder: &Folder, manifest: &Manifest) -> Result<()> {
+        let finished = || manifest.runs.len() - folder.unfinished(manifest).len();
+        let progress = Progress::new(finished(), manifest.runs.len());
+        let (mut pause, mut failures) = (Duration::from_millis(500), 0);
+        loop {
+            match Self::active(folder) {
+                Ok(None) => return Ok(()),
+                Ok(Some(_)) => failures = 0,
+                Err(error) if failures == PATIENCE => return Err(error),
+                Err(_) => failures += 1,
+            }
+            progress.reach(finished());
+            std::thread::sleep(pause);
+            // A shared controller should not be asked twice a second for hours.
+            pause = pause.mul_f64(1.1).min(Duration::from_secs(30));
+        }
+    }
+
+    fn queued(&self) -> Result<bool> {
+        let job = format!("--jobs={}", self.id);
+        match output(Command::new("squeue").args(["--noheader", "--format=%i", &job])) {
+            // Slurm forgets a job a few minutes after its end.
+            Err(error) if error.cause.contains("Invalid job id") => Ok(false),
+            reply => Ok(!reply?.trim().is_empty()),
+        }
+    }
+}
+
+fn output(command: &mut Command) -> Result<String> {
+    let program = command.get_program().display().to_string();
+    let output = command.output().map_err(|error| {
+        Error::running(
+            format!("could not start {program}: {error}"),
+            "run this on a login node of the cluster, or leave out --executor slurm",
+        )
+    })?;
+    if !output.status.success() {
+        let said = String::from_utf8_lossy(&output.stderr);
+        return Err(Error::running(
+            format!("{program} failed: {}", said.trim()),
+            "pass what the cluster requires with --sbatch, as in --sbatch=--partition=short",
+        ));
+    }
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// Task numbers in the notation of `--array`.
+fn ranges(mut tasks: Vec<usize>) -> String {
+    tasks.sort_unstable();
+    tasks.dedup();
+    let spans = tasks.chunk_by(|a, b| a + 1 == *b);
+    spans.map(|span| format!("{}-{}", span[0], span[span.len() - 1])).collect::<Vec<_>>().join(",")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn tasks_are_listed_once_as_ranges() {
+        assert_eq!(super::ranges(vec![7, 0, 1, 2, 5, 8, 1]), "0-2,5-5,7-8");
+    }
+}

@@ -1,0 +1,92 @@
+//! Means with Student's 95% confidence intervals, and how they are printed.
+
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+/// A mean over independent runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Estimate {
+    pub samples: usize,
+    pub mean: f64,
+    /// Half the width of the 95% confidence interval. One sample has none.
+    pub margin: Option<f64>,
+}
+
+impl Estimate {
+    pub fn of(samples: &[f64]) -> Option<Self> {
+        let (first, n) = (samples.first()?, samples.len() as f64);
+        // Summing offsets gives equal samples their exact value and a margin of exactly zero.
+        let mean = first + samples.iter().map(|x| x - first).sum::<f64>() / n;
+        let squares: f64 = samples.iter().map(|x| (x - mean).powi(2)).sum();
+        let margin = StudentsT::new(0.0, 1.0, n - 1.0)
+            .ok()
+            .map(|t| t.inverse_cdf(0.975) * (squares / (n - 1.0) / n).sqrt());
+        Some(Self { samples: samples.len(), mean, margin })
+    }
+
+    /// The mean of `value - baseline` over the seeds for which both exist.
+    pub fn paired(values: &[Option<f64>], baseline: &[Option<f64>]) -> Option<Self> {
+        let pairs = values.iter().zip(baseline);
+        Self::of(&pairs.filter_map(|(&a, &b)| Some(a? - b?)).collect::<Vec<_>>())
+    }
+
+    pub fn excludes_zero(&self) -> bool {
+        self.margin.is_some_and(|margin| self.mean.abs() > margin)
+    }
+
+    /// As `0.3142 ± 0.0027`: the margin's first two digits decide the rounding.
+    pub fn text(&self) -> String {
+        let decimals_for = |x: f64, digits: f64| (digits - 1.0 - x.abs().log10().floor()).max(0.0);
+        let exact = self.margin.is_none_or(|margin| margin == 0.0);
+        let decimals = match self.margin {
+            _ if exact && self.mean.fract() == 0.0 => 0.0,
+            Some(margin) if !exact => decimals_for(margin, 2.0).min(decimals_for(self.mean, 7.0)),
+            _ => decimals_for(self.mean, 4.0),
+        };
+        let decimals = decimals.min(12.0) as usize;
+        match self.margin {
+            Some(margin) => format!("{:.decimals$} ± {margin:.decimals$}", self.mean),
+            None => format!("{:.decimals$}", self.mean),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn margin(samples: &[f64]) -> f64 {
+        Estimate::of(samples).unwrap().margin.unwrap()
+    }
+
+    #[test]
+    fn margins_follow_the_table_of_students_t() {
+        // The standard errors are 1, √½ and √(1/99); t is 12.7062, 2.7764 and 1.9842.
+        assert!((margin(&[1.0, 3.0]) - 12.7062).abs() < 1e-4);
+        assert!((margin(&[1.0, 2.0, 3.0, 4.0, 5.0]) - 2.7764 * 0.5f64.sqrt()).abs() < 1e-4);
+        assert!((margin(&[-1.0, 1.0].repeat(50)) - 1.9842 / 99f64.sqrt()).abs() < 1e-4);
+    }
+
+    #[test]
+    fn one_sample_has_no_interval_and_none_has_no_mean() {
+        assert_eq!(Estimate::of(&[4.0]), Some(Estimate { samples: 1, mean: 4.0, margin: None }));
+        assert_eq!(Estimate::of(&[]), None);
+    }
+
+    #[test]
+    fn pairing_cancels_what_the_seeds_share_and_skips_a_seed_that_one_side_lacks() {
+        let values = [Some(12.0), None, Some(502.0), Some(7.0)];
+        let baseline = [Some(10.0), Some(90.0), Some(500.0), None];
+        let difference = Estimate::paired(&values, &baseline).unwrap();
+        assert_eq!(difference, Estimate { samples: 2, mean: 2.0, margin: Some(0.0) });
+        assert!(difference.excludes_zero());
+    }
+
+    #[test]
+    fn a_mean_is_printed_to_the_precision_of_its_margin() {
+        let text = |mean, margin| Estimate { samples: 5, mean, margin }.text();
+        assert_eq!(text(0.314159, Some(0.00271)), "0.3142 ± 0.0027");
+        assert_eq!(text(31415.9, Some(271.8)), "31416 ± 272");
+        assert_eq!(text(0.0, Some(0.0)), "0 ± 0");
+        assert_eq!(text(12.3456, None), "12.35");
+    }
+}

@@ -1,0 +1,217 @@
+//! Draws curves, points with error bars and marked moments on a pair of axes.
+
+use plotters::coord::ranged1d::Ranged;
+use plotters::prelude::*;
+
+use super::axis::Axis;
+use super::canvas::{self, Canvas, Drawn, GREY, INK, Pixel, font, label_font, legible, text_width};
+use crate::error::Result;
+
+/// 3.5 inches: one column of a two-column paper.
+const WIDTH: i32 = 1008;
+const PLOT_HEIGHT: i32 = 660;
+const FONT: i32 = 38;
+const LEGEND_ROW: i32 = 44;
+const LEGEND_KEY: i32 = 84;
+/// Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+];
+
+/// A `y` of NaN is a gap.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Point {
+    pub x: f64,
+    pub y: f64,
+    /// Half the height of the error bar.
+    pub margin: f64,
+}
+
+impl Point {
+    pub fn at(x: f64, y: f64) -> Self {
+        Self { x, y, margin: 0.0 }
+    }
+}
+
+pub(super) struct Series {
+    /// Empty to leave it out of the legend.
+    pub name: String,
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Style {
+    Curve,
+    JoinedPoints,
+    /// For an axis of categories, between which a line would mean nothing.
+    Points,
+    /// As `Points`, where several series share each category.
+    SideBySide,
+}
+
+pub(super) struct Chart {
+    x: Axis,
+    y: Axis,
+    series: Vec<Series>,
+    style: Style,
+    marks: Vec<(f64, String)>,
+}
+
+impl Chart {
+    pub fn new(x: Axis, y_title: &str, series: Vec<Series>, style: Style) -> Self {
+        let points = series.iter().flat_map(|series| &series.points);
+        let ends = points.flat_map(|point| [point.y - point.margin, point.y + point.margin]);
+        Self { x, y: Axis::from_zero(y_title, ends, 0.05), series, style, marks: Vec::new() }
+    }
+
+    /// Adds a labelled vertical line at each position.
+    pub fn marking(self, marks: Vec<(f64, String)>) -> Self {
+        Self { marks, ..self }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.series.iter().flat_map(|series| &series.points).all(|point| point.y.is_nan())
+    }
+
+    pub fn svg(&self) -> Result<String> {
+        let legend = self.legend();
+        let top = legend.last().map_or(0, |(_, _, (_, y))| y + LEGEND_ROW / 2);
+        canvas::svg((WIDTH as u32, (top + PLOT_HEIGHT) as u32), |canvas| {
+            for (index, name, (x, y)) in &legend {
+                if matches!(self.style, Style::Curve | Style::JoinedPoints) {
+                    stroke(canvas, *index, vec![(*x, *y), (x + LEGEND_KEY - 16, *y)])?;
+                }
+                if self.style != Style::Curve {
+                    marker(canvas, *index, (x + LEGEND_KEY / 2 - 8, *y))?;
+                }
+                canvas.draw_text(name, &label_font(FONT), (x + LEGEND_KEY, *y))?;
+            }
+            self.draw(canvas, top)
+        })
+    }
+
+    /// The legend flows above the plot, where it hides no data.
+    fn legend(&self) -> Vec<(usize, String, Pixel)> {
+        const LEFT: i32 = 40;
+        let (mut x, mut y) = (LEFT, LEGEND_ROW * 2 / 3);
+        let named = self.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
+        let entry = |(index, series): (usize, &Series)| {
+            let name = legible(&series.name, 44);
+            let width = LEGEND_KEY + text_width(&name, FONT) + 24;
+            if x > LEFT && x + width > WIDTH {
+                (x, y) = (LEFT, y + LEGEND_ROW);
+            }
+            x += width;
+            (index, name, (x - width, y))
+        };
+        named.map(entry).collect()
+    }
+
+    fn draw(&self, canvas: &Canvas, top: i32) -> Drawn {
+        let widest = self.y.labels().map(|label| text_width(label, FONT)).max().unwrap_or(0);
+        let mut chart = ChartBuilder::on(canvas)
+            .margin(12)
+            .margin_top(top + 20)
+            .margin_right(44)
+            .x_label_area_size(96)
+            .y_label_area_size(widest + 72)
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
+        chart
+            .configure_mesh()
+            .disable_x_mesh()
+            .bold_line_style(RGBColor(0xe4, 0xe4, 0xe4).stroke_width(2))
+            .axis_style(INK.stroke_width(2))
+            .set_all_tick_mark_size(9)
+            .label_style(font(FONT))
+            .x_label_formatter(&|&x| self.x.label(x))
+            .y_label_formatter(&|&y| self.y.label(y))
+            .x_desc(legible(&self.x.title, 56))
+            .y_desc(legible(&self.y.title, 36))
+            .draw()?;
+        let pixel = |x, y| chart.backend_coord(&(x, y));
+        self.draw_marks(canvas, &pixel)?;
+        (0..self.series.len()).try_for_each(|index| self.draw_series(canvas, index, &pixel))
+    }
+
+    fn draw_marks(&self, canvas: &Canvas, pixel: &dyn Fn(f64, f64) -> Pixel) -> Drawn {
+        const SIZE: i32 = 30;
+        let (mut last_line, mut last_label) = (-WIDTH, -WIDTH);
+        for (at, what) in self.marks.iter().filter(|(at, _)| self.x.range().contains(at)) {
+            let (foot, head) = (pixel(*at, self.y.range().start), pixel(*at, self.y.range().end));
+            if head.0 - last_line >= 4 {
+                canvas.draw(&PathElement::new([foot, head], GREY.mix(0.7).stroke_width(2)))?;
+                last_line = head.0;
+            }
+            if head.0 - last_label >= SIZE {
+                let upright = label_font(SIZE).transform(FontTransform::Rotate270).color(&GREY);
+                canvas.draw_text(&legible(what, 36), &upright, (foot.0 + 18, foot.1 - 12))?;
+                last_label = head.0;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_series(
+        &self,
+        canvas: &Canvas,
+        index: usize,
+        pixel: &dyn Fn(f64, f64) -> Pixel,
+    ) -> Drawn {
+        let series = &self.series[index];
+        let dodged = self.style == Style::SideBySide;
+        let offset = (index as f64 + 0.5) / self.series.len() as f64 - 0.5;
+        let pixel = |x, y| pixel(if dodged { x + offset * 0.6 } else { x }, y);
+        for stretch in series.points.split(|point| point.y.is_nan()) {
+            let mut path: Vec<_> = stretch.iter().map(|point| pixel(point.x, point.y)).collect();
+            path.dedup();
+            match (self.style, path.as_slice()) {
+                (Style::Points | Style::SideBySide, _) | (_, []) => {}
+                (_, &[alone]) => canvas.draw(&Circle::new(alone, 4, colour(index).filled()))?,
+                _ => stroke(canvas, index, path)?,
+            }
+            for point in stretch.iter().filter(|_| self.style != Style::Curve) {
+                if point.margin > 0.0 {
+                    let ends = [-point.margin, point.margin].map(|d| pixel(point.x, point.y + d));
+                    error_bar(canvas, index, ends)?;
+                }
+                marker(canvas, index, pixel(point.x, point.y))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn colour(index: usize) -> RGBColor {
+    COLOURS[index % COLOURS.len()]
+}
+
+/// Once the colours are used up, lines grow thinner.
+fn stroke(canvas: &Canvas, index: usize, path: Vec<Pixel>) -> Drawn {
+    let width = if index < COLOURS.len() { 4 } else { 2 };
+    canvas.draw(&PathElement::new(path, colour(index).stroke_width(width)))
+}
+
+fn error_bar(canvas: &Canvas, index: usize, [(x, low), (_, high)]: [Pixel; 2]) -> Drawn {
+    let path = [(x - 12, low), (x + 12, low), (x, low), (x, high), (x - 12, high), (x + 12, high)];
+    canvas.draw(&PathElement::new(path, colour(index).stroke_width(3)))
+}
+
+/// Shapes keep series apart in greyscale print.
+fn marker(canvas: &Canvas, index: usize, (x, y): Pixel) -> Drawn {
+    let style = colour(index).filled();
+    let corners: &[Pixel] = match index % 5 {
+        0 => return canvas.draw(&Circle::new((x, y), 8, style)),
+        1 => &[(-7, -7), (7, -7), (7, 7), (-7, 7)],
+        2 => &[(0, -11), (10, 7), (-10, 7)],
+        3 => &[(0, -10), (10, 0), (0, 10), (-10, 0)],
+        _ => &[(0, 11), (10, -7), (-10, -7)],
+    };
+    let corners: Vec<_> = corners.iter().map(|(dx, dy)| (x + dx, y + dy)).collect();
+    canvas.draw(&Polygon::new(corners, style))
+}

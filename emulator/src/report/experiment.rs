@@ -1,0 +1,118 @@
+//! The report of an experiment: its table, each metric against the varied key, and one point in detail.
+
+use super::axis::Axis;
+use super::chart::{Chart, Point, Series, Style};
+use super::network::Network;
+use super::page::Page;
+use super::{Summary, run, topology};
+use crate::error::Result;
+use crate::experiment::{Comparison, Engine, Folder, Row};
+
+/// Writes `report.html` and `plots/` in the experiment's folder.
+pub(crate) fn write(folder: &Folder, comparison: &Comparison) -> Result<()> {
+    let Comparison { manifest, outcomes, .. } = comparison;
+    let mut page = Page::new(&manifest.name);
+    outcomes.warnings().iter().for_each(|warning| page.warning(&format!("{warning}.")));
+    page.paragraph(&format!(
+        "Variants × points × seeds: {} × {} × {}, in {} time.",
+        manifest.design.variants.len(),
+        comparison.points.len(),
+        manifest.design.seeds.len(),
+        if manifest.engine == Engine::Sim { "virtual" } else { "real" },
+    ));
+    outcomes.notes.iter().for_each(|note| page.paragraph(&format!("Note: {note}")));
+    page.heading("Metrics");
+    for &metric in &comparison.shown {
+        metric_charts(&mut page, comparison, metric)?;
+    }
+    page.heading("Table");
+    page.paragraph(Comparison::KEY);
+    for point in &comparison.points {
+        page.table(&comparison.title(point), &comparison.table(point, &comparison.shown));
+    }
+    detail(&mut page, folder, comparison)?;
+    page.heading("Files");
+    page.link("results.csv: every metric of every run", "results.csv");
+    page.link("comparison.csv: means, intervals and differences of every metric", "comparison.csv");
+    page.folded("The report of each run", |page| {
+        for (run, outcome) in manifest.runs.iter().zip(&outcomes.runs) {
+            let text = format!("{}: {}", run.label(), outcome.status.name());
+            if outcome.status.finished() {
+                page.link(&text, &format!("runs/{}/report.html", run.name));
+            } else {
+                page.paragraph(&text);
+            }
+        }
+    });
+    page.write(folder.path())
+}
+
+fn axis_title(metric: &str) -> &str {
+    match metric {
+        "hit_ratio" => "Hit ratio",
+        "delay_ms.mean" => "Mean delay (ms)",
+        "delay_ms.p50" => "Median delay (ms)",
+        "delay_ms.p99" => "99th percentile of delay (ms)",
+        "hops.mean" => "Mean hops",
+        "requests.failed" => "Failed requests",
+        other => other,
+    }
+}
+
+fn point(x: f64, row: &Row, metric: usize) -> Point {
+    match row.estimate(metric) {
+        Some(estimate) => Point { x, y: estimate.mean, margin: estimate.margin.unwrap_or(0.0) },
+        None => Point::at(x, f64::NAN),
+    }
+}
+
+/// The metric against the first varied key, once for each combination of the other keys.
+fn metric_charts(page: &mut Page, comparison: &Comparison, metric: usize) -> Result<()> {
+    let (design, name) = (&comparison.manifest.design, &comparison.outcomes.metrics[metric]);
+    let bars = if design.seeds.len() > 1 { "; bars are 95% confidence intervals" } else { "" };
+    let variants: Vec<_> = design.variants.iter().map(|variant| variant.name.clone()).collect();
+    let Some(sweep) = design.sweeps.first() else {
+        let (x, at, _) = Axis::of_values("", &variants);
+        let series = |(row, x): (&Row, f64)| Series {
+            name: if variants.len() > 6 { row.first.variant.clone() } else { String::new() },
+            points: vec![point(x, row, metric)],
+        };
+        let series = comparison.points[0].iter().zip(at).map(series).collect();
+        let chart = Chart::new(x, axis_title(name), series, Style::Points);
+        return page.chart(name, &format!("{name}{bars}."), &chart);
+    };
+    let (x, at, to_scale) = Axis::of_values(&sweep.key, &sweep.values);
+    let facets = comparison.points.len() / sweep.values.len();
+    for facet in 0..facets {
+        let series = |(variant, name): (usize, &String)| {
+            let rows = comparison.points[facet..].iter().step_by(facets).map(|rows| &rows[variant]);
+            let mut points: Vec<_> = rows.zip(&at).map(|(row, &x)| point(x, row, metric)).collect();
+            points.sort_by(|a, b| a.x.total_cmp(&b.x));
+            Series { name: name.clone(), points }
+        };
+        let style = if to_scale { Style::JoinedPoints } else { Style::SideBySide };
+        let series = variants.iter().enumerate().map(series).collect();
+        let chart = Chart::new(x.clone(), axis_title(name), series, style);
+        let values = &comparison.points[facet][0].first.values;
+        let others: String =
+            design.settings(values)[1..].iter().map(|s| format!(", {s}")).collect();
+        let file = [std::slice::from_ref(name), &values[1..]].concat().join("-");
+        page.chart(&file, &format!("{name}{others}{bars}."), &chart)?;
+    }
+    Ok(())
+}
+
+/// Sets the variants' runs side by side at the first point, with the first seed.
+fn detail(page: &mut Page, folder: &Folder, comparison: &Comparison) -> Result<()> {
+    let point = &comparison.points[0];
+    let runs = point.iter().map(|row| (row.first.variant.clone(), folder.finished(row.first)));
+    // People delete the large files of single runs, which should not cost them the comparison.
+    let runs: Vec<_> = runs.filter(|(_, path)| path.join("requests.csv").exists()).collect();
+    let Some((variant, first)) = runs.first() else { return Ok(()) };
+    page.heading("One run of each variant");
+    page.paragraph(format!("Seed {}. {}", point[0].first.seed, comparison.title(point)).trim());
+    run::delay_and_hits(page, &runs, &Summary::read(first)?)?;
+    let caption = format!("Link load and cache hits under {variant}.");
+    page.wide_figure("topology", &caption, topology::svg(&Network::read(first)?)?);
+    Ok(())
+}

@@ -1,0 +1,153 @@
+//! The report of one run, and the figures that set several runs side by side.
+
+use std::path::{Path, PathBuf};
+
+use super::axis::Axis;
+use super::canvas::rounded;
+use super::chart::{Chart, Point, Series, Style};
+use super::network::Network;
+use super::page::Page;
+use super::{Summary, curves, topology};
+use crate::error::Result;
+
+/// Longer tables are left to the CSV files.
+const MOST_ROWS: usize = 100;
+
+/// Writes `report.html` and `plots/` for the run whose results are in `folder`.
+pub(crate) fn write(folder: &Path) -> Result<()> {
+    let (summary, network) = (Summary::read(folder)?, Network::read(folder)?);
+    let mut page = Page::new(&summary.name);
+    warnings(&mut page, &summary);
+    let links = network.links.len() / 2;
+    page.paragraph(&format!(
+        "Strategy {}, seed {}, {} nodes, {links} links, in {} time.",
+        summary.strategy,
+        summary.seed,
+        network.nodes.len(),
+        if summary.engine == "sim" { "virtual" } else { "real" },
+    ));
+    summary.notes.iter().for_each(|note| page.paragraph(&format!("Note: {note}")));
+    headline(&mut page, &summary);
+    page.heading("Network");
+    page.wide_figure("topology", "Link load and cache hits.", topology::svg(&network)?);
+    page.heading("Requests");
+    delay_and_hits(&mut page, &[(String::new(), folder.to_owned())], &summary)?;
+    let series =
+        |name: &str| Ok(Series { name: name.into(), points: curves::over_time(folder, name)? });
+    let counts =
+        ["issued", "completed", "failed"].map(series).into_iter().collect::<Result<_>>()?;
+    let chart = against_time("Requests per interval", counts, &summary);
+    page.chart("requests-over-time", "Requests in each interval.", &chart)?;
+    page.heading("Tables");
+    tables(&mut page, &summary, &network);
+    page.write(folder)
+}
+
+fn warnings(page: &mut Page, summary: &Summary) {
+    if !summary.complete {
+        page.warning("Incomplete: the run stopped early, and these figures cover only part of it.");
+    }
+    if summary.degraded() {
+        let factor = summary.get("fidelity.suggested_dilation").as_f64();
+        let factor = factor.map(|factor| format!(" {}", rounded(factor, 3))).unwrap_or_default();
+        page.warning(&format!(
+            "Degraded: the host fell behind real time, so delays and losses are partly its own. \
+             Repeat the run with --dilate{factor}."
+        ));
+    }
+    if let Some(corrupt) = summary.get("corrupt_chunks").as_u64().filter(|&count| count > 0) {
+        page.warning(&format!("{corrupt} chunks arrived with the wrong content."));
+    }
+}
+
+fn figure(value: Option<f64>) -> String {
+    value.map_or("-".into(), |value| rounded(value, 4))
+}
+
+fn headline(page: &mut Page, summary: &Summary) {
+    let tiles = [
+        ("Completed requests", "requests.completed"),
+        ("Failed requests", "requests.failed"),
+        ("Hit ratio", "hit_ratio"),
+        ("Mean delay (ms)", "delay_ms.mean"),
+        ("99th percentile (ms)", "delay_ms.p99"),
+        ("Mean hops", "hops.mean"),
+    ];
+    page.tiles(&tiles.map(|(name, path)| (name, figure(summary.get(path).as_f64()))));
+}
+
+/// The delay distribution and two time series, with a curve for each named results folder.
+pub(super) fn delay_and_hits(
+    page: &mut Page,
+    runs: &[(String, PathBuf)],
+    of: &Summary,
+) -> Result<()> {
+    let each = |curve: &dyn Fn(&Path) -> Result<Vec<Point>>| -> Result<Vec<_>> {
+        let series = |(name, run): &(String, PathBuf)| {
+            Ok(Series { name: name.clone(), points: curve(run)? })
+        };
+        runs.iter().map(series).collect()
+    };
+    let delays = each(&curves::delay_cdf)?;
+    let x = Axis::fitting("Delay (ms)", delays.iter().flat_map(|s| &s.points).map(|point| point.x));
+    let chart = Chart::new(x, "Share of requests", delays, Style::Curve);
+    if chart.is_empty() {
+        page.paragraph("No measured request completed.");
+    }
+    page.chart("delay-cdf", "Cumulative distribution of the delay of completed requests.", &chart)?;
+    for (column, title) in [("hit_ratio", "Hit ratio"), ("delay_ms", "Mean delay (ms)")] {
+        let chart = against_time(title, each(&|run| curves::over_time(run, column))?, of);
+        page.chart(&format!("{column}-over-time"), &format!("{title} in each interval."), &chart)?;
+    }
+    Ok(())
+}
+
+fn against_time(title: &str, series: Vec<Series>, summary: &Summary) -> Chart {
+    let mut marks: Vec<_> = summary.events.iter().map(|e| (e.at_s, e.what.clone())).collect();
+    let warmup = summary.get("warmup_s").as_f64().filter(|&seconds| seconds > 0.0);
+    marks.extend(warmup.map(|seconds| (seconds, "warm-up ends".into())));
+    marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let times = series.iter().flat_map(|series| &series.points).map(|point| point.x);
+    Chart::new(Axis::from_zero("Time (s)", times, 0.02), title, series, Style::Curve).marking(marks)
+}
+
+fn tables(page: &mut Page, summary: &Summary, network: &Network) {
+    let metrics = summary.metrics().into_iter().map(|(name, value)| vec![name, figure(value)]);
+    table(page, "All metrics", &["metric", "value"], metrics);
+
+    let mut nodes: Vec<_> = network.nodes.iter().collect();
+    nodes.sort_by(|a, b| b.hits.total_cmp(&a.hits));
+    let rows = nodes
+        .iter()
+        .map(|node| vec![node.name.clone(), node.hits.to_string(), node.misses.to_string()]);
+    table(page, "Nodes by cache hits", &["node", "hits", "misses"], rows);
+
+    let mut links: Vec<_> = network.links.iter().collect();
+    links.sort_by(|a, b| b.utilisation.total_cmp(&a.utilisation));
+    let rows = links.iter().map(|link| {
+        let ends = link.ends.map(|end| network.nodes[end].name.as_str()).join(" → ");
+        let load = format!("{}%", rounded(link.utilisation * 100.0, 3));
+        vec![ends, load, link.bytes.to_string(), link.dropped.to_string()]
+    });
+    table(page, "Links by utilisation", &["link", "utilisation", "bytes", "dropped frames"], rows);
+
+    let events =
+        summary.events.iter().map(|event| vec![event.what.clone(), event.at_s.to_string()]);
+    table(page, "Events", &["event", "time (s)"], events);
+}
+
+fn table(
+    page: &mut Page,
+    title: &str,
+    header: &[&str],
+    rows: impl ExactSizeIterator<Item = Vec<String>>,
+) {
+    let caption = match rows.len() {
+        0 => return,
+        1..=MOST_ROWS => String::new(),
+        all => format!("The first {MOST_ROWS} of {all}"),
+    };
+    let header = header.iter().map(|name| name.to_string()).collect();
+    let rows: Vec<_> = [header].into_iter().chain(rows.take(MOST_ROWS)).collect();
+    page.folded(title, |page| page.table(&caption, &rows));
+}
