@@ -1,3 +1,4 @@
 //! The published joint schemes, one folder each.
 
+mod baic;
 mod cp_dynamic;
