@@ -14,7 +14,7 @@ use crate::Random;
 /// A payload and the coefficients that made it from the originals. Clones share the bytes.
 ///
 /// An empty payload is allowed, for work on coefficients alone.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CodedBlock {
     /// The coefficients, then the payload: a linear operation treats both alike.
     row: Arc<[u8]>,

@@ -3,8 +3,10 @@
 mod block;
 mod decoder;
 mod field;
+mod generation;
 mod kernel;
 
 pub(crate) use block::CodedBlock;
 pub(crate) use decoder::Decoder;
+pub(crate) use generation::GenerationId;
 pub use kernel::Kernel;

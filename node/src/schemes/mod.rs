@@ -2,3 +2,4 @@
 
 mod baic;
 mod cp_dynamic;
+mod rscb;

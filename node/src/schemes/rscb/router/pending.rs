@@ -1,0 +1,153 @@
+//! What a router remembers of one generation in transit: PIT-IN, PIT-OUT and the temporary store.
+
+use smallvec::SmallVec;
+
+use super::Request;
+use crate::coding::CodedBlock;
+use crate::schemes::rscb::chunks::ChunkSet;
+use crate::schemes::rscb::holding::{Holding, uncovered};
+use crate::schemes::rscb::interest::SetInterest;
+use crate::schemes::rscb::respond::{Reply, respond};
+use crate::{FaceId, Random, Time};
+
+#[derive(Debug, Default)]
+pub(super) struct Pending {
+    pub(super) pit_in: ByFace<PitIn>,
+    pub(super) pit_out: ByFace<PitOut>,
+    /// The paper's CACHE. It also holds on to cached blocks, so that an eviction cannot strand a
+    /// PIT-IN entry that counts on them.
+    pub(super) temporary: Holding,
+    /// When the Interests that wait for company go upstream.
+    pub(super) held_until: Option<Time>,
+    /// Blocks asked for since the last Interests went upstream, and not found in the cache.
+    pub(super) missed: usize,
+    /// The chunks last asked for again, and until when that is not repeated.
+    pub(super) repairing: (ChunkSet, Time),
+    pub(super) expires: Time,
+}
+
+/// What one face is still owed.
+#[derive(Debug, Default)]
+pub(super) struct PitIn {
+    interest: SetInterest,
+    /// Repairs, which only originals satisfy.
+    originals: ChunkSet,
+}
+
+/// What was asked over one face, and what came.
+#[derive(Debug, Default)]
+pub(super) struct PitOut {
+    interest: SetInterest,
+    originals: ChunkSet,
+    coded: Vec<CodedBlock>,
+}
+
+/// Entries for the few faces that one generation involves, in order of first use.
+#[derive(Debug, Default)]
+pub(super) struct ByFace<T>(pub(super) SmallVec<[(FaceId, T); 2]>);
+
+impl<T: Default> ByFace<T> {
+    pub(super) fn get(&mut self, face: FaceId) -> Option<&mut T> {
+        self.0.iter_mut().find(|(known, _)| *known == face).map(|(_, entry)| entry)
+    }
+
+    pub(super) fn entry(&mut self, face: FaceId) -> &mut T {
+        let position = self.0.iter().position(|(known, _)| *known == face).unwrap_or_else(|| {
+            self.0.push((face, T::default()));
+            self.0.len() - 1
+        });
+        &mut self.0[position].1
+    }
+}
+
+impl Pending {
+    /// All PIT-IN entries aggregated (equation 3), less what is here already (equation 5).
+    pub(super) fn lacking(&self) -> SetInterest {
+        let subsets = self.pit_in.0.iter().flat_map(|(_, owed)| owed.interest.subsets());
+        subsets.map(|subset| self.temporary.lacking(subset)).collect()
+    }
+
+    /// The originals to fetch so that `wanted` can be sent as originals.
+    pub(super) fn lacking_originals(&self, wanted: ChunkSet) -> ChunkSet {
+        let known = self.temporary.known();
+        let will_decode = self.temporary.coded_chunks().is_subset(wanted | known);
+        if will_decode { self.temporary.lacking(wanted) } else { wanted - known }
+    }
+
+    /// Whether more blocks are on their way, or will be asked for when the hold ends.
+    pub(super) fn expects_more(&self) -> bool {
+        self.held_until.is_some() || self.pit_out.0.iter().any(|(_, sent)| !sent.is_satisfied())
+    }
+}
+
+impl PitIn {
+    pub(super) fn add(&mut self, request: &Request) {
+        match request {
+            Request::Set(increments) => self.interest.aggregate_increments(increments),
+            Request::Repair { chunks, .. } => self.originals = self.originals | *chunks,
+        }
+    }
+
+    pub(super) fn chunks(&self) -> ChunkSet {
+        self.interest.chunks() | self.originals
+    }
+
+    pub(super) fn is_satisfied(&self) -> bool {
+        self.interest.is_empty() && self.originals.is_empty()
+    }
+
+    /// Algorithm 4, lines 9 to 16: the blocks of `holding` to send now, which it then owes no more.
+    pub(super) fn serve(&mut self, holding: &Holding, random: &mut Random) -> Vec<Reply> {
+        // With |Z| = z nothing can be saved by coding, so originals need not wait.
+        let is_plain = self.interest.blocks() == self.interest.chunks().len();
+        let unwaiting = if is_plain { self.interest.chunks() } else { ChunkSet::EMPTY };
+        let sent = (self.originals | unwaiting) & holding.known();
+        let mut replies: Vec<_> = holding.originals(sent).map(Reply::uncoded).collect();
+        self.originals = self.originals - sent;
+        self.interest = self.interest.map(|subset| subset - sent);
+        if let Some(rest) = respond(&self.interest, holding, random) {
+            replies.extend(rest);
+            self.interest = SetInterest::default();
+        }
+        replies
+    }
+}
+
+impl PitOut {
+    /// The part of what was sent that has not been answered.
+    pub(super) fn outstanding(&self) -> SetInterest {
+        self.interest.map(|subset| uncovered(subset, &self.coded))
+    }
+
+    pub(super) fn add(&mut self, interest: &SetInterest) {
+        self.interest = self.outstanding().subsets().chain(interest.subsets()).collect();
+        self.coded.clear();
+    }
+
+    pub(super) fn add_repair(&mut self, chunks: ChunkSet) {
+        self.originals = self.originals | chunks;
+    }
+
+    /// Whether `block` is made from a chunk that was asked for.
+    pub(super) fn matches(&self, block: &CodedBlock) -> bool {
+        !(ChunkSet::of(block) & (self.interest.chunks() | self.originals)).is_empty()
+    }
+
+    /// Notes a block that came over this face. Says whether it left as many blocks outstanding as
+    /// before: its sender counted on it, and will fall short.
+    pub(super) fn receive(&mut self, block: &CodedBlock) -> bool {
+        let chunks = ChunkSet::of(block);
+        let before = (!self.coded.is_empty()).then(|| self.outstanding().blocks());
+        if block.original_index().is_some() {
+            self.interest = self.interest.map(|subset| subset - chunks);
+            self.originals = self.originals - chunks;
+        } else if self.coded.len() < ChunkSet::CAPACITY {
+            self.coded.push(block.clone());
+        }
+        before.is_some_and(|before| before > 0 && self.outstanding().blocks() == before)
+    }
+
+    fn is_satisfied(&self) -> bool {
+        self.originals.is_empty() && self.outstanding().is_empty()
+    }
+}
