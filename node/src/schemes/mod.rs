@@ -2,4 +2,5 @@
 
 mod baic;
 mod cp_dynamic;
+mod nccm;
 mod rscb;

@@ -1,0 +1,67 @@
+//! The popular sets `Q_k` and `F` of section 4.1.2.
+
+use std::collections::BTreeMap;
+
+use crate::{NodeId, ObjectId};
+
+/// `N_{k,n}`: how often a router's own users asked for an object.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Requests {
+    pub router: NodeId,
+    pub object: ObjectId,
+    pub count: f64,
+}
+
+/// `F`, most requested first, each object with the routers that have it in their `Q_k`: those
+/// whose requests for it are at least `threshold` of all requests. Only the `most` busiest such
+/// pairs count.
+pub(super) fn popular_set(
+    mut requests: Vec<Requests>,
+    threshold: f64,
+    most: usize,
+) -> Vec<(ObjectId, Vec<NodeId>)> {
+    let total: f64 = requests.iter().map(|pair| pair.count).sum();
+    // The margin keeps a share that equals the threshold from being lost to rounding.
+    requests.retain(|pair| pair.count > 0.0 && pair.count * (1.0 + 1e-9) >= threshold * total);
+    requests.sort_by(|a, b| {
+        b.count.total_cmp(&a.count).then((a.object, a.router).cmp(&(b.object, b.router)))
+    });
+    let mut objects: BTreeMap<ObjectId, (f64, Vec<NodeId>)> = BTreeMap::new();
+    for pair in requests.into_iter().take(most) {
+        let (count, routers) = objects.entry(pair.object).or_default();
+        *count += pair.count;
+        routers.push(pair.router);
+    }
+    let mut ranked: Vec<_> = objects.into_iter().collect();
+    ranked.sort_by(|(_, a), (_, b)| b.0.total_cmp(&a.0));
+    ranked.iter_mut().for_each(|(_, (_, routers))| routers.sort_unstable());
+    ranked.into_iter().map(|(object, (_, routers))| (object, routers)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn popular(threshold: f64, most: usize) -> Vec<(u32, Vec<u32>)> {
+        let requests = [(0, 7, 1.0), (1, 7, 3.0), (1, 8, 6.0), (2, 9, 0.0)]
+            .map(|(k, n, count)| Requests { router: NodeId(k), object: ObjectId(n), count });
+        let set = popular_set(requests.to_vec(), threshold, most).into_iter();
+        set.map(|(object, routers)| (object.0, routers.iter().map(|k| k.0).collect())).collect()
+    }
+
+    #[test]
+    fn a_threshold_of_zero_takes_all_that_was_requested() {
+        assert_eq!(popular(0.0, 9), [(8, vec![1]), (7, vec![0, 1])]);
+    }
+
+    #[test]
+    fn the_threshold_applies_to_each_router_apart() {
+        assert_eq!(popular(0.3, 9), [(8, vec![1]), (7, vec![1])]);
+        assert_eq!(popular(0.35, 9), [(8, vec![1])]);
+    }
+
+    #[test]
+    fn the_limit_keeps_the_busiest_pairs() {
+        assert_eq!(popular(0.0, 2), [(8, vec![1]), (7, vec![1])]);
+    }
+}
