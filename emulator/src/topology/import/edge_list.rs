@@ -42,7 +42,8 @@ struct Layout {
 }
 
 /// Tries each separator. A wrong one that still reads makes many one-off names, so the reading
-/// with the fewest nodes wins; if none reads, the error is that of the one which got furthest.
+/// with the fewest nodes wins; if none reads, the error is that of the one which got furthest,
+/// in rows and then in columns.
 pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
     let name = file.source.rsplit('/').next().unwrap_or_default().to_lowercase();
     let mut layouts = Vec::from(Separator::ALL.map(|separator| Layout {
@@ -55,11 +56,11 @@ pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
         layouts.retain(|layout| layout.header.is_some());
     }
     let rank = |(reading, layout): &(Result<Draft>, &Layout)| match reading {
-        Ok(draft) => (0, draft.node_count(), false),
+        Ok(draft) => (0, draft.node_count() as isize, 0),
         Err(Error { place, .. }) => {
             let line = place.as_ref().and_then(|place| place.line).unwrap_or(1);
             let row = text.lines().nth(line - 1).and_then(|row| layout.separator.split(row));
-            (1, usize::MAX - line, row.is_none_or(|fields| fields.len() < 2))
+            (1, -(line as isize), -row.map_or(0, |fields| fields.len() as isize))
         }
     };
     let readings = layouts.iter().map(|layout| (layout.read(text, file), layout));
