@@ -7,7 +7,7 @@ use std::hint::black_box;
 use std::io::{self, Read};
 use std::time::Instant;
 
-use ccnemu_node::Kernel;
+use ccnemu_node::internal::Kernel;
 
 const BLOCKS: usize = 10;
 const LENGTH: usize = 8192;

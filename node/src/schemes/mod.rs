@@ -4,3 +4,7 @@ mod baic;
 mod cp_dynamic;
 mod nccm;
 mod rscb;
+
+use crate::strategy::Registry;
+
+pub(crate) fn register(_registry: &mut Registry) {}

@@ -1,0 +1,148 @@
+//! The consumer's requests, from their start to their one outcome.
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::FetchSettings;
+use crate::wire::{Served, Tags};
+use crate::{Map, NodeId, ObjectId, Span, Time};
+
+/// Past this many open requests a consumer refuses new ones.
+const MOST_OPEN: usize = 200_000;
+/// A consumer that has had nothing for this long gives up, whatever its timers say.
+const LEAST_PATIENCE: Span = Span::secs(60);
+
+/// A consumer's wish for one object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Request {
+    /// Rises with the start time, from 0, across the whole run.
+    pub id: u64,
+    pub node: NodeId,
+    pub object: ObjectId,
+    pub start: Time,
+    pub measured: bool,
+    /// Whether the workload waits for its end before it makes another.
+    pub awaited: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Outcome {
+    Completed,
+    Timeout,
+    NoRoute,
+    Refused,
+    /// Still open when the time allowed for draining ran out.
+    Abandoned,
+    /// Still open when the run was cut short: neither completed nor failed.
+    Unfinished,
+}
+
+impl Outcome {
+    pub fn word(self) -> &'static str {
+        ["completed", "timeout", "no-route", "refused", "abandoned", "unfinished"][self as usize]
+    }
+}
+
+/// What became of a request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ended {
+    pub request: Request,
+    pub outcome: Outcome,
+    pub end: Time,
+    /// Chunks received; those of them that a cache supplied; the links that they crossed.
+    pub chunks: u32,
+    pub from_cache: u32,
+    pub hops: u64,
+    /// The sum over the chunks of the time from the first Interest to the Data.
+    pub chunk_delay: Span,
+    pub retransmissions: u32,
+    /// Chunks that failed verification.
+    pub corrupt: u32,
+}
+
+impl Ended {
+    /// A request to which nothing has happened.
+    pub fn unfinished(request: Request) -> Self {
+        let (outcome, end) = (Outcome::Unfinished, request.start);
+        let (chunks, from_cache, hops, chunk_delay, retransmissions, corrupt) = Default::default();
+        Self {
+            request,
+            outcome,
+            end,
+            chunks,
+            from_cache,
+            hops,
+            chunk_delay,
+            retransmissions,
+            corrupt,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Ledger {
+    open: Map<u64, Ended>,
+    patience: Span,
+    last_progress: Time,
+}
+
+impl Ledger {
+    pub fn new(FetchSettings { lifetime, retries, .. }: FetchSettings) -> Self {
+        let timers = if lifetime == Span::FOREVER {
+            Span::ZERO
+        } else {
+            lifetime * (u64::from(retries) + 2)
+        };
+        Self {
+            open: Map::default(),
+            patience: timers.max(LEAST_PATIENCE),
+            last_progress: Time::ZERO,
+        }
+    }
+
+    /// Enters a request, and says whether there is room to work on it.
+    pub fn open(&mut self, now: Time, request: Request) -> bool {
+        if self.open.is_empty() {
+            self.last_progress = now;
+        }
+        self.open.insert(request.id, Ended::unfinished(request));
+        self.open.len() <= MOST_OPEN
+    }
+
+    /// The record of a request that is still open.
+    #[inline]
+    pub fn get(&mut self, id: u64) -> Option<&mut Ended> {
+        self.open.get_mut(&id)
+    }
+
+    /// Records a useful chunk, first asked for at `asked`, that arrived with `tags`.
+    #[inline]
+    pub fn received(&mut self, now: Time, id: u64, asked: Time, tags: &Tags) -> Option<&mut Ended> {
+        let record = self.open.get_mut(&id)?;
+        self.last_progress = now;
+        record.chunks += 1;
+        record.from_cache += u32::from(tags.served == Served::Cache);
+        record.hops += u64::from(tags.hops);
+        record.chunk_delay += now - asked;
+        Some(record)
+    }
+
+    pub fn close(&mut self, now: Time, id: u64, outcome: Outcome) -> Option<Ended> {
+        let record = self.open.remove(&id)?;
+        if outcome != Outcome::Refused {
+            self.last_progress = now;
+        }
+        Some(Ended { outcome, end: now, ..record })
+    }
+
+    pub fn ids(&self) -> Vec<u64> {
+        let mut ids: Vec<_> = self.open.keys().copied().collect();
+        ids.sort_unstable();
+        ids
+    }
+
+    /// When to give up on all open requests.
+    #[inline]
+    pub fn deadline(&self) -> Time {
+        if self.open.is_empty() { Time::NEVER } else { self.last_progress + self.patience }
+    }
+}

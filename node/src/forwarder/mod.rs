@@ -1,0 +1,234 @@
+//! The node: given the time with a packet or a timeout, it hands back packets and a deadline.
+
+mod agenda;
+mod pipeline;
+mod router;
+
+use std::sync::Arc;
+
+pub use agenda::Job;
+pub use router::Outbox;
+pub(crate) use router::Router;
+
+use crate::apps::{Fetcher, Outcome, Request};
+use crate::config::NodeConfig;
+use crate::control::Delivery;
+use crate::counters::{Counters, NodeReport};
+use crate::strategy::{Flow, JobResult, Registry, Scheme};
+use crate::tables::{Origin, Store};
+use crate::wire::{ChunkId, Name, Packet, WireName};
+use crate::world::{Routes, World};
+use crate::{FaceId, Random, Time};
+use agenda::Due;
+
+/// One router with its cache, producer and consumer. It does no I/O and reads no clock.
+pub struct Node {
+    router: Router,
+    schemes: [Box<dyn Scheme>; 2],
+    fetcher: Fetcher,
+}
+
+impl Node {
+    /// The error is the name of a strategy that `registry` lacks.
+    pub fn new(
+        config: &NodeConfig,
+        routes: Arc<Routes>,
+        registry: &Registry,
+    ) -> Result<Self, String> {
+        let world = Arc::clone(routes.world());
+        let parts = registry.assemble(config, &world)?;
+        let vertex = world.topology.vertex(config.id);
+        let random = Random::stream(world.seed, &["eviction", &vertex.name]);
+        let shape = (vertex.cache, parts.granularity);
+        let mut store = Store::new(shape, parts.eviction, random, world.catalogue.clone());
+        for preload in &config.preload {
+            store.reserve(preload.object);
+            for segment in preload.segments.clone() {
+                let chunk = ChunkId { object: preload.object, segment };
+                store.offer(&world.produce(chunk), true, Time::ZERO);
+            }
+        }
+        store.turnover = (0, 0);
+        let router = Router::new(config, routes, store, parts.mark_owner);
+        Ok(Self { router, schemes: parts.schemes, fetcher: Fetcher::new(config.fetch) })
+    }
+
+    /// Offers a trigger to each scheme in turn, until one takes it.
+    #[inline]
+    fn offer(&mut self, mut trigger: impl FnMut(&mut dyn Scheme, &mut Router) -> Flow) -> Flow {
+        for (layer, scheme) in (0..).zip(&mut self.schemes) {
+            self.router.layer = layer;
+            if trigger(scheme.as_mut(), &mut self.router) == Flow::Taken {
+                return Flow::Taken;
+            }
+        }
+        Flow::Continue
+    }
+
+    #[inline]
+    fn tell(&mut self, mut trigger: impl FnMut(&mut dyn Scheme, &mut Router)) {
+        self.offer(|scheme, router| {
+            trigger(scheme, router);
+            Flow::Continue
+        });
+    }
+
+    fn tell_one(&mut self, layer: u8, trigger: impl FnOnce(&mut dyn Scheme, &mut Router)) {
+        if let Some(scheme) = self.schemes.get_mut(usize::from(layer)) {
+            self.router.layer = layer;
+            trigger(scheme.as_mut(), &mut self.router);
+        }
+    }
+
+    /// Handles what an input has set off inside the node, until only outputs are left.
+    #[inline]
+    fn settle(&mut self) {
+        loop {
+            if let Some((from, packet)) = self.router.internal.pop_front() {
+                self.dispatch(from, packet);
+            } else if let Some(packet) = self.router.for_consumer.pop_front() {
+                self.fetcher.receive(&mut self.router, packet);
+            } else if let Some(changes) =
+                self.router.store.changes.as_mut().filter(|c| !c.is_empty())
+            {
+                for change in std::mem::take(changes) {
+                    self.tell(|scheme, router| scheme.store_changed(router, change));
+                }
+            } else {
+                let after_warmup = self.router.after_warmup();
+                return self.router.count_turnover(after_warmup);
+            }
+        }
+    }
+
+    fn deliver(&mut self, Delivery { layer, message }: Delivery) {
+        self.tell_one(layer, |scheme, router| scheme.message(router, &message));
+    }
+
+    pub fn start(&mut self) {
+        self.tell(|scheme, router| scheme.start(router));
+        self.settle();
+    }
+
+    /// Takes a packet that arrived on `face`.
+    #[inline]
+    pub fn receive(&mut self, now: Time, face: FaceId, mut packet: Packet) {
+        self.router.now = now;
+        let tags = packet.tags_mut();
+        tags.hops = tags.hops.saturating_add(self.router.neighbour(face).is_some().into());
+        self.dispatch(face, packet);
+        self.settle();
+    }
+
+    /// Counts a frame that could not be read.
+    pub fn malformed(&mut self) {
+        self.router.counters.drops.malformed += 1;
+    }
+
+    /// Has the consumer fetch an object.
+    pub fn request(&mut self, now: Time, request: Request) {
+        self.router.now = now;
+        if !self.router.ledger.open(now, request) {
+            self.router.finish(request.id, Outcome::Refused);
+        } else if self.router.is_down() {
+            self.router.finish(request.id, Outcome::NoRoute);
+        } else if self.offer(|scheme, router| scheme.request(router, &request)) == Flow::Continue {
+            self.fetcher.start(&mut self.router, &request);
+        }
+        self.settle();
+    }
+
+    /// When `wake` must next be called. Calling it earlier does no harm.
+    #[inline]
+    pub fn deadline(&self) -> Time {
+        let router = &self.router;
+        let tables =
+            router.pit.deadline().min(router.agenda.deadline()).min(router.post.deadline());
+        tables.min(router.ledger.deadline()).min(self.fetcher.deadline())
+    }
+
+    pub fn wake(&mut self, now: Time) {
+        self.router.now = now;
+        if self.router.pit.deadline() <= now {
+            self.router.counters.drops.expired += self.router.pit.sweep(now);
+        }
+        while let Some((layer, due)) = self.router.agenda.pop_due(now) {
+            self.tell_one(layer, |scheme, router| match due {
+                Due::Timer(token) => scheme.timer(router, token),
+                Due::Job(result) => scheme.job(router, result),
+            });
+        }
+        self.router.resend_messages();
+        self.fetcher.wake(&mut self.router);
+        if self.router.ledger.deadline() <= now {
+            self.give_up(now, Outcome::Timeout);
+        }
+        self.settle();
+    }
+
+    /// Hands back the result of a job from the outbox.
+    pub fn job_done(&mut self, ticket: u64, result: JobResult) {
+        self.router.agenda.job_done(ticket, result);
+    }
+
+    /// Ends every open request with `outcome`.
+    pub fn give_up(&mut self, now: Time, outcome: Outcome) {
+        self.router.now = now;
+        self.fetcher.clear();
+        self.router.ledger.ids().into_iter().for_each(|id| self.router.finish(id, outcome));
+    }
+
+    /// Follows a change in what is down. A node that goes down loses its cache and its PIT.
+    pub fn set_routes(&mut self, now: Time, routes: Arc<Routes>) {
+        self.router.now = now;
+        self.router.fib.set_routes(routes);
+        if self.router.is_down() {
+            self.router.store.clear();
+            self.router.counters.drops.expired += self.router.pit.sweep(Time::NEVER);
+            self.give_up(now, Outcome::NoRoute);
+        }
+        self.tell(|scheme, router| scheme.routes_changed(router));
+        self.settle();
+    }
+
+    /// Routes `prefix` to a node, or to an application's face here. False if the FIB is full.
+    pub fn register(&mut self, prefix: &WireName, origin: Origin) -> bool {
+        self.router.fib.register(prefix, origin)
+    }
+
+    pub fn unregister(&mut self, prefix: &WireName, origin: Origin) {
+        self.router.fib.unregister(prefix, origin);
+    }
+
+    /// What the node wants done. The engine empties it after each input.
+    #[inline]
+    pub fn outbox(&mut self) -> &mut Outbox {
+        &mut self.router.outbox
+    }
+
+    pub fn world(&self) -> &Arc<World> {
+        &self.router.world
+    }
+
+    pub fn counters(&self) -> &Counters {
+        &self.router.counters
+    }
+
+    pub fn report(&self) -> NodeReport {
+        let router = &self.router;
+        let mut report = NodeReport {
+            counters: router.counters,
+            pit_peak: router.pit.peak,
+            ..Default::default()
+        };
+        let object_of = |name: Name| router.world.catalogue.object_of(&name);
+        for object in router.store.names().filter_map(object_of) {
+            *report.cached.entry(object).or_default() += 1;
+        }
+        self.schemes.iter().for_each(|scheme| scheme.findings(router, &mut report.findings));
+        report
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,205 @@
+//! A node's tables, and the actions that the pipeline, the applications and the schemes share.
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::agenda::{Agenda, Due, Job};
+use crate::apps::{Ended, Ledger, Outcome};
+use crate::config::{FetchSettings, NodeConfig};
+use crate::control::Post;
+use crate::counters::{Counters, Tally};
+use crate::tables::{Fib, Pit, Store};
+use crate::wire::{Data, Interest, Packet, Served, Via};
+use crate::world::{Destination, Face, NextHop, Routes, World};
+use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
+
+/// What a node asks of its engine.
+#[derive(Default)]
+pub struct Outbox {
+    pub packets: Vec<(FaceId, Packet)>,
+    pub ended: Vec<Ended>,
+    pub jobs: Vec<Job>,
+}
+
+pub(crate) struct Router {
+    pub id: NodeId,
+    pub now: Time,
+    pub world: Arc<World>,
+    pub store: Store,
+    pub pit: Pit,
+    pub fib: Fib,
+    pub random: Random,
+    pub counters: Counters,
+    /// The consumer's open requests, and how it is to fetch them.
+    pub ledger: Ledger,
+    pub fetch: FetchSettings,
+    /// What this node's strategy passes to `Tags::mark_of` and `Tags::set_mark`.
+    pub mark_owner: u8,
+    /// Which of the node's schemes is being called.
+    pub layer: u8,
+    pub post: Post,
+    /// Apart from `random`, so that a rule's draws do not depend on the traffic.
+    nonces: Random,
+    is_producer: bool,
+    pub(super) agenda: Agenda,
+    pub(super) outbox: Outbox,
+    pub(super) internal: VecDeque<(FaceId, Packet)>,
+    pub(super) for_consumer: VecDeque<Packet>,
+}
+
+impl Router {
+    pub(super) fn new(
+        config: &NodeConfig,
+        routes: Arc<Routes>,
+        store: Store,
+        mark_owner: u8,
+    ) -> Self {
+        let (id, world) = (config.id, Arc::clone(routes.world()));
+        let stream = |purpose| Random::stream(world.seed, &[purpose, world.topology.name(id)]);
+        let mut contents = world.catalogue.contents().iter();
+        Self {
+            id,
+            now: Time::ZERO,
+            store,
+            pit: Pit::new(config.pit_size),
+            fib: Fib::new(id, routes),
+            random: stream("node"),
+            counters: Counters::default(),
+            ledger: Ledger::new(config.fetch),
+            fetch: config.fetch,
+            mark_owner,
+            layer: 0,
+            post: Post::default(),
+            nonces: stream("nonces"),
+            is_producer: contents.any(|content| content.producers.binary_search(&id).is_ok()),
+            agenda: Agenda::default(),
+            outbox: Outbox::default(),
+            internal: VecDeque::new(),
+            for_consumer: VecDeque::new(),
+            world,
+        }
+    }
+
+    pub fn routes(&self) -> &Arc<Routes> {
+        self.fib.routes()
+    }
+
+    /// The link faces, in the order of their `FaceId`.
+    #[inline]
+    pub fn faces(&self) -> &[Face] {
+        self.world.topology.faces(self.id)
+    }
+
+    /// `None` for the face of an application.
+    #[inline]
+    pub fn neighbour(&self, face: FaceId) -> Option<NodeId> {
+        self.faces().get(face.index()).map(|face| face.neighbour)
+    }
+
+    #[inline]
+    pub fn is_down(&self) -> bool {
+        self.routes().outages().nodes.contains(&self.id)
+    }
+
+    #[inline]
+    pub fn has_cache(&self) -> bool {
+        self.store.capacity() > 0
+    }
+
+    #[inline]
+    pub fn produces(&self, object: ObjectId) -> bool {
+        self.is_producer && self.world.catalogue.producers(object).binary_search(&self.id).is_ok()
+    }
+
+    #[inline]
+    pub fn after_warmup(&self) -> bool {
+        self.now >= self.world.warmup
+    }
+
+    /// Never 0.
+    #[inline]
+    pub fn nonce(&mut self) -> u32 {
+        (self.nonces.bits() as u32).max(1)
+    }
+
+    /// The counters for the request that `interest` serves.
+    #[inline]
+    pub fn tally(&mut self, interest: &Interest) -> &mut Tally {
+        self.counters.tally(interest.tags.measured)
+    }
+
+    #[inline]
+    pub(super) fn count_turnover(&mut self, measured: bool) {
+        let (entered, left) = std::mem::take(&mut self.store.turnover);
+        let tally = self.counters.tally(measured);
+        tally.insertions += entered;
+        tally.evictions += left;
+    }
+
+    /// Where the Interest can go, best first. Only a detour may turn back the way it came.
+    #[inline]
+    pub fn next_hops(
+        &mut self,
+        from: FaceId,
+        interest: &Interest,
+    ) -> impl Iterator<Item = NextHop> {
+        let via = interest.tags.via;
+        let hops = match via.target() {
+            Some(node) => self.fib.towards(Destination::Node(node)),
+            None => self.fib.lookup(&interest.name),
+        };
+        hops.iter().copied().filter(move |hop| hop.face != from || (via != Via::FREE && hop.closer))
+    }
+
+    /// Sends a packet on a face, past the PIT.
+    #[inline]
+    pub fn send(&mut self, face: FaceId, packet: Packet) {
+        match face {
+            FaceId::CONSUMER => self.for_consumer.push_back(packet),
+            _ => self.outbox.packets.push((face, packet)),
+        }
+    }
+
+    /// Puts a packet through the pipeline, once the present trigger is over, as if from `face`.
+    #[inline]
+    pub fn inject(&mut self, face: FaceId, packet: Packet) {
+        self.internal.push_back((face, packet));
+    }
+
+    /// Answers an Interest, and counts it as served.
+    #[inline]
+    pub fn answer(&mut self, face: FaceId, interest: &Interest, mut data: Data, served: Served) {
+        let tally = self.tally(interest);
+        match served {
+            Served::Producer => tally.produced += 1,
+            Served::Cache => {
+                tally.cache_hits += 1;
+                tally.first_hop_hits += u64::from(!interest.tags.missed);
+            }
+        }
+        data.tags = interest.tags.reply(served);
+        self.send(face, Packet::Data(data));
+    }
+
+    /// Ends one of the consumer's requests, unless it has already ended.
+    pub fn finish(&mut self, request: u64, outcome: Outcome) {
+        self.outbox.ended.extend(self.ledger.close(self.now, request, outcome));
+    }
+
+    /// Has `Scheme::timer` called with `token`. Timers cannot be cancelled: ignore stale ones.
+    pub fn set_timer(&mut self, at: Time, token: u64) {
+        self.agenda.add(at, self.layer, Due::Timer(token));
+    }
+
+    /// Runs `work` off the forwarding path. `Scheme::job` gets its result after `takes`, or in real
+    /// time later if the work needs longer.
+    pub fn start_job<T: Any + Send>(
+        &mut self,
+        takes: Span,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) {
+        let ticket = self.agenda.job_started(self.layer, self.now + takes);
+        self.outbox.jobs.push(Job { ticket, work: Box::new(|| Box::new(work())) });
+    }
+}

@@ -1,0 +1,367 @@
+//! The Content Store. It owns the Data; an eviction policy only names victims.
+
+use std::collections::BTreeMap;
+use std::ops::Bound;
+
+use hashbrown::HashTable;
+use slab::Slab;
+
+use super::hash;
+use crate::config::Granularity;
+use crate::strategy::Eviction;
+use crate::wire::{Body, ChunkId, Data, Interest, Name, Tags, WireName};
+use crate::world::{Capacity, Catalogue};
+use crate::{Map, ObjectId, Random, Time};
+
+/// What a store admits and evicts as one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Item {
+    /// A chunk of the catalogue.
+    Chunk(ChunkId),
+    /// A whole object, in a store that keeps objects together.
+    Object(ObjectId),
+    /// Data from outside the catalogue, known by a hash of its name.
+    Other(u64),
+}
+
+impl Item {
+    /// The object of the catalogue that the item is, or is part of.
+    pub fn object(self) -> Option<ObjectId> {
+        match self {
+            Self::Chunk(ChunkId { object, .. }) | Self::Object(object) => Some(object),
+            Self::Other(_) => None,
+        }
+    }
+}
+
+/// The place of a resident item. Slots are small numbers that are used again, so they can index a
+/// vector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Slot(pub(crate) u32);
+
+impl Slot {
+    /// The slot as a position in a table.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StoreChange {
+    Entered(Item),
+    Left(Item),
+}
+
+#[derive(Debug)]
+struct Held {
+    body: Body,
+    fresh_until: Time,
+}
+
+#[derive(Debug)]
+enum Resident {
+    Packet(Name, Held),
+    /// Room is taken for all chunks from the start; they fill it as they pass.
+    Object(ObjectId, Map<u32, Held>),
+}
+
+impl Resident {
+    #[inline]
+    fn item(&self) -> Item {
+        match self {
+            Self::Packet(name, _) => item_of(name, Granularity::Chunk),
+            Self::Object(object, _) => Item::Object(*object),
+        }
+    }
+}
+
+#[inline]
+fn item_of(name: &Name, granularity: Granularity) -> Item {
+    match (name, granularity) {
+        (Name::Chunk(chunk), Granularity::Chunk) => Item::Chunk(*chunk),
+        (Name::Chunk(chunk), Granularity::Object) => Item::Object(chunk.object),
+        (Name::Other(name), _) => Item::Other(hash(name)),
+    }
+}
+
+/// What the capacity is counted in.
+#[derive(Clone, Copy, Debug)]
+enum Unit {
+    Byte,
+    Chunk,
+    Item,
+}
+
+pub(crate) struct Store {
+    residents: Slab<Resident>,
+    index: HashTable<u32>,
+    /// The names outside the catalogue, in order, for CanBePrefix.
+    ordered: BTreeMap<WireName, Slot>,
+    eviction: Box<dyn Eviction>,
+    random: Random,
+    catalogue: Catalogue,
+    granularity: Granularity,
+    unit: Unit,
+    capacity: u64,
+    used: u64,
+    /// Chunks that entered and left since the router last counted them.
+    pub turnover: (u64, u64),
+    /// Kept only once a scheme has asked for it.
+    pub changes: Option<Vec<StoreChange>>,
+}
+
+impl Store {
+    pub fn new(
+        (capacity, granularity): (Capacity, Granularity),
+        eviction: Box<dyn Eviction>,
+        random: Random,
+        catalogue: Catalogue,
+    ) -> Self {
+        let (unit, capacity) = match capacity {
+            Capacity::Chunks(count) => (Unit::Chunk, count),
+            Capacity::Objects(n) if granularity == Granularity::Object => (Unit::Item, n),
+            Capacity::Objects(n) if catalogue.objects() == 0 => (Unit::Item, n),
+            _ => (Unit::Byte, capacity.bytes(&catalogue).0),
+        };
+        let (residents, index, ordered) = Default::default();
+        Self {
+            residents,
+            index,
+            ordered,
+            eviction,
+            random,
+            catalogue,
+            granularity,
+            unit,
+            capacity,
+            used: 0,
+            turnover: (0, 0),
+            changes: None,
+        }
+    }
+
+    /// Has `Scheme::store_changed` called from now on.
+    pub fn watch(&mut self) {
+        self.changes.get_or_insert_default();
+    }
+
+    /// In the store's own unit, which `room_for` uses too.
+    #[inline]
+    pub fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    #[inline]
+    pub fn free(&self) -> u64 {
+        self.capacity - self.used
+    }
+
+    /// The item that Data of this name belongs to.
+    #[inline]
+    pub fn item(&self, name: &Name) -> Item {
+        item_of(name, self.granularity)
+    }
+
+    /// The room that a chunk or an object of the catalogue takes.
+    #[inline]
+    pub fn room_for(&self, item: Item) -> u64 {
+        match (self.unit, item) {
+            (Unit::Byte, Item::Chunk(chunk)) => self.catalogue.chunk_length(chunk).max(1) as u64,
+            (Unit::Byte, Item::Object(object)) => self.catalogue.size(object).0.max(1),
+            (Unit::Chunk, Item::Object(object)) => self.catalogue.chunks(object).into(),
+            _ => 1,
+        }
+    }
+
+    #[inline]
+    fn room_of(&self, resident: &Resident) -> u64 {
+        match (self.unit, resident) {
+            (Unit::Byte, Resident::Packet(Name::Other(_), held)) => held.body.size() as u64,
+            _ => self.room_for(resident.item()),
+        }
+    }
+
+    #[inline]
+    fn slot(&self, item: Item) -> Option<Slot> {
+        let is_item = |&at: &u32| self.residents[at as usize].item() == item;
+        self.index.find(hash(&item), is_item).map(|&at| Slot(at))
+    }
+
+    pub fn contains(&self, item: Item) -> bool {
+        self.slot(item).is_some()
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = Item> {
+        self.residents.iter().map(|(_, resident)| resident.item())
+    }
+
+    /// The name of every packet held.
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.residents.iter().flat_map(|(_, resident)| {
+            let (packet, object) = match resident {
+                Resident::Packet(name, _) => (Some(name.clone()), None),
+                Resident::Object(object, chunks) => (None, Some((*object, chunks))),
+            };
+            packet.into_iter().chain(object.into_iter().flat_map(|(object, chunks)| {
+                chunks.keys().map(move |&segment| Name::Chunk(ChunkId { object, segment }))
+            }))
+        })
+    }
+
+    #[inline]
+    fn held(&self, name: &Name) -> Option<(Slot, &Held)> {
+        let slot = self.slot(self.item(name))?;
+        let held = match &self.residents[slot.index()] {
+            Resident::Packet(own, held) => (own == name).then_some(held),
+            Resident::Object(_, chunks) => chunks.get(&name.chunk()?.segment),
+        };
+        Some((slot, held?))
+    }
+
+    /// The Data of exactly this name, without counting as a use of it.
+    pub fn peek(&self, name: &Name) -> Option<Data> {
+        let (_, held) = self.held(name)?;
+        Some(Data { name: name.clone(), body: held.body.clone(), tags: Tags::default() })
+    }
+
+    /// The Data that answers `interest`. The eviction policy hears of the request and the hit.
+    #[inline]
+    pub fn lookup(&mut self, interest: &Interest, now: Time) -> Option<Data> {
+        let item = self.item(&interest.name);
+        // A whole object is asked for once, by its first chunk.
+        let counts =
+            !matches!((item, &interest.name), (Item::Object(_), Name::Chunk(c)) if c.segment > 0);
+        if counts {
+            self.eviction.requested(item);
+        }
+        let usable = |name: &Name| {
+            let (slot, held) = self.held(name)?;
+            let data =
+                || Data { name: name.clone(), body: held.body.clone(), tags: Tags::default() };
+            (!interest.must_be_fresh || held.fresh_until > now).then(|| (slot, data()))
+        };
+        let (slot, data) = match &interest.name {
+            Name::Chunk(_) => usable(&interest.name),
+            Name::Other(name) => self.search(name, interest.can_be_prefix, usable),
+        }?;
+        if counts {
+            self.eviction.hit(slot);
+        }
+        Some(data)
+    }
+
+    fn search(
+        &self,
+        name: &WireName,
+        can_be_prefix: bool,
+        usable: impl Fn(&Name) -> Option<(Slot, Data)>,
+    ) -> Option<(Slot, Data)> {
+        if let Some((name, digest)) = name.split_digest() {
+            let found = usable(&self.catalogue.name(name).ok()?);
+            return found.filter(|(_, data)| data.digest(&self.catalogue) == digest);
+        }
+        if !can_be_prefix {
+            return usable(&Name::Other(name.clone()));
+        }
+        let first_chunk = self.catalogue.object_named(name.bytes());
+        let first_chunk = first_chunk.map(|object| Name::Chunk(ChunkId { object, segment: 0 }));
+        let later = self.ordered.range::<WireName, _>((Bound::Included(name), Bound::Unbounded));
+        let longer = later.map(|(own, _)| own).take_while(|own| own.starts_with(name));
+        first_chunk.into_iter().chain(longer.cloned().map(Name::Other)).find_map(|n| usable(&n))
+    }
+
+    /// Keeps `data` if it is `wanted`, or if it belongs to an item that is already here.
+    /// A whole object can enter only with its first chunk.
+    #[inline]
+    pub fn offer(&mut self, data: &Data, wanted: bool, now: Time) {
+        if !wanted && self.granularity == Granularity::Chunk {
+            return;
+        }
+        let item = self.item(&data.name);
+        let held = Held { body: data.body.clone(), fresh_until: now + data.body.freshness() };
+        let segment = data.name.chunk().map_or(0, |chunk| chunk.segment);
+        let slot = match (self.slot(item), item) {
+            (Some(slot), _) => Some(slot),
+            (None, Item::Object(object)) if wanted && segment == 0 => {
+                self.admit(Resident::Object(object, Map::default()))
+            }
+            (None, Item::Chunk(_) | Item::Other(_)) if wanted => {
+                self.admit(Resident::Packet(data.name.clone(), held));
+                return;
+            }
+            _ => None,
+        };
+        match slot.map(|slot| &mut self.residents[slot.index()]) {
+            Some(Resident::Object(_, chunks)) => {
+                self.turnover.0 += u64::from(chunks.insert(segment, held).is_none());
+            }
+            Some(Resident::Packet(_, old)) if old.body.size() == held.body.size() => *old = held,
+            Some(Resident::Packet(..)) => {
+                self.remove(item);
+                self.admit(Resident::Packet(data.name.clone(), held));
+            }
+            None => {}
+        }
+    }
+
+    /// In a store of whole objects, takes room for one, evicting as needed.
+    pub fn reserve(&mut self, object: ObjectId) -> bool {
+        self.granularity == Granularity::Object
+            && (self.contains(Item::Object(object))
+                || self.admit(Resident::Object(object, Map::default())).is_some())
+    }
+
+    #[inline]
+    fn admit(&mut self, resident: Resident) -> Option<Slot> {
+        let (item, room) = (resident.item(), self.room_of(&resident));
+        if room > self.capacity {
+            return None;
+        }
+        while self.free() < room {
+            let victim = self.eviction.victim(item, &mut self.random);
+            self.evict(victim.filter(|slot| self.residents.contains(slot.index()))?);
+        }
+        let slot = Slot(self.residents.vacant_key() as u32);
+        if let Resident::Packet(name, _) = &resident {
+            self.turnover.0 += 1;
+            if let Name::Other(name) = name {
+                self.ordered.insert(name.clone(), slot);
+            }
+        }
+        self.used += room;
+        self.residents.insert(resident);
+        let rehash = |&at: &u32| hash(&self.residents[at as usize].item());
+        self.index.insert_unique(hash(&item), slot.0, rehash);
+        self.eviction.inserted(slot, item);
+        self.changes.iter_mut().for_each(|changes| changes.push(StoreChange::Entered(item)));
+        Some(slot)
+    }
+
+    #[inline]
+    fn evict(&mut self, slot: Slot) {
+        let resident = self.residents.remove(slot.index());
+        let item = resident.item();
+        if let Ok(entry) = self.index.find_entry(hash(&item), |&at| at == slot.0) {
+            entry.remove();
+        }
+        self.used -= self.room_of(&resident);
+        self.turnover.1 += match &resident {
+            Resident::Object(_, chunks) => chunks.len() as u64,
+            Resident::Packet(Name::Other(name), _) => self.ordered.remove(name).map_or(0, |_| 1),
+            Resident::Packet(..) => 1,
+        };
+        self.eviction.removed(slot);
+        self.changes.iter_mut().for_each(|changes| changes.push(StoreChange::Left(item)));
+    }
+
+    /// Evicts `item`, and says whether it was here.
+    pub fn remove(&mut self, item: Item) -> bool {
+        self.slot(item).map(|slot| self.evict(slot)).is_some()
+    }
+
+    pub fn clear(&mut self) {
+        self.items().collect::<Vec<_>>().into_iter().for_each(|item| _ = self.remove(item));
+    }
+}

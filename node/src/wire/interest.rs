@@ -1,0 +1,148 @@
+//! The Interest packet.
+
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use super::tlv::{self, Reader};
+use super::{Component, Malformed, Name, Tags, WireName};
+use crate::Span;
+use crate::world::Catalogue;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interest {
+    pub name: Name,
+    /// 0 stands for a missing nonce, which the first forwarder fills in.
+    pub nonce: u32,
+    lifetime_ms: u32,
+    pub can_be_prefix: bool,
+    pub must_be_fresh: bool,
+    pub hop_limit: Option<u8>,
+    opaque: Option<Arc<Opaque>>,
+    pub tags: Tags,
+}
+
+/// Encoded elements that a forwarder passes on as they came.
+#[derive(Debug, Default, PartialEq)]
+struct Opaque {
+    hint: Vec<u8>,
+    /// The parameters and any signature: what the name's digest component covers.
+    tail: Vec<u8>,
+}
+
+const DEFAULT_LIFETIME_MS: u32 = 4_000;
+const UNLIMITED_MS: u32 = u32::MAX;
+
+impl Interest {
+    #[inline]
+    pub fn new(name: Name, nonce: u32) -> Self {
+        Self {
+            name,
+            nonce,
+            lifetime_ms: DEFAULT_LIFETIME_MS,
+            can_be_prefix: false,
+            must_be_fresh: false,
+            hop_limit: None,
+            opaque: None,
+            tags: Tags::default(),
+        }
+    }
+
+    /// An Interest that carries `parameters`; their digest is appended to `name`.
+    pub fn with_parameters(name: &WireName, nonce: u32, parameters: &[u8]) -> Self {
+        let mut tail = Vec::with_capacity(parameters.len() + 6);
+        tlv::put(&mut tail, tlv::PARAMETERS, parameters);
+        let name = name.child(Component::PARAMETERS_DIGEST, &Sha256::digest(&tail));
+        let opaque = Some(Arc::new(Opaque { hint: Vec::new(), tail }));
+        Self { opaque, ..Self::new(Name::Other(name), nonce) }
+    }
+
+    pub fn parameters(&self) -> Option<&[u8]> {
+        Some(Reader::new(&self.opaque.as_ref()?.tail).element().ok()?.value)
+    }
+
+    #[inline]
+    pub fn lifetime(&self) -> Span {
+        match self.lifetime_ms {
+            UNLIMITED_MS => Span::FOREVER,
+            millis => Span::millis(millis.into()),
+        }
+    }
+
+    /// Sets the lifetime, rounded up to the millisecond.
+    #[inline]
+    pub fn set_lifetime(&mut self, lifetime: Span) {
+        self.lifetime_ms = lifetime.0.div_ceil(1_000_000).try_into().unwrap_or(UNLIMITED_MS);
+    }
+
+    pub fn decode(bytes: &[u8], tags: Tags, names: &Catalogue) -> Result<Self, Malformed> {
+        let mut fields = Reader::new(Reader::new(bytes).expect(tlv::INTEREST)?.value);
+        let name = fields.expect(tlv::NAME)?.value;
+        if name.is_empty() {
+            return Err(Malformed("an Interest has an empty name"));
+        }
+        let mut interest = Self { tags, ..Self::new(names.name(name)?, 0) };
+        let mut opaque = Opaque::default();
+        while let (rest, Some(field)) = (fields.rest(), fields.next()) {
+            let field = field?;
+            match (field.kind, field.value) {
+                (tlv::CAN_BE_PREFIX, []) => interest.can_be_prefix = true,
+                (tlv::MUST_BE_FRESH, []) => interest.must_be_fresh = true,
+                (tlv::FORWARDING_HINT, _) => opaque.hint = field.whole.to_vec(),
+                (tlv::NONCE, &[a, b, c, d]) => interest.nonce = u32::from_be_bytes([a, b, c, d]),
+                (tlv::LIFETIME, _) => interest.set_lifetime(Span::millis(field.number()?)),
+                (tlv::HOP_LIMIT, &[limit]) => interest.hop_limit = Some(limit),
+                (tlv::PARAMETERS, _) => {
+                    fields.try_for_each(|signature| signature.map(drop))?;
+                    opaque.tail = rest.to_vec();
+                }
+                _ => field.skip()?,
+            }
+        }
+        interest.opaque = (opaque != Opaque::default()).then(|| Arc::new(opaque));
+        Ok(interest)
+    }
+
+    #[inline]
+    fn value_size(&self, names: &Catalogue) -> usize {
+        let lifetime = match self.lifetime_ms {
+            DEFAULT_LIFETIME_MS => 0,
+            millis => 2 + tlv::number_size(millis.into()),
+        };
+        tlv::size(tlv::NAME, names.name_size(&self.name))
+            + 2 * (usize::from(self.can_be_prefix) + usize::from(self.must_be_fresh))
+            + tlv::size(tlv::NONCE, 4)
+            + lifetime
+            + self.hop_limit.map_or(0, |_| 3)
+            + self.opaque.as_ref().map_or(0, |opaque| opaque.hint.len() + opaque.tail.len())
+    }
+
+    #[inline]
+    pub fn size(&self, names: &Catalogue) -> usize {
+        tlv::size(tlv::INTEREST, self.value_size(names))
+    }
+
+    pub fn encode(&self, names: &Catalogue, out: &mut Vec<u8>) {
+        tlv::put_header(out, tlv::INTEREST, self.value_size(names));
+        names.put_name(&self.name, out);
+        if self.can_be_prefix {
+            tlv::put(out, tlv::CAN_BE_PREFIX, &[]);
+        }
+        if self.must_be_fresh {
+            tlv::put(out, tlv::MUST_BE_FRESH, &[]);
+        }
+        if let Some(opaque) = &self.opaque {
+            out.extend_from_slice(&opaque.hint);
+        }
+        tlv::put(out, tlv::NONCE, &self.nonce.to_be_bytes());
+        if self.lifetime_ms != DEFAULT_LIFETIME_MS {
+            tlv::put_number(out, tlv::LIFETIME, self.lifetime_ms.into());
+        }
+        if let Some(limit) = self.hop_limit {
+            tlv::put(out, tlv::HOP_LIMIT, &[limit]);
+        }
+        if let Some(opaque) = &self.opaque {
+            out.extend_from_slice(&opaque.tail);
+        }
+    }
+}

@@ -1,0 +1,261 @@
+//! The objects that exist: their names, sizes, producers and bytes.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Destination;
+use crate::random::scramble;
+use crate::wire::tlv::{self, Reader};
+use crate::wire::{ChunkId, Component, Malformed, Name, Payload, WireName};
+use crate::{ByteSize, Map, NodeId, ObjectId, Random, Span};
+
+/// The sizes of the objects under one prefix.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Sizes {
+    Fixed(ByteSize),
+    /// Uniform between the two, chosen by the seed.
+    Between(ByteSize, ByteSize),
+}
+
+/// The objects under one prefix, numbered from 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Content {
+    pub prefix: WireName,
+    pub objects: u32,
+    pub sizes: Sizes,
+    pub chunk_size: u32,
+    /// Sorted, and never empty.
+    pub producers: Vec<NodeId>,
+    /// Whether every producer has every object.
+    pub replicate: bool,
+    /// When set, consumers insist on copies no older than this.
+    pub freshness: Option<Span>,
+}
+
+impl Content {
+    /// The FreshnessPeriod of its Data.
+    #[inline]
+    pub fn freshness(&self) -> Span {
+        self.freshness.unwrap_or(Span::secs(3600))
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Catalogue {
+    contents: Arc<[Content]>,
+    /// The first object of each content.
+    firsts: Vec<u32>,
+    salts: Vec<u64>,
+    by_prefix: Map<WireName, usize>,
+    total_size: ByteSize,
+}
+
+impl Catalogue {
+    /// The prefixes must differ, and the objects must number fewer than 2^32.
+    pub fn new(seed: u64, mut contents: Vec<Content>) -> Self {
+        contents.sort_by_cached_key(|content| content.prefix.to_string());
+        let firsts = contents
+            .iter()
+            .scan(0, |next, content| Some(std::mem::replace(next, *next + content.objects)));
+        let salt = |c: &Content| Random::stream(seed, &["content", &c.prefix.to_string()]).bits();
+        let catalogue = Self {
+            firsts: firsts.collect(),
+            salts: contents.iter().map(salt).collect(),
+            by_prefix: contents.iter().map(|content| content.prefix.clone()).zip(0..).collect(),
+            contents: contents.into(),
+            total_size: ByteSize(0),
+        };
+        Self { total_size: catalogue.add_up_sizes(), ..catalogue }
+    }
+
+    /// Sorted by prefix.
+    pub fn contents(&self) -> &[Content] {
+        &self.contents
+    }
+
+    /// The position in `contents` of exactly this prefix.
+    pub fn find(&self, prefix: &[u8]) -> Option<usize> {
+        self.by_prefix.get(prefix).copied()
+    }
+
+    /// How many objects there are in all.
+    pub fn objects(&self) -> u32 {
+        self.firsts.last().zip(self.contents.last()).map_or(0, |(first, last)| first + last.objects)
+    }
+
+    /// The object with this number under the content at `index`.
+    pub fn object(&self, index: usize, number: u64) -> Option<ObjectId> {
+        let exists = (1..=self.contents[index].objects.into()).contains(&number);
+        exists.then(|| ObjectId(self.firsts[index] + number as u32 - 1))
+    }
+
+    /// The position of an object's content, and its number there.
+    #[inline]
+    pub fn locate(&self, object: ObjectId) -> (usize, u32) {
+        let index = self.firsts.partition_point(|&first| first <= object.0) - 1;
+        (index, object.0 - self.firsts[index] + 1)
+    }
+
+    #[inline]
+    pub fn content(&self, object: ObjectId) -> &Content {
+        &self.contents[self.locate(object).0]
+    }
+
+    /// Bits that depend only on the seed, the object's name and `purpose`.
+    #[inline]
+    pub fn draw(&self, object: ObjectId, purpose: u8) -> u64 {
+        let (index, number) = self.locate(object);
+        scramble(self.salts[index] ^ (u64::from(number) << 8 | u64::from(purpose)))
+    }
+
+    #[inline]
+    pub fn size(&self, object: ObjectId) -> ByteSize {
+        match self.content(object).sizes {
+            Sizes::Fixed(size) => size,
+            Sizes::Between(low, high) => {
+                ByteSize(low.0 + self.draw(object, b's') % (high.0 - low.0 + 1))
+            }
+        }
+    }
+
+    /// The size of all objects together.
+    pub fn total_size(&self) -> ByteSize {
+        self.total_size
+    }
+
+    fn add_up_sizes(&self) -> ByteSize {
+        let of_content = |(content, &first): (&Content, &u32)| match content.sizes {
+            Sizes::Fixed(size) => size.0.saturating_mul(content.objects.into()),
+            _ => (first..first + content.objects)
+                .fold(0u64, |sum, object| sum.saturating_add(self.size(ObjectId(object)).0)),
+        };
+        ByteSize(
+            self.contents.iter().zip(&self.firsts).map(of_content).fold(0, u64::saturating_add),
+        )
+    }
+
+    /// How many chunks the object has; at least one.
+    #[inline]
+    pub fn chunks(&self, object: ObjectId) -> u32 {
+        self.size(object).0.div_ceil(self.content(object).chunk_size.into()).max(1) as u32
+    }
+
+    #[inline]
+    pub fn chunk_length(&self, chunk: ChunkId) -> usize {
+        let full = u64::from(self.content(chunk.object).chunk_size);
+        self.size(chunk.object).0.saturating_sub(full * u64::from(chunk.segment)).min(full) as usize
+    }
+
+    /// The nodes that have the object for good.
+    #[inline]
+    pub fn producers(&self, object: ObjectId) -> &[NodeId] {
+        let content = self.content(object);
+        if content.replicate || content.producers.len() == 1 {
+            return &content.producers;
+        }
+        let chosen = self.draw(object, b'p') % content.producers.len() as u64;
+        std::slice::from_ref(&content.producers[chosen as usize])
+    }
+
+    /// Where routes for the object lead.
+    #[inline]
+    pub fn destination(&self, object: ObjectId) -> Destination {
+        match self.producers(object) {
+            [only] => Destination::Node(*only),
+            _ => Destination::Content(self.locate(object).0 as u32),
+        }
+    }
+
+    /// The content of a chunk, of which at most `kept` bytes are real.
+    pub fn payload(&self, chunk: ChunkId, kept: usize) -> Payload {
+        let length = self.chunk_length(chunk);
+        let start = scramble(self.draw(chunk.object, b'b') ^ u64::from(chunk.segment));
+        let mut bytes = vec![0; length.min(kept).next_multiple_of(8)];
+        for (word, count) in bytes.chunks_exact_mut(8).zip(0..) {
+            word.copy_from_slice(&scramble(start.wrapping_add(count)).to_le_bytes());
+        }
+        bytes.truncate(length.min(kept));
+        Payload { absent: length - bytes.len(), bytes }
+    }
+
+    /// Reads the value of a Name element, recognising chunks of the catalogue.
+    pub fn name(&self, components: &[u8]) -> Result<Name, Malformed> {
+        match self.chunk_named(components) {
+            Some(chunk) => Ok(Name::Chunk(chunk)),
+            None => WireName::new(components).map(Name::Other),
+        }
+    }
+
+    fn chunk_named(&self, components: &[u8]) -> Option<ChunkId> {
+        let last = Reader::new(components).last()?.ok().filter(|c| c.kind == Component::SEGMENT)?;
+        let object = self.object_named(&components[..components.len() - last.whole.len()])?;
+        let segment = last.number().ok()?;
+        let is_canonical = last.whole.len() == 2 + tlv::number_size(segment);
+        (is_canonical && segment < self.chunks(object).into())
+            .then_some(ChunkId { object, segment: segment as u32 })
+    }
+
+    /// The object called exactly `/prefix/<number>`.
+    pub fn object_named(&self, components: &[u8]) -> Option<ObjectId> {
+        let last = Reader::new(components).last()?.ok().filter(|c| c.kind == Component::GENERIC)?;
+        if !matches!(last.value.first(), Some(b'1'..=b'9'))
+            || last.whole.len() != 2 + last.value.len()
+        {
+            return None;
+        }
+        let number = std::str::from_utf8(last.value).ok()?.parse().ok()?;
+        self.object(self.find(&components[..components.len() - last.whole.len()])?, number)
+    }
+
+    /// The object that `name` is, or lies under.
+    pub fn object_of(&self, name: &Name) -> Option<ObjectId> {
+        match name {
+            Name::Chunk(chunk) => Some(chunk.object),
+            Name::Other(name) => name.prefixes().find_map(|prefix| self.object_named(prefix)),
+        }
+    }
+
+    /// `/prefix/<number>`.
+    pub fn object_name(&self, object: ObjectId) -> WireName {
+        let (index, number) = self.locate(object);
+        self.contents[index].prefix.child(Component::GENERIC, number.to_string().as_bytes())
+    }
+
+    pub fn wire_name(&self, name: &Name) -> WireName {
+        match name {
+            Name::Chunk(chunk) => {
+                self.object_name(chunk.object).numbered(Component::SEGMENT, chunk.segment.into())
+            }
+            Name::Other(name) => name.clone(),
+        }
+    }
+
+    /// The size of the value of the Name element.
+    #[inline]
+    pub(crate) fn name_size(&self, name: &Name) -> usize {
+        match name {
+            Name::Chunk(chunk) => {
+                let (index, number) = self.locate(chunk.object);
+                let digits = number.ilog10() as usize + 1;
+                let segment = tlv::number_size(chunk.segment.into());
+                self.contents[index].prefix.bytes().len() + 2 + digits + 2 + segment
+            }
+            Name::Other(name) => name.bytes().len(),
+        }
+    }
+
+    /// Appends the Name element.
+    pub(crate) fn put_name(&self, name: &Name, out: &mut Vec<u8>) {
+        tlv::put_header(out, tlv::NAME, self.name_size(name));
+        match name {
+            Name::Chunk(chunk) => {
+                let (index, number) = self.locate(chunk.object);
+                out.extend_from_slice(self.contents[index].prefix.bytes());
+                tlv::put(out, Component::GENERIC, itoa::Buffer::new().format(number).as_bytes());
+                tlv::put_number(out, Component::SEGMENT, chunk.segment.into());
+            }
+            Name::Other(name) => out.extend_from_slice(name.bytes()),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Small worlds for unit tests.
+
+use std::sync::Arc;
+
+use super::*;
+use crate::{ByteSize, NodeId, Time};
+
+/// Nodes `n000`, `n001`, ... with caches of 4 chunks, joined by default links.
+pub(crate) fn topology(nodes: usize, links: &[(u32, u32)]) -> Topology {
+    let vertex = |n| Vertex {
+        name: format!("n{n:03}"),
+        cache: Capacity::Chunks(4),
+        cache_cost: 0.0,
+        consumer: false,
+    };
+    let link = |&(a, b): &(u32, u32)| Link { ends: [a, b].map(NodeId), pipes: Default::default() };
+    Topology::new((0..nodes).map(vertex).collect(), links.iter().map(link).collect())
+}
+
+/// `/video`: 300 objects of 2,500 bytes in chunks of 1,000.
+pub(crate) fn catalogue(producer: NodeId) -> Catalogue {
+    let video = Content {
+        prefix: "/video".parse().unwrap(),
+        objects: 300,
+        sizes: Sizes::Fixed(ByteSize(2_500)),
+        chunk_size: 1_000,
+        producers: vec![producer],
+        replicate: false,
+        freshness: None,
+    };
+    Catalogue::new(1, vec![video])
+}
+
+/// The topology, with the catalogue produced by its last node.
+pub(crate) fn world(nodes: usize, links: &[(u32, u32)]) -> Arc<World> {
+    Arc::new(World {
+        seed: 1,
+        warmup: Time::ZERO,
+        payloads: Payloads::Bytes,
+        topology: topology(nodes, links),
+        catalogue: catalogue(NodeId(nodes as u32 - 1)),
+    })
+}

@@ -1,0 +1,237 @@
+//! The static graph: nodes, their caches, and the links between them.
+
+use std::sync::OnceLock;
+
+use serde::{Deserialize, Serialize};
+
+use super::Catalogue;
+use crate::{Bandwidth, ByteSize, FaceId, NodeId, Share, Span};
+
+/// The size of a cache.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Capacity {
+    Bytes(ByteSize),
+    Chunks(u64),
+    Objects(u64),
+}
+
+impl Capacity {
+    pub const NONE: Capacity = Capacity::Chunks(0);
+
+    pub fn is_zero(self) -> bool {
+        matches!(self, Self::Bytes(ByteSize(0)) | Self::Chunks(0) | Self::Objects(0))
+    }
+
+    /// The capacity in bytes, taking objects and chunks at the catalogue's mean size.
+    pub fn bytes(self, catalogue: &Catalogue) -> ByteSize {
+        let objects = u128::from(catalogue.objects().max(1));
+        let scaled = |count: u64, total: u128| {
+            ByteSize(
+                (u128::from(count).saturating_mul(total) / objects).try_into().unwrap_or(u64::MAX),
+            )
+        };
+        match self {
+            Self::Bytes(bytes) => bytes,
+            Self::Objects(count) => scaled(count, catalogue.total_size().0.into()),
+            Self::Chunks(count) => {
+                let sizes = catalogue.contents().iter();
+                scaled(count, sizes.map(|c| u128::from(c.objects) * u128::from(c.chunk_size)).sum())
+            }
+        }
+    }
+}
+
+/// A node, as the others know it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Vertex {
+    pub name: String,
+    pub cache: Capacity,
+    /// Per chunk held.
+    pub cache_cost: f64,
+    /// Whether a workload makes requests here.
+    pub consumer: bool,
+}
+
+/// How much may wait for the wire, not counting the frame on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum QueueLimit {
+    Packets(u64),
+    Bytes(ByteSize),
+    Unlimited,
+}
+
+/// One direction of a link.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PipeSettings {
+    pub bandwidth: Bandwidth,
+    pub delay: Span,
+    pub jitter: Span,
+    pub loss: Share,
+    pub queue: QueueLimit,
+    pub mtu: u32,
+    /// The routing metric of Interests sent this way.
+    pub weight: f64,
+    /// Per chunk carried this way.
+    pub cost: f64,
+}
+
+impl Default for PipeSettings {
+    fn default() -> Self {
+        Self {
+            bandwidth: Bandwidth(100_000_000),
+            delay: Span::millis(1),
+            jitter: Span::ZERO,
+            loss: Share(0.0),
+            queue: QueueLimit::Packets(1000),
+            mtu: 9000,
+            weight: 1.0,
+            cost: 1.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub ends: [NodeId; 2],
+    /// What each end sends into.
+    pub pipes: [PipeSettings; 2],
+}
+
+/// One direction of a link: twice the link's position, plus the sending end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PipeId(pub u32);
+
+impl PipeId {
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn link(self) -> usize {
+        self.index() / 2
+    }
+
+    #[inline]
+    pub fn reverse(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// A node's end of a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Face {
+    pub neighbour: NodeId,
+    /// The pipe that leads to the neighbour.
+    pub pipe: PipeId,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Topology {
+    vertices: Vec<Vertex>,
+    links: Vec<Link>,
+    /// The faces of all nodes, and where each node's begin.
+    faces: Vec<Face>,
+    first_face: Vec<u32>,
+    /// Sent along once computed, so that node processes need not each compute it.
+    #[serde(with = "once")]
+    betweenness: OnceLock<Vec<f64>>,
+}
+
+impl Topology {
+    /// `vertices` must be sorted by name, and no two links may join the same nodes.
+    pub fn new(vertices: Vec<Vertex>, mut links: Vec<Link>) -> Self {
+        for link in links.iter_mut().filter(|link| link.ends[0] > link.ends[1]) {
+            link.ends.reverse();
+            link.pipes.reverse();
+        }
+        links.sort_by_key(|link| link.ends);
+        let both_ways = links.iter().flat_map(|link| [link.ends, [link.ends[1], link.ends[0]]]);
+        let mut ends: Vec<_> = both_ways.zip((0..).map(PipeId)).collect();
+        ends.sort();
+        let first = |node| ends.partition_point(|([from, _], _)| from.index() < node) as u32;
+        let first_face = (0..=vertices.len()).map(first).collect();
+        let faces = ends.iter().map(|&([_, neighbour], pipe)| Face { neighbour, pipe }).collect();
+        Self { vertices, links, faces, first_face, betweenness: OnceLock::new() }
+    }
+
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
+        (0..self.vertices.len() as u32).map(NodeId)
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.vertices.len()
+    }
+
+    #[inline]
+    pub fn vertex(&self, node: NodeId) -> &Vertex {
+        &self.vertices[node.index()]
+    }
+
+    pub fn name(&self, node: NodeId) -> &str {
+        &self.vertex(node).name
+    }
+
+    pub fn find(&self, name: &str) -> Option<NodeId> {
+        let found = self.vertices.binary_search_by(|vertex| vertex.name.as_str().cmp(name));
+        found.ok().map(|index| NodeId(index as u32))
+    }
+
+    /// The nodes that have a cache.
+    pub fn caches(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes().filter(|&node| !self.vertex(node).cache.is_zero())
+    }
+
+    /// Sorted by their ends, each with the lower end first.
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+
+    pub fn pipes(&self) -> impl ExactSizeIterator<Item = PipeId> + use<> {
+        (0..2 * self.links.len() as u32).map(PipeId)
+    }
+
+    pub fn settings(&self, pipe: PipeId) -> &PipeSettings {
+        &self.links[pipe.link()].pipes[pipe.index() % 2]
+    }
+
+    /// The sender and the receiver.
+    pub fn ends(&self, pipe: PipeId) -> (NodeId, NodeId) {
+        let ends = self.links[pipe.link()].ends;
+        (ends[pipe.index() % 2], ends[pipe.reverse().index() % 2])
+    }
+
+    /// The node's link faces, in the order of their `FaceId`.
+    #[inline]
+    pub fn faces(&self, node: NodeId) -> &[Face] {
+        let [start, end] = [0, 1].map(|next| self.first_face[node.index() + next] as usize);
+        &self.faces[start..end]
+    }
+
+    pub fn face_to(&self, node: NodeId, neighbour: NodeId) -> Option<FaceId> {
+        let found = self.faces(node).binary_search_by_key(&neighbour, |face| face.neighbour);
+        found.ok().map(|index| FaceId(index as u32))
+    }
+
+    pub fn pipe_between(&self, from: NodeId, to: NodeId) -> Option<PipeId> {
+        Some(self.faces(from)[self.face_to(from, to)?.index()].pipe)
+    }
+
+    /// Each node's unweighted betweenness over all unordered pairs of other nodes.
+    pub fn betweenness(&self) -> &[f64] {
+        self.betweenness.get_or_init(|| super::centrality::brandes(self))
+    }
+}
+
+mod once {
+    use std::sync::OnceLock;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(cell: &OnceLock<Vec<f64>>, to: S) -> Result<S::Ok, S::Error> {
+        cell.get().serialize(to)
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<OnceLock<Vec<f64>>, D::Error> {
+        Ok(Option::<Vec<f64>>::deserialize(from)?.map_or_else(OnceLock::new, OnceLock::from))
+    }
+}
