@@ -1,8 +1,43 @@
 //! ccnemu: a packet-level emulator for content-centric networks.
+//!
+//! As a library it lets another crate add strategies and get the whole command line:
+//!
+//! ```no_run
+//! use ccnemu::{Placement, Registry, Reply, Site};
+//!
+//! struct EvenHops;
+//!
+//! impl Placement for EvenHops {
+//!     fn admit(&mut self, _: &mut Site, reply: Reply) -> bool {
+//!         reply.hops % 2 == 0
+//!     }
+//! }
+//!
+//! fn main() -> std::process::ExitCode {
+//!     let mut registry = Registry::default();
+//!     registry.placement("even", "Store at every second hop", &[], |_| EvenHops);
+//!     ccnemu::main(registry)
+//! }
+//! ```
 
+mod capture;
+mod cli;
 mod error;
 mod experiment;
 mod input;
+mod interrupt;
+mod link;
+mod network;
 mod report;
+mod results;
+mod scenario;
+mod sim;
 mod topology;
 mod trace;
+mod workload;
+
+pub use ccnemu_node::{
+    ByteSize, ChunkId, Eviction, FaceId, Forwarding, Item, Mark, NextHop, NodeId, ObjectId,
+    Parameter, Parameters, Placement, Random, Registry, Reply, Served, Site, Slot, Span, Time,
+};
+pub use cli::main;

@@ -1,0 +1,50 @@
+//! `ccnemu check`
+
+use ccnemu_node::{Registry, Set};
+use serde_json::json;
+
+use super::options::ScenarioOptions;
+use super::print;
+use crate::error::Result;
+use crate::results::count;
+
+#[derive(clap::Args)]
+pub struct Check {
+    #[command(flatten)]
+    scenario: ScenarioOptions,
+    /// Print the counts as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Check {
+    pub fn execute(&self, registry: &Registry) -> Result<()> {
+        let network = self.scenario.load(registry)?;
+        let (topology, name) = (&network.topology, &network.name);
+        let (nodes, links) = (topology.node_count() as u64, topology.links().len() as u64);
+        let components = network.components().into_iter().collect::<Set<_>>().len() as u64;
+        let (caches, objects) =
+            (topology.caches().count() as u64, u64::from(network.catalogue.objects()));
+        let consumers =
+            topology.nodes().filter(|&node| topology.vertex(node).consumer).count() as u64;
+        if self.json {
+            let counts = json!({
+                "name": name, "nodes": nodes, "links": links, "components": components,
+                "caches": caches, "consumers": consumers, "objects": objects,
+                "duration_s": network.timing.length.as_secs(), "notices": network.notices,
+            });
+            return print(format_args!("{counts:#}\n"));
+        }
+        let counts = [
+            (nodes, "node"),
+            (links, "link"),
+            (components, "component"),
+            (caches, "cache"),
+            (consumers, "consumer"),
+            (objects, "object"),
+        ];
+        let counts =
+            counts.map(|(n, what)| format!("{} {what}{}", count(n), if n == 1 { "" } else { "s" }));
+        print(format_args!("{name} is valid: {}; {}\n", counts.join(", "), network.timing.length))
+    }
+}

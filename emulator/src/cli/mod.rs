@@ -1,0 +1,85 @@
+//! The command line: a module to a command.
+
+mod check;
+mod list;
+mod options;
+mod plan;
+mod progress;
+mod run;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use ccnemu_node::Registry;
+use clap::{Parser, Subcommand};
+
+use crate::error::{Doing, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  ccnemu run abilene                    real processes on the Internet2 backbone
+  ccnemu sim tree --strategy lcd        the same code in virtual time
+  ccnemu sim net.yaml --set defaults.node.cache=5%
+  ccnemu list                           built-in scenarios and strategies
+
+Exit status: 0 done, 1 failed while running, 2 bad input.";
+
+/// A packet-level emulator for content-centric networks (CCN/NDN)
+#[derive(Parser)]
+#[command(name = "ccnemu", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Log every dropped packet with its reason
+    #[arg(short, long, global = true)]
+    verbose: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario in deterministic virtual time
+    Sim(run::Sim),
+    /// Validate a scenario without running it
+    Check(check::Check),
+    /// Show a controller's decision for a scenario's expected demand
+    Plan(plan::Plan),
+    /// List the built-in scenarios and the strategies with their parameters
+    List,
+}
+
+/// Runs the `ccnemu` command line with the strategies in `registry`.
+///
+/// Call it first thing in `main`, before any thread starts: node processes re-execute the program.
+pub fn main(registry: Registry) -> ExitCode {
+    let Arguments { command, verbose } = Arguments::parse();
+    if verbose {
+        let log = tracing_subscriber::fmt().with_writer(std::io::stderr).without_time();
+        log.with_target(false).with_max_level(tracing::Level::DEBUG).init();
+    }
+    let done = match command {
+        Command::Sim(command) => command.execute(&registry),
+        Command::Check(command) => command.execute(&registry),
+        Command::Plan(command) => command.execute(&registry),
+        Command::List => print(list::text(&registry)),
+    };
+    done.map_or_else(
+        |error| {
+            say(format_args!("error: {error}"));
+            ExitCode::from(error.fault as u8)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+/// Writes results to standard output. A reader that has gone away is no failure.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    match write!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
+        written => written.doing("write to standard output"),
+    }
+}
+
+/// Writes a line to standard error, if it is there.
+fn say(line: impl std::fmt::Display) {
+    _ = writeln!(std::io::stderr(), "{line}");
+}

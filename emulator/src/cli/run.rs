@@ -1,0 +1,100 @@
+//! `ccnemu run` and `ccnemu sim`
+
+use std::path::PathBuf;
+
+use ccnemu_node::{Registry, Time};
+
+use super::options::ScenarioOptions;
+use super::progress::Progress;
+use super::{print, say};
+use crate::capture::{self, Captures};
+use crate::error::{Error, Result};
+use crate::network::Network;
+use crate::results::{Ending, Folder, Recorder, Stop, readable};
+use crate::{interrupt, report, sim};
+
+#[derive(clap::Args)]
+struct OutputOptions {
+    /// The results folder [default: a new one under results/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace results that the folder already holds
+    #[arg(long, requires = "out")]
+    overwrite: bool,
+    /// Save the frames of every link, or of one, as pcapng; may be repeated
+    #[arg(long, value_name = "all|A:B")]
+    capture: Vec<String>,
+    /// Print summary.json in place of the readable summary
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Sim {
+    #[command(flatten)]
+    scenario: ScenarioOptions,
+    #[command(flatten)]
+    output: OutputOptions,
+}
+
+impl Sim {
+    pub fn execute(&self, registry: &Registry) -> Result<()> {
+        let network = self.scenario.load(registry)?;
+        self.output.record(&network, registry, "sim", |captures, recorder, progress| {
+            sim::run(&network, registry, captures, recorder, progress)
+        })
+    }
+}
+
+impl OutputOptions {
+    /// Has `engine` run the network, then writes and prints the results, however the run ended.
+    fn record<'n>(
+        &self,
+        network: &'n Network,
+        registry: &Registry,
+        name: &str,
+        engine: impl FnOnce(
+            Captures,
+            &mut Recorder<'n>,
+            &mut dyn FnMut(Time, &Recorder),
+        ) -> Result<Ending>,
+    ) -> Result<()> {
+        let captured = capture::select(&self.capture, &network.topology)?;
+        interrupt::catch();
+        let folder = match &self.out {
+            Some(path) => Folder::at(path, self.overwrite)?,
+            None => Folder::fresh(&network.name, name)?,
+        };
+        let path = folder.path().to_owned();
+        let captures = Captures::new(&captured, &network.topology, &path)?;
+        let mut recorder = Recorder::new(network, registry, folder)?;
+        let progress = Progress::new(network);
+        let ending =
+            engine(captures, &mut recorder, &mut |now, recorder| progress.show(now, recorder))?;
+        drop(progress);
+
+        let (summary, stop) = recorder.finish(name, ending);
+        let stop = stop.or_failure(report::write(&path));
+        let notes =
+            summary["notes"].as_array().into_iter().flatten().filter_map(|note| note.as_str());
+        let already_said = network.notices.len() + usize::from(summary["complete"] == false);
+        notes.skip(already_said).for_each(|note| say(format_args!("note: {note}")));
+        match self.json {
+            true => print(format_args!("{summary:#}\n"))?,
+            false => print(format_args!(
+                "{}  {:<16} {}\n",
+                readable(&summary),
+                "results",
+                path.display()
+            ))?,
+        }
+        match stop {
+            Stop::Finished => Ok(()),
+            Stop::Interrupted => Err(Error::running(
+                "the run was interrupted",
+                "the results so far are kept, marked incomplete",
+            )),
+            Stop::Failed(error) => Err(error),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! What has passed through one direction of a link.
+
+use ccnemu_node::internal::Class;
+use ccnemu_node::{Span, Time};
+use serde::{Deserialize, Serialize};
+
+use super::Label;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Traffic {
+    /// Frames, over the whole run.
+    pub offered: u64,
+    pub delivered: u64,
+    pub dropped_queue: u64,
+    pub dropped_loss: u64,
+    pub dropped_down: u64,
+    /// Delivered, by `Class`.
+    pub bytes: [u64; 4],
+    pub data_packets: u64,
+    pub busy: Span,
+    pub measured: Measured,
+}
+
+/// The part of the traffic that the warm-up does not exclude.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Measured {
+    pub bytes: [u64; 4],
+    pub data_packets: u64,
+    pub busy: Span,
+    /// Frames that reached the wire, and the nanoseconds that they waited for it.
+    pub sent: u64,
+    pub waited: f64,
+}
+
+impl Traffic {
+    pub fn dropped(&self) -> u64 {
+        self.dropped_queue + self.dropped_loss + self.dropped_down
+    }
+
+    /// Frames in the queue or on the wire.
+    pub fn inside(&self) -> u64 {
+        self.offered - self.delivered - self.dropped()
+    }
+
+    #[inline]
+    pub(super) fn sent(
+        &mut self,
+        label: Label,
+        waited: Span,
+        (start, end): (Time, Time),
+        window: (Time, Time),
+    ) {
+        self.busy += end - start;
+        self.measured.busy += end.min(window.1) - start.max(window.0);
+        if label.measured {
+            self.measured.sent += 1;
+            self.measured.waited += waited.0 as f64;
+        }
+    }
+
+    #[inline]
+    pub(super) fn arrived(&mut self, Label { length, class, measured, last }: Label) {
+        let packets = u64::from(last && class == Class::Data);
+        self.delivered += 1;
+        self.bytes[class as usize] += u64::from(length);
+        self.data_packets += packets;
+        if measured {
+            self.measured.bytes[class as usize] += u64::from(length);
+            self.measured.data_packets += packets;
+        }
+    }
+}

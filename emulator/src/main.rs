@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    ccnemu::main(ccnemu::Registry::default())
+}

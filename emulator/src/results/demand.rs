@@ -1,0 +1,110 @@
+//! Sums over requests, and what the requests would have cost without caches.
+
+use std::sync::Arc;
+
+use ccnemu_node::internal::{Destination, Ended, Outcome, Payloads, Request, Routes};
+use ccnemu_node::{Map, NodeId, Span};
+
+use super::ratio;
+use crate::network::Network;
+
+/// The hops and the cost of one chunk from its producer, on the best route with nothing down.
+#[derive(Clone, Copy, Default)]
+pub struct Baseline {
+    hops: u64,
+    cost: f64,
+}
+
+pub struct Baselines {
+    routes: Arc<Routes>,
+    known: Map<(NodeId, Destination), Baseline>,
+}
+
+impl Baselines {
+    pub fn new(network: &Network) -> Self {
+        Self { routes: network.routes(Payloads::Lengths), known: Map::default() }
+    }
+
+    pub fn of(&mut self, request: &Request) -> Baseline {
+        let world = self.routes.world();
+        let to = world.catalogue.destination(request.object);
+        *self.known.entry((request.node, to)).or_insert_with(|| {
+            self.routes.path(request.node, to).fold(Baseline::default(), |sum, face| Baseline {
+                hops: sum.hops + 1,
+                cost: sum.cost + world.topology.settings(face.pipe.reverse()).cost,
+            })
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub completed: u64,
+    pub failed: u64,
+    pub unfinished: u64,
+    pub chunks: u64,
+    pub retransmissions: u64,
+    pub corrupt: u64,
+    pub baseline_cost: f64,
+    /// The shortest and the longest delay.
+    pub extremes: Option<(Span, Span)>,
+    /// In nanoseconds.
+    delay: u128,
+    chunk_delay: u128,
+    hops: u64,
+    baseline_hops: u64,
+}
+
+impl Totals {
+    pub fn of(ended: &Ended, baseline: Baseline) -> Self {
+        let (chunks, completed) = (u64::from(ended.chunks), ended.outcome == Outcome::Completed);
+        let (delay, unfinished) =
+            (ended.end - ended.request.start, ended.outcome == Outcome::Unfinished);
+        Self {
+            completed: completed.into(),
+            failed: (!completed && !unfinished).into(),
+            unfinished: unfinished.into(),
+            chunks,
+            retransmissions: ended.retransmissions.into(),
+            corrupt: ended.corrupt.into(),
+            baseline_cost: baseline.cost * chunks as f64,
+            extremes: completed.then_some((delay, delay)),
+            delay: if completed { delay.0.into() } else { 0 },
+            chunk_delay: ended.chunk_delay.0.into(),
+            hops: ended.hops,
+            baseline_hops: baseline.hops * chunks,
+        }
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.completed += other.completed;
+        self.failed += other.failed;
+        self.unfinished += other.unfinished;
+        self.chunks += other.chunks;
+        self.retransmissions += other.retransmissions;
+        self.corrupt += other.corrupt;
+        self.baseline_cost += other.baseline_cost;
+        let both = self.extremes.into_iter().chain(other.extremes);
+        self.extremes = both.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        self.delay += other.delay;
+        self.chunk_delay += other.chunk_delay;
+        self.hops += other.hops;
+        self.baseline_hops += other.baseline_hops;
+    }
+
+    pub fn delay_ms(&self) -> Option<f64> {
+        ratio(self.delay as f64, self.completed).map(|nanos| nanos / 1e6)
+    }
+
+    pub fn chunk_delay_ms(&self) -> Option<f64> {
+        ratio(self.chunk_delay as f64, self.chunks).map(|nanos| nanos / 1e6)
+    }
+
+    pub fn mean_hops(&self) -> Option<f64> {
+        ratio(self.hops as f64, self.chunks)
+    }
+
+    pub fn hop_reduction(&self) -> Option<f64> {
+        ratio(self.baseline_hops as f64 - self.hops as f64, self.baseline_hops)
+    }
+}

@@ -1,0 +1,126 @@
+//! `timeseries.csv`: the metrics interval by interval, warm-up included.
+
+use ccnemu_node::internal::{Ended, Tally};
+use ccnemu_node::{Span, Time};
+use serde_json::json;
+
+use super::demand::Totals;
+use super::tables::Sheet;
+use super::{Folder, ratio};
+use crate::error::Result;
+use crate::link::Traffic;
+use crate::network::Network;
+
+/// Whatever happens later than this many intervals goes into the last.
+const MOST_ROWS: usize = 200_000;
+
+#[derive(Clone, Copy, Default)]
+struct Row {
+    issued: u64,
+    /// Of the requests that ended in the interval.
+    requests: Totals,
+    work: Tally,
+    bytes: [u64; 4],
+    drops: [u64; 3],
+    cost: f64,
+    busy: Span,
+    busiest: Span,
+}
+
+pub struct Series<'a> {
+    network: &'a Network,
+    rows: Vec<Row>,
+    /// As of the last call of `add_traffic`.
+    traffic: Vec<Traffic>,
+}
+
+impl<'a> Series<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        let traffic = vec![Traffic::default(); network.topology.pipes().len()];
+        Self { network, rows: Vec::new(), traffic }
+    }
+
+    fn row(&mut self, time: Time) -> &mut Row {
+        let index = ((time.0 / self.network.timing.interval.0) as usize).min(MOST_ROWS - 1);
+        if self.rows.len() <= index {
+            self.rows.resize(index + 1, Row::default());
+        }
+        &mut self.rows[index]
+    }
+
+    pub(super) fn add_request(&mut self, ended: &Ended, totals: &Totals) {
+        self.row(ended.request.start).issued += 1;
+        self.row(ended.end).requests.add(totals);
+    }
+
+    /// Adds work that nodes did in the interval that holds `time`.
+    pub fn add_work(&mut self, time: Time, work: Tally) {
+        self.row(time).work += work;
+    }
+
+    /// Takes every pipe's totals; what is new in them belongs to the interval that holds `time`.
+    pub fn add_traffic(&mut self, time: Time, traffic: &[Traffic]) {
+        let (before, topology) =
+            (std::mem::replace(&mut self.traffic, traffic.to_vec()), &self.network.topology);
+        let row = self.row(time);
+        for ((now, before), pipe) in traffic.iter().zip(before).zip(topology.pipes()) {
+            let drops = |t: &Traffic| [t.dropped_queue, t.dropped_loss, t.dropped_down];
+            (0..4).for_each(|class| row.bytes[class] += now.bytes[class] - before.bytes[class]);
+            (0..3).for_each(|why| row.drops[why] += drops(now)[why] - drops(&before)[why]);
+            row.cost +=
+                (now.data_packets - before.data_packets) as f64 * topology.settings(pipe).cost;
+            row.busy += now.busy - before.busy;
+            row.busiest = row.busiest.max(now.busy - before.busy);
+        }
+    }
+
+    pub(super) fn write(&mut self, end: Time, folder: &Folder) -> Result<()> {
+        let (interval, pipes) = (self.network.timing.interval, self.traffic.len() as u64);
+        // A run that ends on a boundary has no row after it.
+        self.rows.pop_if(|last| {
+            end.0 % interval.0 == 0
+                && last.issued + last.requests.chunks + last.requests.failed == 0
+                && last.bytes == [0; 4]
+        });
+        let mut sheet = Sheet::default();
+        for (index, Row { issued, requests, work, bytes, drops, cost, busy, busiest }) in
+            (0..).zip(&self.rows)
+        {
+            let served = work.cache_hits + work.produced;
+            sheet.push(json!({
+                "time_s": (interval * index).as_secs(),
+                "issued": issued,
+                "completed": requests.completed,
+                "failed": requests.failed,
+                "hit_ratio": ratio(work.cache_hits as f64, served),
+                "first_hop_hit_ratio": ratio(work.first_hop_hits as f64, served),
+                "served_cache": work.cache_hits,
+                "served_producer": work.produced,
+                "served_aggregated": work.aggregated,
+                "delay_ms": requests.delay_ms(),
+                "chunk_delay_ms": requests.chunk_delay_ms(),
+                "hops": requests.mean_hops(),
+                "hop_reduction": requests.hop_reduction(),
+                "retransmissions": requests.retransmissions,
+                "interests_per_chunk": ratio(work.interests as f64, requests.chunks),
+                "insertions": work.insertions,
+                "evictions": work.evictions,
+                "interest_bytes": bytes[0],
+                "data_bytes": bytes[1],
+                "control_bytes": bytes[2],
+                "other_bytes": bytes[3],
+                "mean_utilisation": ratio(busy.0 as f64 / interval.0 as f64, pipes),
+                "max_utilisation": (busiest.0 as f64 / interval.0 as f64).min(1.0),
+                "dropped_queue": drops[0],
+                "dropped_loss": drops[1],
+                "dropped_down": drops[2],
+                "bandwidth_cost": cost,
+                "cost_saved": requests.baseline_cost - cost,
+            }));
+        }
+        folder.write(
+            "timeseries.csv",
+            sheet.finish("time_s,issued,completed,failed,hit_ratio,delay_ms"),
+        )
+    }
+}

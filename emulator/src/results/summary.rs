@@ -1,0 +1,123 @@
+//! `summary.json`. The manual's page on results defines each field.
+
+use ccnemu_node::internal::{Drops, Tally};
+use ccnemu_node::{Set, Span};
+use serde_json::{Map, Value as Json, json};
+
+use super::{Ending, Recorder, Stop, ratio, tables};
+use crate::link::Traffic;
+use crate::network::Network;
+use crate::scenario::caption;
+
+pub fn build(engine: &str, recorder: &Recorder, ending: &Ending) -> Json {
+    let Recorder { network, totals, .. } = recorder;
+    let (topology, findings) = (&network.topology, tables::findings(ending));
+    let mut work = Tally::default();
+    ending.nodes.iter().for_each(|report| work += report.counters.measured);
+    let served = work.cache_hits + work.produced;
+    let bytes: [u64; 4] =
+        std::array::from_fn(|class| ending.pipes.iter().map(|p| p.measured.bytes[class]).sum());
+    let problem = match &ending.stop {
+        Stop::Finished => None,
+        Stop::Interrupted => Some("the run was interrupted".into()),
+        Stop::Failed(error) => Some(error.cause.clone()),
+    };
+    let event = |event: &crate::network::Event| json!({"at_s": event.at.as_secs(), "what": caption(&event.change, topology)});
+    let node = |(node, report)| (topology.name(node).into(), tables::node_figures(report).into());
+    json!({
+        "format": 1,
+        "name": network.name,
+        "engine": engine,
+        "seed": network.seed,
+        "strategy": network.defaults.strategy.name,
+        "eviction": network.defaults.eviction.name,
+        "forwarding": network.defaults.forwarding.name,
+        "complete": problem.is_none(),
+        "duration_s": network.timing.length.as_secs(),
+        "warmup_s": network.timing.warmup.as_secs(),
+        "end_s": ending.time.as_secs(),
+        "requests": {
+            "issued": totals.completed + totals.failed + totals.unfinished,
+            "completed": totals.completed,
+            "failed": totals.failed,
+            "unfinished": totals.unfinished,
+        },
+        "chunks": totals.chunks,
+        "served": {"cache": work.cache_hits, "producer": work.produced, "aggregated": work.aggregated},
+        "hit_ratio": ratio(work.cache_hits as f64, served),
+        "first_hop_hit_ratio": ratio(work.first_hop_hits as f64, served),
+        "server_load": ratio(work.produced as f64, totals.chunks),
+        "corrupt_chunks": totals.corrupt,
+        "retransmissions": totals.retransmissions,
+        "delay_ms": delays(recorder),
+        "chunk_delay_ms": {"mean": totals.chunk_delay_ms()},
+        "hops": {"mean": totals.mean_hops(), "reduction": totals.hop_reduction()},
+        "interests_per_chunk": ratio(work.interests as f64, totals.chunks),
+        "evictions": work.evictions,
+        "diversity": diversity(ending),
+        "bytes": {"interest": bytes[0], "data": bytes[1], "control": bytes[2], "other": bytes[3]},
+        "control_overhead": ratio(bytes[2] as f64, bytes[..3].iter().sum()),
+        "utilisation": utilisation(network, ending),
+        "drops": drops(ending),
+        "cost": cost(network, ending, totals.baseline_cost),
+        "scheme": findings.metrics.iter().map(|(name, m)| (name.clone(), json!(m.value()))).collect::<Map<_, _>>(),
+        "fidelity": ending.fidelity.as_ref().map(|fidelity| fidelity.describe(totals.delay_ms())),
+        "notes": problem.iter().chain(&network.notices).chain(&findings.notes).collect::<Vec<&String>>(),
+        "events": network.events.iter().map(event).collect::<Json>(),
+        "nodes": topology.nodes().zip(&ending.nodes).map(node).collect::<Map<_, _>>(),
+        "links": topology.pipes().map(|pipe| tables::link_row(network, ending, pipe)).collect::<Json>(),
+    })
+}
+
+fn delays(Recorder { totals, delays, .. }: &Recorder) -> Json {
+    let at = |quantile| {
+        let (least, most) = totals.extremes?;
+        Some(Span(delays.value_at_quantile(quantile)).clamp(least, most).as_millis())
+    };
+    let (least, most) =
+        totals.extremes.map(|(least, most)| (least.as_millis(), most.as_millis())).unzip();
+    json!({"mean": totals.delay_ms(), "min": least, "p50": at(0.5), "p90": at(0.9), "p99": at(0.99), "max": most})
+}
+
+fn diversity(ending: &Ending) -> Option<f64> {
+    let copies = || ending.nodes.iter().flat_map(|report| report.cached.keys());
+    ratio(copies().collect::<Set<_>>().len() as f64, copies().count() as u64)
+}
+
+fn utilisation(network: &Network, ending: &Ending) -> Json {
+    let all =
+        || network.topology.pipes().filter_map(|pipe| tables::utilisation(network, ending, pipe));
+    json!({"mean": ratio(all().sum::<f64>(), all().count() as u64), "max": all().reduce(f64::max)})
+}
+
+fn drops(ending: &Ending) -> Json {
+    let on_links = |count: fn(&Traffic) -> u64| ending.pipes.iter().map(count).sum();
+    let links: [(&str, u64); 3] = [
+        ("queue", on_links(|traffic| traffic.dropped_queue)),
+        ("loss", on_links(|traffic| traffic.dropped_loss)),
+        ("down", on_links(|traffic| traffic.dropped_down)),
+    ];
+    let mut nodes = Drops::default();
+    ending.nodes.iter().for_each(|report| nodes += report.counters.drops);
+    links.into_iter().chain(nodes.named()).collect()
+}
+
+fn cost(network: &Network, ending: &Ending, baseline: f64) -> Json {
+    let topology = &network.topology;
+    let carried = topology.pipes().zip(&ending.pipes);
+    let bandwidth = carried.fold(0.0, |sum, (pipe, t)| {
+        sum + t.measured.data_packets as f64 * topology.settings(pipe).cost
+    });
+    let cache = topology.nodes().zip(&ending.nodes).fold(0.0, |sum, (node, report)| {
+        sum + report.cached.values().map(|&chunks| f64::from(chunks)).sum::<f64>()
+            * topology.vertex(node).cache_cost
+    });
+    json!({
+        "bandwidth": bandwidth,
+        "cache": cache,
+        "total": bandwidth + cache,
+        "without_caches": baseline,
+        "saved": baseline - bandwidth,
+        "saved_ratio": (baseline > 0.0).then(|| 1.0 - bandwidth / baseline),
+    })
+}

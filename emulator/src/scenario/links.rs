@@ -1,0 +1,117 @@
+//! The settings of a link.
+
+use ccnemu_node::internal::{Link, PipeSettings, QueueLimit, Topology};
+use serde_json::{Map, Value as Json, json};
+
+use super::read::{Fields, whole};
+use super::{Shape, Value};
+use crate::error::Result;
+use crate::network::Adjustment;
+
+pub const SETTINGS: &[&str] =
+    &["bandwidth", "delay", "jitter", "loss", "queue", "mtu", "weight", "cost"];
+
+/// One item under `links`.
+pub struct Statement<'a> {
+    pub ends: [&'a Value; 2],
+    pub both: Adjustment,
+    pub reverse: Adjustment,
+}
+
+impl<'a> Statement<'a> {
+    pub fn read(value: &'a Value) -> Result<Self> {
+        if !matches!(value.shape, Shape::Map(_)) {
+            let (both, reverse) = Default::default();
+            return Ok(Self { ends: pair(value)?, both, reverse });
+        }
+        let fields = value.fields(&[&["between", "reverse"], SETTINGS])?;
+        Ok(Self {
+            ends: pair(fields.need("between", "[r1, r2]")?)?,
+            both: adjustment(&fields)?,
+            reverse: adjustment(&fields.section("reverse", &[SETTINGS])?)?,
+        })
+    }
+}
+
+pub fn pair(value: &Value) -> Result<[&Value; 2]> {
+    match value.items() {
+        [a, b] => Ok([a, b]),
+        _ => Err(value.expected("the two ends of a link, as in [r1, r2]")),
+    }
+}
+
+pub fn adjustment(fields: &Fields) -> Result<Adjustment> {
+    Ok(Adjustment {
+        bandwidth: fields.read("bandwidth", Value::quantity)?,
+        delay: fields.read("delay", Value::quantity)?,
+        jitter: fields.read("jitter", Value::quantity)?,
+        loss: fields.read("loss", Value::quantity)?,
+        queue: fields.read("queue", |value| value.or_unlimited(QueueLimit::Unlimited, queue))?,
+        mtu: fields.read("mtu", |mtu| mtu.count(128..=65_500))?.map(|mtu| mtu as u32),
+        weight: fields.read("weight", |weight| weight.number(0.0..=1e8))?,
+        cost: fields.read("cost", |cost| cost.number(0.0..=1e12))?,
+    })
+}
+
+/// The number in text such as `100 packets`, whose unit is one of `units` or its plural.
+pub fn counted(text: &str, units: &[&str]) -> Option<u64> {
+    let text = text.trim();
+    let singular = text.strip_suffix('s').unwrap_or(text);
+    units.iter().find_map(|unit| whole(singular.strip_suffix(unit)?.trim()))
+}
+
+fn queue(value: &Value) -> Result<QueueLimit> {
+    let packets = counted(value.text()?, &["packet", "frame"]).map(QueueLimit::Packets);
+    packets
+        .or_else(|| value.quantity().ok().map(QueueLimit::Bytes))
+        .ok_or_else(|| value.expected("a queue such as `100 packets`, `64KB` or `unlimited`"))
+}
+
+pub fn describe_adjustment(adjustment: &Adjustment) -> Map<String, Json> {
+    let &Adjustment { bandwidth, delay, jitter, loss, queue, mtu, weight, cost } = adjustment;
+    let queue = queue.map(|queue| match queue {
+        QueueLimit::Packets(count) => format!("{count} packets"),
+        QueueLimit::Bytes(size) => size.to_string(),
+        QueueLimit::Unlimited => "unlimited".into(),
+    });
+    let values = [
+        json!(bandwidth.map(|bandwidth| bandwidth.to_string())),
+        json!(delay.map(|delay| delay.to_string())),
+        json!(jitter.map(|jitter| jitter.to_string())),
+        json!(loss.map(|loss| loss.to_string())),
+        json!(queue),
+        json!(mtu),
+        json!(weight),
+        json!(cost),
+    ];
+    SETTINGS
+        .iter()
+        .map(|&key| key.into())
+        .zip(values)
+        .filter(|(_, value)| !value.is_null())
+        .collect()
+}
+
+pub fn describe_settings(settings: &PipeSettings) -> Map<String, Json> {
+    describe_adjustment(&Adjustment {
+        bandwidth: Some(settings.bandwidth),
+        delay: Some(settings.delay),
+        jitter: Some(settings.jitter),
+        loss: Some(settings.loss),
+        queue: Some(settings.queue),
+        mtu: Some(settings.mtu),
+        weight: Some(settings.weight),
+        cost: Some(settings.cost),
+    })
+}
+
+/// The link, with those of its settings that differ from `base`.
+pub fn describe(link: &Link, base: &Map<String, Json>, topology: &Topology) -> Json {
+    let [forward, reverse] = link.pipes.each_ref().map(describe_settings);
+    let mut all =
+        Map::from_iter([("between".into(), json!(link.ends.map(|end| topology.name(end))))]);
+    let reverse = super::resolved::differences(reverse, &forward);
+    all.extend(super::resolved::differences(forward, base));
+    all.extend((!reverse.is_empty()).then(|| ("reverse".into(), reverse.into())));
+    all.into()
+}

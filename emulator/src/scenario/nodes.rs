@@ -1,0 +1,245 @@
+//! The settings of a node.
+
+use ccnemu_node::internal::{
+    Capacity, Catalogue, FetchSettings, Granularity, Name, NodeConfig, Preload, Role, Topology,
+    Vertex, WireName,
+};
+use ccnemu_node::{ByteSize, NodeId, Registry, Share, Span};
+use serde_json::{Map, Value as Json, json};
+
+use super::graph::Graph;
+use super::links::counted;
+use super::{Fields, Value, choice};
+use crate::error::Result;
+use crate::network::Position;
+use crate::workload::Class;
+
+/// These may also stand at the top of a scenario.
+pub const CHOICES: &[&str] = &["strategy", "eviction", "forwarding"];
+const SETTINGS: &[&str] =
+    &["cache", "cache_cost", "granularity", "preload", "pit_size", "window", "lifetime", "retries"];
+const POSITION: &[&str] = &["x", "y", "longitude", "latitude"];
+const GRANULARITIES: &[(&str, Granularity)] =
+    &[("chunk", Granularity::Chunk), ("object", Granularity::Object)];
+const DEFAULT_CACHE: Capacity = Capacity::Chunks(1_000);
+
+pub struct Context<'a> {
+    pub registry: &'a Registry,
+    pub topology: &'a Topology,
+    pub catalogue: &'a Catalogue,
+}
+
+pub struct Nodes {
+    pub defaults: NodeConfig,
+    pub configs: Vec<NodeConfig>,
+    pub vertices: Vec<Vertex>,
+    pub positions: Vec<Option<Position>>,
+    pub notices: Vec<String>,
+}
+
+pub fn read(
+    top: &Fields,
+    defaults: &Fields,
+    graph: &Graph,
+    workloads: &[Class],
+    context: &Context,
+) -> Result<Nodes> {
+    let defaults = defaults.section("node", &[SETTINGS, CHOICES])?;
+    if let Some(twice) = CHOICES.iter().find_map(|key| top.get(key).and(defaults.get(key))) {
+        return Err(
+            twice.error("this is also set at the top of the scenario", "keep one of the two")
+        );
+    }
+    let vertex =
+        Vertex { name: String::new(), cache: DEFAULT_CACHE, cache_cost: 0.0, consumer: false };
+    let mut base = (NodeConfig::new(NodeId(0)), vertex);
+    context.adjust(top, &mut base)?;
+    context.adjust(&defaults, &mut base)?;
+
+    let (configs, vertices, positions, notices) = Default::default();
+    let mut nodes = Nodes { defaults: base.0.clone(), configs, vertices, positions, notices };
+    for (id, (name, declared)) in context.topology.nodes().zip(&graph.nodes) {
+        let known = [SETTINGS, CHOICES, POSITION];
+        let fields = declared.settings.map_or(Ok(Fields::none(top.place)), |s| s.fields(&known))?;
+        let mut node = base.clone();
+        context.adjust(&fields, &mut node)?;
+        (node.0.id, node.1.name) = (id, name.clone());
+        nodes.notices.extend(context.overruled(&node.0).chain(context.overfilled(&node)));
+        nodes.configs.push(node.0);
+        nodes.vertices.push(node.1);
+        nodes.positions.push(position(&fields)?.or(declared.position));
+    }
+    for consumer in workloads.iter().flat_map(|class| &class.consumers) {
+        nodes.vertices[consumer.index()].consumer = true;
+    }
+    nodes.notices.sort();
+    nodes.notices.dedup();
+    Ok(nodes)
+}
+
+impl Context<'_> {
+    fn adjust(&self, fields: &Fields, (config, vertex): &mut (NodeConfig, Vertex)) -> Result<()> {
+        fn update<T>(setting: &mut T, new: Option<T>) {
+            new.into_iter().for_each(|new| *setting = new);
+        }
+        let choose = |role: Role| {
+            fields.read(role.key(), |v| choice::read(v, role, self.registry, self.topology))
+        };
+        let limit =
+            |key, most: u64| fields.read(key, |v| v.or_unlimited(most, |v| v.count(1..=most)));
+        let FetchSettings { window, lifetime, retries } = &mut config.fetch;
+        update(&mut config.strategy, choose(Role::Strategy)?);
+        update(&mut config.eviction, choose(Role::Eviction)?);
+        update(&mut config.forwarding, choose(Role::Forwarding)?);
+        update(
+            &mut config.granularity,
+            fields.read("granularity", |v| v.word("granularity", GRANULARITIES))?,
+        );
+        update(&mut config.pit_size, limit("pit_size", u32::MAX.into())?.map(|size| size as usize));
+        update(&mut config.preload, fields.read("preload", |list| self.preloads(list))?);
+        update(window, limit("window", u32::MAX.into())?.map(|window| window as u32));
+        update(
+            lifetime,
+            fields.read("lifetime", |v| v.or_unlimited(Span::FOREVER, Value::positive))?,
+        );
+        update(retries, fields.read("retries", |v| v.count(0..=1_000))?.map(|count| count as u32));
+        update(&mut vertex.cache, fields.read("cache", |cache| capacity(cache, self.catalogue))?);
+        update(&mut vertex.cache_cost, fields.read("cache_cost", |cost| cost.number(0.0..=1e12))?);
+        Ok(())
+    }
+
+    fn preloads(&self, list: &Value) -> Result<Vec<Preload>> {
+        let one = |value: &Value| {
+            let name = value.text().ok()?.parse::<WireName>().ok()?;
+            match self.catalogue.name(name.bytes()).ok()? {
+                Name::Chunk(c) => {
+                    Some(Preload { object: c.object, segments: c.segment..c.segment + 1 })
+                }
+                Name::Other(_) => {
+                    let object = self.catalogue.object_named(name.bytes())?;
+                    Some(Preload { object, segments: 0..self.catalogue.chunks(object) })
+                }
+            }
+        };
+        let wanted =
+            "an object or chunk listed under `content`, such as /video/1 or /video/1/seg=0";
+        list.items().iter().map(|value| one(value).ok_or_else(|| value.expected(wanted))).collect()
+    }
+
+    /// Says which of the node's choices its strategy leaves without effect.
+    fn overruled(&self, config: &NodeConfig) -> impl Iterator<Item = String> {
+        let (plain, strategy) = (NodeConfig::new(config.id), &config.strategy.name);
+        let replaced =
+            self.registry.find(Role::Strategy, strategy).map_or(&[][..], |entry| entry.replaces);
+        replaced.iter().filter(move |&&role| choice::of(config, role) != choice::of(&plain, role)).map(move |&role| {
+            let (key, name) = (role.key(), &choice::of(config, role).name);
+            format!("`{strategy}` does its own {key}, so `{key}: {name}` does not apply to the catalogue")
+        })
+    }
+
+    fn overfilled(&self, (config, vertex): &(NodeConfig, Vertex)) -> Option<String> {
+        let chunks = config.preload.iter().flat_map(|Preload { object, segments }| {
+            segments.clone().map(|segment| ccnemu_node::ChunkId { object: *object, segment })
+        });
+        let is_over = match vertex.cache {
+            Capacity::Chunks(most) => chunks.count() as u64 > most,
+            other => {
+                chunks.map(|c| self.catalogue.chunk_length(c) as u64).sum::<u64>()
+                    > other.bytes(self.catalogue).0
+            }
+        };
+        is_over.then(|| format!("the preload of `{}` does not all fit its cache", vertex.name))
+    }
+}
+
+pub fn capacity(value: &Value, catalogue: &Catalogue) -> Result<Capacity> {
+    let text = value.text()?;
+    if text.ends_with('%') {
+        let Share(share) = value.quantity()?;
+        return Ok(Capacity::Bytes(ByteSize(
+            (share * catalogue.total_size().0 as f64).round() as u64
+        )));
+    }
+    let objects = counted(text, &["object"]).map(Capacity::Objects);
+    let chunks = || counted(text, &["chunk"]).map(Capacity::Chunks);
+    let bytes = || value.quantity().ok().map(Capacity::Bytes);
+    objects.or_else(chunks).or_else(bytes).ok_or_else(|| {
+        let n = super::read::whole(text).unwrap_or(50);
+        value.expected(format!("a cache size such as `{n} objects`, `{n} chunks`, `2MB` or `1%`"))
+    })
+}
+
+fn position(fields: &Fields) -> Result<Option<Position>> {
+    let within = |key, most: f64| fields.read(key, |value| value.number(-most..=most));
+    match (
+        within("x", 1e12)?,
+        within("y", 1e12)?,
+        within("longitude", 180.0)?,
+        within("latitude", 90.0)?,
+    ) {
+        (None, None, None, None) => Ok(None),
+        (Some(x), Some(y), None, None) => Ok(Some(Position::Plane { x, y })),
+        (None, None, Some(longitude), Some(latitude)) => {
+            Ok(Some(Position::Globe { longitude, latitude }))
+        }
+        _ => Err(fields.place.error(
+            "the position is incomplete or mixed",
+            "give `x` and `y`, or `longitude` and `latitude`",
+        )),
+    }
+}
+
+/// The settings that nodes usually share.
+pub fn describe_config(config: &NodeConfig, context: &Context) -> Map<String, Json> {
+    let FetchSettings { window, lifetime, retries } = config.fetch;
+    let limit =
+        |count: u64| if count >= u32::MAX.into() { json!("unlimited") } else { json!(count) };
+    let chosen = Role::ALL.map(|role| {
+        let choice = choice::of(config, role);
+        (
+            role.key(),
+            choice::describe(choice, context.registry.find(role, &choice.name), context.topology),
+        )
+    });
+    let settings = [
+        ("granularity", json!(GRANULARITIES[config.granularity as usize].0)),
+        ("pit_size", limit(config.pit_size as u64)),
+        ("window", limit(window.into())),
+        ("lifetime", json!(super::resolved::limited(lifetime))),
+        ("retries", json!(retries)),
+    ];
+    chosen.into_iter().chain(settings).map(|(key, value)| (key.into(), value)).collect()
+}
+
+/// The settings that are a node's own.
+pub fn describe_own(
+    config: &NodeConfig,
+    position: Option<Position>,
+    context: &Context,
+) -> Map<String, Json> {
+    let Vertex { cache, cache_cost, .. } = context.topology.vertex(config.id);
+    let cache = match *cache {
+        _ if cache.is_zero() => json!(0),
+        Capacity::Bytes(size) => json!(size.to_string()),
+        Capacity::Chunks(count) => json!(format!("{count} chunks")),
+        Capacity::Objects(count) => json!(format!("{count} objects")),
+    };
+    let name = |Preload { object, segments }: &Preload| match context.catalogue.object_name(*object)
+    {
+        name if *segments == (0..context.catalogue.chunks(*object)) => name.to_string(),
+        name => format!("{name}/seg={}", segments.start),
+    };
+    let mut own = vec![("cache", cache)];
+    own.extend((*cache_cost != 0.0).then(|| ("cache_cost", json!(cache_cost))));
+    own.extend(
+        (!config.preload.is_empty())
+            .then(|| ("preload", config.preload.iter().map(name).collect())),
+    );
+    own.extend(position.into_iter().flat_map(|position| match position {
+        Position::Plane { x, y } => [("x", json!(x)), ("y", json!(y))],
+        Position::Globe { longitude, latitude } => {
+            [("longitude", json!(longitude)), ("latitude", json!(latitude))]
+        }
+    }));
+    own.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}

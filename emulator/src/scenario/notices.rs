@@ -1,0 +1,71 @@
+//! Things in a valid scenario that its author may not have meant.
+
+use std::collections::BTreeSet;
+
+use ccnemu_node::internal::Capacity;
+use ccnemu_node::{NodeId, Time};
+
+use crate::network::Network;
+
+pub fn about(network: &Network) -> Vec<String> {
+    let mut notices = cut_off_consumers(network);
+    notices.extend(useless_caches(network));
+    let Network { timing, .. } = network;
+    if let Some(late) = network.events.iter().find(|event| event.at > timing.end()) {
+        let (at, length) = (late.at - Time::ZERO, timing.length);
+        notices
+            .push(format!("the event at {at} comes after {length}, when the run may have ended"));
+    }
+    if let Some(last) = network.workloads.iter().filter_map(|class| class.last_start()).max()
+        && let Some(duration) = timing.duration.filter(|&duration| last - Time::ZERO >= duration)
+    {
+        notices.push(format!(
+            "a trace runs to {}; `duration` cuts it off at {duration}",
+            last - Time::ZERO
+        ));
+    }
+    notices
+}
+
+fn listed(network: &Network, nodes: &BTreeSet<NodeId>) -> String {
+    let names: Vec<_> =
+        nodes.iter().take(5).map(|&node| format!("`{}`", network.topology.name(node))).collect();
+    match nodes.len() - names.len() {
+        0 => names.join(", "),
+        more => format!("{} and {more} more", names.join(", ")),
+    }
+}
+
+fn cut_off_consumers(network: &Network) -> Vec<String> {
+    let components = network.components();
+    let notices = network.workloads.iter().filter_map(|class| {
+        let content = &network.catalogue.contents()[class.content];
+        let parts: BTreeSet<_> =
+            content.producers.iter().map(|node| components[node.index()]).collect();
+        let reaches_all = |node: &NodeId| {
+            parts.contains(&components[node.index()]) && (content.replicate || parts.len() == 1)
+        };
+        let cut_off: BTreeSet<_> =
+            class.consumers.iter().copied().filter(|n| !reaches_all(n)).collect();
+        (!cut_off.is_empty()).then(|| {
+            let (names, prefix) = (listed(network, &cut_off), &content.prefix);
+            format!(
+                "there is no path from {names} to a producer of {prefix}; such requests will fail"
+            )
+        })
+    });
+    notices.collect()
+}
+
+fn useless_caches(network: &Network) -> Option<String> {
+    let catalogue = &network.catalogue;
+    let first_chunks =
+        (0..catalogue.contents().len()).filter_map(|index| catalogue.object(index, 1));
+    let length =
+        |object| catalogue.chunk_length(ccnemu_node::ChunkId { object, segment: 0 }) as u64;
+    let smallest = first_chunks.map(length).min()?;
+    let is_useless = |&node: &NodeId| matches!(network.topology.vertex(node).cache, Capacity::Bytes(size) if size.0 < smallest);
+    let useless: BTreeSet<_> = network.topology.caches().filter(is_useless).collect();
+    (!useless.is_empty())
+        .then(|| format!("the cache of {} is smaller than one chunk", listed(network, &useless)))
+}

@@ -1,0 +1,61 @@
+//! Finds the scenario that the command line names.
+
+use std::path::{Path, PathBuf};
+
+use super::document::{Shape, Value, parse};
+use super::unknown;
+use crate::error::{Place, Result};
+use crate::input::read_text;
+
+/// The name and text of each file in `topologies/`.
+pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/built_in.rs"));
+
+#[derive(Clone)]
+pub struct Source {
+    /// The scenario's name unless it gives itself one.
+    pub name: String,
+    pub root: Value,
+    /// What its paths are relative to.
+    folder: PathBuf,
+}
+
+impl Source {
+    /// A file if there is one, or else a built-in scenario.
+    pub fn open(scenario: &str) -> Result<Self> {
+        let path = Path::new(scenario);
+        let built_in = BUILT_IN.iter().find(|(name, _)| *name == scenario);
+        match built_in {
+            Some((name, text)) if !path.is_file() => Self::from_text(text, Path::new(name)),
+            None if !path.exists() && !scenario.contains(['/', '.']) => {
+                let names = BUILT_IN.iter().map(|(name, _)| *name);
+                Err(unknown(&Place::file(path), "file or built-in scenario", scenario, names))
+            }
+            _ => Self::from_text(&read_text(path)?, path),
+        }
+    }
+
+    pub fn from_text(text: &str, path: &Path) -> Result<Self> {
+        let place = Place::file(path);
+        let remedy = "a scenario has `nodes` and `links`; `ccnemu new` writes one to start from";
+        let root = parse(text, &place)?.ok_or_else(|| place.error("the file is empty", remedy))?;
+        if !matches!(root.shape, Shape::Map(_)) {
+            return Err(root.error("this is not a scenario", remedy));
+        }
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        Ok(Self { name, root, folder: path.parent().unwrap_or(Path::new("")).into() })
+    }
+
+    /// The file that `value` names. One given on the command line may also be relative to the
+    /// working directory.
+    pub fn path(&self, value: &Value) -> Result<PathBuf> {
+        let text = value.text()?;
+        let beside = self.folder.join(text);
+        let path =
+            if value.place.line.is_none() && !beside.exists() { text.into() } else { beside };
+        if !path.exists() {
+            let cause = format!("there is no file `{}`", path.display());
+            return Err(value.error(cause, "paths are relative to the scenario file"));
+        }
+        Ok(path)
+    }
+}

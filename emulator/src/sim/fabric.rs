@@ -1,0 +1,229 @@
+//! The nodes, the links between them, and the queue of what happens next.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use ccnemu_node::internal::{
+    Ended, Framer, Layout, Node, NodeReport, Packet, Payloads, PipeId, Routes, Tally, World,
+};
+use ccnemu_node::{FaceId, NodeId, Registry, Time};
+
+use crate::capture::{Captures, Direction};
+use crate::error::{Error, Result};
+use crate::link::{Label, Pipe, Traffic};
+use crate::network::{Change, Network};
+
+/// What travels in place of a frame.
+struct Cargo {
+    /// Rides with the last frame, if none before it was dropped.
+    packet: Option<Packet>,
+    /// The frame itself, made only on a link that is captured.
+    bytes: Option<Box<[u8]>>,
+}
+
+struct Wire {
+    pipe: Pipe<Cargo>,
+    to: (NodeId, FaceId),
+    /// Only on a link that is captured.
+    framer: Option<Box<Framer>>,
+}
+
+/// The times at which links and nodes want attention. Each is a source, the links numbered first.
+struct Queue {
+    /// The time in the high half and the source in the low.
+    heap: BinaryHeap<Reverse<u128>>,
+    /// The time of each source's valid entry; any other entry of its is stale.
+    armed: Vec<Time>,
+}
+
+impl Queue {
+    #[inline]
+    fn arm(&mut self, source: usize, time: Time) {
+        if time < self.armed[source] {
+            self.armed[source] = time;
+            self.heap.push(Reverse(u128::from(time.0) << 64 | source as u128));
+        }
+    }
+
+    /// Takes the first entry, which may be stale.
+    #[inline]
+    fn pop(&mut self) -> Option<(Time, usize)> {
+        let Reverse(entry) = self.heap.pop()?;
+        let (time, source) = (Time((entry >> 64) as u64), entry as u64 as usize);
+        (self.armed[source] == time).then(|| {
+            self.armed[source] = Time::NEVER;
+            (time, source)
+        })
+    }
+}
+
+pub struct Fabric {
+    pub now: Time,
+    pub ended: Vec<Ended>,
+    pub captures: Captures,
+    world: Arc<World>,
+    routes: Arc<Routes>,
+    nodes: Vec<Node>,
+    wires: Vec<Wire>,
+    queue: Queue,
+}
+
+impl Fabric {
+    pub fn new(network: &Network, registry: &Registry, captures: Captures) -> Result<Self> {
+        let (routes, topology) = (network.routes(Payloads::Lengths), &network.topology);
+        let nodes =
+            network.nodes.iter().map(|config| Node::new(config, Arc::clone(&routes), registry));
+        let nodes: Vec<_> = nodes
+            .collect::<Result<_, _>>()
+            .map_err(|name| Error::input(format!("unknown strategy `{name}`"), ""))?;
+        let wire = |id: PipeId| {
+            let (from, to) = topology.ends(id);
+            let framer = || Box::new(Framer::new(id, topology.settings(id).mtu as usize));
+            let face = topology.face_to(to, from).unwrap_or_default();
+            Wire {
+                pipe: Pipe::of(network, id),
+                to: (to, face),
+                framer: captures.watches(id).then(framer),
+            }
+        };
+        let wires: Vec<_> = topology.pipes().map(wire).collect();
+        let queue =
+            Queue { heap: BinaryHeap::new(), armed: vec![Time::NEVER; wires.len() + nodes.len()] };
+        let (world, (now, ended)) = (Arc::clone(routes.world()), Default::default());
+        let mut fabric = Self { now, ended, captures, world, routes, nodes, wires, queue };
+        fabric.input_all(Time::ZERO, Node::start)?;
+        Ok(fabric)
+    }
+
+    #[inline]
+    pub fn next_time(&self) -> Time {
+        self.queue.heap.peek().map_or(Time::NEVER, |Reverse(entry)| Time((entry >> 64) as u64))
+    }
+
+    /// Handles the first entry of the queue.
+    #[inline]
+    pub fn step(&mut self) -> Result<()> {
+        let Some((now, source)) = self.queue.pop() else { return Ok(()) };
+        match source.checked_sub(self.wires.len()) {
+            Some(node) => self.input(NodeId(node as u32), now, |node| node.wake(now)),
+            None => match (self.wires[source].to, self.arrival(source, now)?) {
+                ((to, face), Some(packet)) => {
+                    self.input(to, now, |node| node.receive(now, face, packet))
+                }
+                _ => Ok(()),
+            },
+        }
+    }
+
+    #[inline]
+    fn arrival(&mut self, wire: usize, now: Time) -> Result<Option<Packet>> {
+        let pipe = &mut self.wires[wire].pipe;
+        let arrived = pipe.arrival(now);
+        self.queue.arm(wire, pipe.deadline());
+        let Some((_, Cargo { packet, bytes })) = arrived else { return Ok(None) };
+        if let Some(bytes) = bytes {
+            self.captures.record(
+                PipeId(wire as u32).reverse(),
+                now,
+                Direction::Received,
+                &bytes,
+            )?;
+        }
+        Ok(packet)
+    }
+
+    /// Gives a node an input, and carries out what it asks for.
+    #[inline]
+    pub fn input(&mut self, id: NodeId, now: Time, give: impl FnOnce(&mut Node)) -> Result<()> {
+        self.now = now;
+        let node = &mut self.nodes[id.index()];
+        give(node);
+        while let Some(job) = node.outbox().jobs.pop() {
+            node.job_done(job.ticket, (job.work)());
+        }
+        self.queue.arm(self.wires.len() + id.index(), node.deadline().max(now));
+        if !node.outbox().ended.is_empty() {
+            self.ended.append(&mut node.outbox().ended);
+        }
+        let mut outgoing = std::mem::take(&mut node.outbox().packets);
+        let sent = outgoing.drain(..).try_for_each(|(face, packet)| {
+            match self.world.topology.faces(id).get(face.index()) {
+                Some(face) => self.send(face.pipe, packet),
+                None => Ok(()),
+            }
+        });
+        self.nodes[id.index()].outbox().packets = outgoing;
+        sent
+    }
+
+    pub fn input_all(&mut self, now: Time, mut give: impl FnMut(&mut Node)) -> Result<()> {
+        self.world.topology.nodes().try_for_each(|id| self.input(id, now, &mut give))
+    }
+
+    #[inline]
+    fn send(&mut self, id: PipeId, packet: Packet) -> Result<()> {
+        let Wire { pipe, framer, .. } = &mut self.wires[id.index()];
+        let (names, now) = (&self.world.catalogue, self.now);
+        let layout = Layout::of(&packet, names, pipe.settings().mtu as usize);
+        let (class, measured) = (packet.class(), packet.tags().measured);
+        let mut frames = Vec::new();
+        if let Some(framer) = framer {
+            framer.frames((&packet, now), names, (&mut Vec::new(), &mut frames), |_| ());
+        }
+        let (mut packet, mut frames) = (Some(packet), frames.as_slice());
+        for index in 0..layout.count {
+            let (length, last) = (layout.frame_length(index), index + 1 == layout.count);
+            let bytes = frames.split_off(..length);
+            if let Some(bytes) = bytes {
+                self.captures.record(id, now, Direction::Sent, bytes)?;
+            }
+            let cargo = Cargo { packet: packet.take_if(|_| last), bytes: bytes.map(Box::from) };
+            if !pipe.offer(now, Label { length: length as u32, class, measured, last }, cargo) {
+                packet = None;
+            }
+        }
+        self.queue.arm(id.index(), pipe.deadline());
+        Ok(())
+    }
+
+    pub fn apply(&mut self, now: Time, change: &Change) -> Result<()> {
+        for (pipe, adjustment) in change.adjustments() {
+            self.wires[pipe.index()].pipe.adjust(now, &adjustment);
+        }
+        let Some(outages) = change.outages_after(self.routes.outages()) else { return Ok(()) };
+        let routes = Arc::new(Routes::new(Arc::clone(&self.world), outages));
+        for (id, wire) in self.world.topology.pipes().zip(&mut self.wires) {
+            wire.pipe.set_up(now, routes.is_up(id));
+        }
+        self.routes = Arc::clone(&routes);
+        self.input_all(now, |node| node.set_routes(now, Arc::clone(&routes)))
+    }
+
+    /// Lets the frames that are still inside the links arrive, with the nodes no longer listening.
+    pub fn empty_links(&mut self) -> Result<()> {
+        while !self.queue.heap.is_empty() {
+            if let Some((time, wire)) =
+                self.queue.pop().filter(|&(_, source)| source < self.wires.len())
+            {
+                self.arrival(wire, time)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// All nodes' work so far.
+    pub fn work(&self) -> Tally {
+        let mut total = Tally::default();
+        self.nodes.iter().for_each(|node| total += node.counters().total());
+        total
+    }
+
+    pub fn traffic(&self) -> Vec<Traffic> {
+        self.wires.iter().map(|wire| *wire.pipe.traffic()).collect()
+    }
+
+    pub fn reports(&self) -> Vec<NodeReport> {
+        self.nodes.iter().map(Node::report).collect()
+    }
+}

@@ -1,0 +1,131 @@
+//! The virtual-time engine: every node and link in one process, on one queue of events.
+//!
+//! The order is total. At one instant come the time series, then the scenario's events, then
+//! requests, then arrivals by link, then nodes' timers by node.
+
+mod fabric;
+
+use ccnemu_node::internal::{Outcome, Tally};
+use ccnemu_node::{Registry, Time};
+
+use crate::capture::Captures;
+use crate::error::Result;
+use crate::interrupt;
+use crate::network::Network;
+use crate::results::{Ending, Recorder, Stop};
+use crate::workload::Requests;
+use fabric::Fabric;
+
+/// Events handled between looks at the progress bar and at Ctrl-C.
+const BURST: u32 = 1 << 16;
+
+struct Simulation<'a, 'n> {
+    network: &'n Network,
+    fabric: Fabric,
+    requests: Requests<'n>,
+    recorder: &'a mut Recorder<'n>,
+    events_done: usize,
+    /// Where the present row of the time series starts, and the nodes' work before then.
+    row: (Time, Tally),
+}
+
+/// Runs the network. `progress` hears how far the run has come.
+pub fn run<'n>(
+    network: &'n Network,
+    registry: &Registry,
+    captures: Captures,
+    recorder: &mut Recorder<'n>,
+    progress: &mut dyn FnMut(Time, &Recorder),
+) -> Result<Ending> {
+    let (fabric, requests) = (Fabric::new(network, registry, captures)?, Requests::new(network)?);
+    let row = Default::default();
+    let mut simulation = Simulation { network, fabric, requests, recorder, events_done: 0, row };
+    simulation.recorder.stopwatch.started();
+    let stop = simulation.run(progress).unwrap_or_else(Stop::Failed);
+    simulation.recorder.stopwatch.stopped();
+    Ok(simulation.finish(stop))
+}
+
+impl Simulation<'_, '_> {
+    fn run(&mut self, progress: &mut dyn FnMut(Time, &Recorder)) -> Result<Stop> {
+        let timing = self.network.timing;
+        let last_moment = timing.end() + timing.drain;
+        loop {
+            for _ in 0..BURST {
+                let request = self.requests.next_start();
+                let event = self.network.events.get(self.events_done).map_or(Time::NEVER, |e| e.at);
+                let next = event.min(request).min(self.fabric.next_time());
+                let is_over =
+                    next > timing.end() && request == Time::NEVER && self.recorder.open() == 0;
+                if is_over || next > last_moment || next == Time::NEVER {
+                    return self.wind_down(if is_over { timing.end() } else { last_moment });
+                }
+                self.sample_until(next);
+                if next == event {
+                    self.fabric.apply(next, &self.network.events[self.events_done].change)?;
+                    self.events_done += 1;
+                } else if next == request {
+                    if let Some(request) = self.requests.pop(next)? {
+                        self.recorder.issued(request);
+                        self.fabric
+                            .input(request.node, next, |node| node.request(next, request))?;
+                    }
+                } else {
+                    self.fabric.step()?;
+                }
+                if !self.fabric.ended.is_empty() {
+                    self.collect()?;
+                }
+            }
+            progress(self.fabric.now, self.recorder);
+            if interrupt::requested() {
+                return Ok(Stop::Interrupted);
+            }
+        }
+    }
+
+    fn collect(&mut self) -> Result<()> {
+        self.fabric.ended.drain(..).try_for_each(|ended| {
+            self.requests.ended(&ended)?;
+            self.recorder.ended(&ended)
+        })
+    }
+
+    /// Ends what is still open at `end`, or else lets the last stray frames leave the links.
+    fn wind_down(&mut self, end: Time) -> Result<Stop> {
+        let end = end.max(self.fabric.now);
+        self.sample_until(end);
+        if self.recorder.open() > 0 {
+            self.fabric.input_all(end, |node| node.give_up(end, Outcome::Abandoned))?;
+            self.collect()?;
+        } else {
+            self.fabric.now = end;
+            self.fabric.empty_links()?;
+        }
+        Ok(Stop::Finished)
+    }
+
+    #[inline]
+    fn sample_until(&mut self, time: Time) {
+        let interval = self.network.timing.interval;
+        if time >= self.row.0 + interval {
+            self.sample();
+            self.row.0 = Time(time.0 - time.0 % interval.0);
+        }
+    }
+
+    fn sample(&mut self) {
+        let total = self.fabric.work();
+        let mut recent = total;
+        recent -= std::mem::replace(&mut self.row.1, total);
+        self.recorder.series.add_work(self.row.0, recent);
+        self.recorder.series.add_traffic(self.row.0, &self.fabric.traffic());
+    }
+
+    fn finish(mut self, stop: Stop) -> Ending {
+        self.sample();
+        let stop = stop.or_failure(self.fabric.captures.finish());
+        let nodes = self.fabric.reports();
+        Ending { stop, time: self.fabric.now, nodes, pipes: self.fabric.traffic(), fidelity: None }
+    }
+}

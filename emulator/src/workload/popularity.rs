@@ -1,0 +1,84 @@
+//! The Zipf-Mandelbrot law: rank `k` is asked for in proportion to `(k + offset)^-zipf`.
+
+use std::sync::Arc;
+
+use ccnemu_node::Random;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Popularity {
+    pub zipf: f64,
+    pub offset: f64,
+}
+
+impl Default for Popularity {
+    fn default() -> Self {
+        Self { zipf: 0.8, offset: 0.0 }
+    }
+}
+
+impl Popularity {
+    fn weights(self, ranks: u32) -> impl Iterator<Item = f64> {
+        (1..=ranks).map(move |rank| (f64::from(rank) + self.offset).powf(-self.zipf))
+    }
+
+    /// The probability of each rank.
+    pub fn shares(self, ranks: u32) -> impl Iterator<Item = f64> {
+        let total: f64 = self.weights(ranks).sum();
+        self.weights(ranks).map(move |weight| weight / total)
+    }
+
+    pub fn table(self, ranks: u32) -> Table {
+        let mut sum = 0.0;
+        let add = |weight| {
+            sum += weight;
+            sum
+        };
+        Table(self.weights(ranks).map(add).collect())
+    }
+}
+
+/// The cumulative weights of the ranks.
+#[derive(Clone)]
+pub struct Table(Arc<[f64]>);
+
+impl Table {
+    /// A rank, from 1.
+    pub fn draw(&self, random: &mut Random) -> u64 {
+        let last = self.0.len() - 1;
+        let point = random.unit() * self.0[last];
+        self.0[..last].partition_point(|&sum| sum <= point) as u64 + 1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn frequencies(popularity: Popularity, ranks: u32) -> Vec<f64> {
+        let (table, mut random) = (popularity.table(ranks), Random::stream(1, &["zipf"]));
+        let mut seen = vec![0.0; ranks as usize];
+        (0..200_000).for_each(|_| seen[table.draw(&mut random) as usize - 1] += 1.0 / 200_000.0);
+        seen
+    }
+
+    #[test]
+    fn draws_follow_the_law() {
+        let cases: [(f64, f64, &[f64]); 4] = [
+            (1.0, 0.0, &[6.0 / 11.0, 3.0 / 11.0, 2.0 / 11.0]),
+            (0.0, 0.0, &[0.25; 4]),
+            (0.8, 0.0, &[1.0]),
+            (1.0, 1.0, &[0.6, 0.4]),
+        ];
+        for (zipf, offset, expected) in cases {
+            let (law, ranks) = (Popularity { zipf, offset }, expected.len() as u32);
+            for ((seen, share), expected) in
+                frequencies(law, ranks).iter().zip(law.shares(ranks)).zip(expected)
+            {
+                assert!(
+                    (seen - expected).abs() < 0.005 && (share - expected).abs() < 1e-12,
+                    "{law:?}"
+                );
+            }
+        }
+    }
+}
