@@ -102,8 +102,13 @@ impl Fetcher {
 
     /// Asks for as many of the request's chunks as both windows allow.
     fn advance(&mut self, router: &mut Router, id: u64, transfer: &mut Transfer) {
-        while transfer.next < transfer.chunks && transfer.outstanding < self.settings.window {
-            if !self.pacing.allows(self.outstanding) {
+        let run = router.fetch_together;
+        while transfer.next < transfer.chunks {
+            let begins_run = transfer.next.is_multiple_of(run);
+            if begins_run && transfer.outstanding > self.settings.window.saturating_sub(run) {
+                return;
+            }
+            if begins_run && !self.pacing.allows(self.outstanding) {
                 self.waiting.insert(id);
                 return;
             }

@@ -49,6 +49,11 @@ pub(super) fn non_zero(random: &mut Random) -> u8 {
     1 + random.below(255) as u8
 }
 
+/// The first `width` powers of `point`. Any `width` such vectors of distinct points are independent.
+pub(crate) fn vandermonde(point: u8, width: usize) -> Vec<u8> {
+    std::iter::successors(Some(1), |&power| Some(product(power, point))).take(width).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -70,6 +75,11 @@ mod tests {
                 assert_eq!(product(a, b), schoolbook(a, b), "{a} times {b}");
             }
         }
+    }
+
+    #[test]
+    fn a_vandermonde_vector_holds_successive_powers() {
+        assert_eq!(vandermonde(0x10, 3), [1, 0x10, 0x1d]);
     }
 
     #[test]

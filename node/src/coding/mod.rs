@@ -8,5 +8,6 @@ mod kernel;
 
 pub(crate) use block::CodedBlock;
 pub(crate) use decoder::Decoder;
-pub(crate) use generation::GenerationId;
+pub(crate) use field::vandermonde;
+pub(crate) use generation::{Generation, GenerationId};
 pub use kernel::Kernel;

@@ -214,6 +214,12 @@ impl Node {
         &self.router.counters
     }
 
+    /// The name of everything that the node caches.
+    pub fn cached(&self) -> impl Iterator<Item = Name> {
+        let own = self.schemes.iter().flat_map(|scheme| scheme.cached(&self.router));
+        self.router.store.names().chain(own)
+    }
+
     pub fn report(&self) -> NodeReport {
         let router = &self.router;
         let mut report = NodeReport {
@@ -222,7 +228,7 @@ impl Node {
             ..Default::default()
         };
         let object_of = |name: Name| router.world.catalogue.object_of(&name);
-        for object in router.store.names().filter_map(object_of) {
+        for object in self.cached().filter_map(object_of) {
             *report.cached.entry(object).or_default() += 1;
         }
         self.schemes.iter().for_each(|scheme| scheme.findings(router, &mut report.findings));

@@ -34,6 +34,8 @@ pub(crate) struct Router {
     /// The consumer's open requests, and how it is to fetch them.
     pub ledger: Ledger,
     pub fetch: FetchSettings,
+    /// The consumer asks for an object in runs of this many chunks, each run all at once.
+    pub fetch_together: u32,
     /// What this node's strategy passes to `Tags::mark_of` and `Tags::set_mark`.
     pub mark_owner: u8,
     /// Which of the node's schemes is being called.
@@ -68,6 +70,7 @@ impl Router {
             counters: Counters::default(),
             ledger: Ledger::new(config.fetch),
             fetch: config.fetch,
+            fetch_together: 1,
             mark_owner,
             layer: 0,
             post: Post::default(),

@@ -7,4 +7,6 @@ mod rscb;
 
 use crate::strategy::Registry;
 
-pub(crate) fn register(_registry: &mut Registry) {}
+pub(crate) fn register(registry: &mut Registry) {
+    rscb::register(registry);
+}

@@ -11,6 +11,7 @@ mod scheme;
 mod site;
 
 pub(crate) use forwarding::adverts::Adverts;
+pub(crate) use forwarding::split::split_among;
 pub use parameters::{Choice, Parameter, ParameterKind, Parameters, Setting};
 pub use planning::{Demand, Planning};
 pub use registry::{Entry, Registry, Role};

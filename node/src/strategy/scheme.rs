@@ -10,7 +10,7 @@ use crate::control::Message;
 use crate::counters::Findings;
 use crate::forwarder::Router;
 use crate::tables::{Downstream, StoreChange};
-use crate::wire::{Data, Interest, NackReason};
+use crate::wire::{Data, Interest, NackReason, Name};
 
 /// Whether the standard pipeline goes on with something that a scheme has seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +90,11 @@ pub(crate) trait Scheme {
 
     /// A job from `Router::start_job` has finished.
     fn job(&mut self, router: &mut Router, result: JobResult) {}
+
+    /// The names of what the scheme caches in a store of its own, each the size of a chunk.
+    fn cached(&self, router: &Router) -> Vec<Name> {
+        Vec::new()
+    }
 
     /// Adds the scheme's own results when the run ends.
     fn findings(&self, router: &Router, findings: &mut Findings) {}

@@ -116,6 +116,10 @@ impl Pit {
         true
     }
 
+    pub fn limit(&self) -> usize {
+        self.limit
+    }
+
     #[inline]
     pub fn is_full(&self) -> bool {
         self.entries.len() >= self.limit

@@ -34,6 +34,16 @@ pub struct World {
 /// Enough real bytes that a wrong decoding cannot pass by chance.
 const BYTES_KEPT_OF_A_LENGTH: usize = 16;
 
+impl Payloads {
+    /// The most bytes of a chunk that coding works on.
+    pub fn real_bytes(self) -> usize {
+        match self {
+            Self::Bytes => usize::MAX,
+            Self::Lengths => BYTES_KEPT_OF_A_LENGTH,
+        }
+    }
+}
+
 impl World {
     /// The chunk as its producer sends it.
     #[inline]
@@ -46,11 +56,7 @@ impl World {
 
     /// The content of a chunk, for coding it: every byte, or in virtual time the first few.
     pub fn original(&self, chunk: ChunkId) -> Payload {
-        let kept = match self.payloads {
-            Payloads::Bytes => usize::MAX,
-            Payloads::Lengths => BYTES_KEPT_OF_A_LENGTH,
-        };
-        self.catalogue.payload(chunk, kept)
+        self.catalogue.payload(chunk, self.payloads.real_bytes())
     }
 
     /// Whether `data` is the chunk, signed and right in every byte that it carries.

@@ -73,12 +73,9 @@ unsafe fn multiply_rows<L: Lanes, const ROWS: usize>(
 ) {
     let columns = product.sources.len();
     let factor = |row, column| L::factor(product.matrix[(first + row) * columns + column]);
-    let terms: SmallVec<[(*const u8, [L::Factor; ROWS]); 16]> = (product
-        .sources
-        .iter()
-        .enumerate())
-    .map(|(column, source)| (source.as_ptr(), std::array::from_fn(|row| factor(row, column))))
-    .collect();
+    let terms: SmallVec<[(_, [_; ROWS]); 16]> = (product.sources.iter().enumerate())
+        .map(|(column, source)| (source.as_ptr(), std::array::from_fn(|row| factor(row, column))))
+        .collect();
     let terms = terms.as_slice();
     let outputs: [*mut u8; ROWS] =
         std::array::from_fn(|row| product.outputs[first + row].as_mut_ptr());

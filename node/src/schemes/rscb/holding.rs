@@ -3,13 +3,37 @@
 use smallvec::SmallVec;
 
 use super::chunks::ChunkSet;
+use super::store::Blocks;
+use crate::Random;
 use crate::coding::{CodedBlock, Decoder};
+use crate::wire::Served;
 
-/// A block, and the links it has crossed since it left a cache or a producer.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A block, and where it came from.
+#[derive(Clone, Debug)]
 pub(super) struct Held {
     pub(super) block: CodedBlock,
-    pub(super) hops: u8,
+    pub(super) origin: Origin,
+}
+
+/// What first sent a block. One made from several counts as coming from the farthest.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    pub(super) served: Served,
+    /// Links crossed since.
+    pub(super) hops: u16,
+}
+
+impl Held {
+    /// A block that this node itself supplies.
+    pub(super) fn local(block: CodedBlock, served: Served) -> Self {
+        Self { block, origin: Origin { served, hops: 0 } }
+    }
+}
+
+impl Origin {
+    pub(super) fn farthest<'a>(blocks: impl IntoIterator<Item = &'a Held>) -> Option<Self> {
+        blocks.into_iter().map(|held| held.origin).max_by_key(|origin| origin.hops)
+    }
 }
 
 /// The paper's (W, w). All blocks have one shape, and none follows from the others.
@@ -22,11 +46,6 @@ pub(super) struct Holding {
 }
 
 impl Holding {
-    /// w, the number of blocks, which is also their rank.
-    pub(super) fn len(&self) -> usize {
-        self.originals.len() + self.coded.len()
-    }
-
     /// The chunks held as originals.
     pub(super) fn known(&self) -> ChunkSet {
         self.known
@@ -35,11 +54,6 @@ impl Holding {
     /// The chunks that the coded blocks are made from.
     pub(super) fn coded_chunks(&self) -> ChunkSet {
         ChunkSet::union(self.coded.iter().map(|held| ChunkSet::of(&held.block)))
-    }
-
-    /// The originals, then the coded blocks.
-    pub(super) fn blocks(&self) -> impl Iterator<Item = &Held> {
-        self.originals.iter().chain(&self.coded)
     }
 
     /// The originals held among `chunks`.
@@ -60,17 +74,6 @@ impl Holding {
         }
     }
 
-    /// Whether `block` follows from the blocks held.
-    pub(super) fn spans(&self, block: &CodedBlock) -> bool {
-        let unknown = ChunkSet::of(block) - self.known;
-        if unknown.is_empty() || self.coded.is_empty() {
-            return unknown.is_empty();
-        }
-        let mut projection = Projection::onto(ChunkSet::whole(block.width()) - self.known);
-        self.coded.iter().for_each(|held| _ = projection.insert(&held.block));
-        !projection.insert(block)
-    }
-
     /// Equation 5 against (W, w): the chunks of `subset` for which no block here can stand in.
     pub(super) fn lacking(&self, subset: ChunkSet) -> ChunkSet {
         uncovered(subset - self.known, self.coded.iter().map(|held| &held.block))
@@ -83,21 +86,21 @@ impl Holding {
         self.originals(subset).chain(coded)
     }
 
-    /// Removes and returns the originals held among `chunks`.
-    pub(super) fn take_originals(&mut self, chunks: ChunkSet) -> Vec<Held> {
-        let mut held = self.known.iter();
-        self.known = self.known - chunks;
-        self.originals
-            .extract_if(.., |_| held.next().is_some_and(|chunk| chunks.contains(chunk)))
-            .collect()
+    /// Algorithm 5, lines 9 to 12: shrinks towards `keep` blocks without forgetting a chunk.
+    pub(super) fn code_instead_of_evicting(&mut self, keep: usize, random: &mut Random) {
+        self.take_originals(self.coded_chunks());
+        if self.len() > keep && self.originals.len() > 1 {
+            let originals = self.take_originals(self.known);
+            let merged = CodedBlock::mix(originals.iter().map(|held| &held.block), random);
+            self.coded.extend(merged.map(|block| Held::local(block, Served::Cache)));
+        }
     }
 
-    /// Removes the block at `position` of [`Holding::blocks`].
-    pub(super) fn remove(&mut self, position: usize) {
-        match self.known.iter().nth(position) {
-            Some(chunk) => drop(self.take_originals(ChunkSet::single(chunk))),
-            None => drop(self.coded.remove(position - self.originals.len())),
-        }
+    fn take_originals(&mut self, chunks: ChunkSet) -> Vec<Held> {
+        let mut held = self.known.iter();
+        self.known = self.known - chunks;
+        let is_taken = |_: &mut Held| held.next().is_some_and(|chunk| chunks.contains(chunk));
+        self.originals.extract_if(.., is_taken).collect()
     }
 
     fn add_original(&mut self, chunk: usize, held: Held) {
@@ -109,17 +112,17 @@ impl Holding {
     fn eliminate(&mut self, held: Held) -> bool {
         let width = held.block.width();
         let mut decoder = Decoder::new(width, held.block.payload().len());
-        self.blocks().for_each(|known| _ = decoder.insert(&known.block));
+        self.blocks().for_each(|known| _ = decoder.insert(known));
         if !decoder.insert(&held.block) {
             return false;
         }
+        let origin = Origin::farthest(self.coded.iter().chain([&held])).unwrap_or(held.origin);
         self.coded.push(held);
-        let hops = self.coded.iter().map(|held| held.hops).max().unwrap_or(0);
         for chunk in (ChunkSet::whole(width) - self.known).iter() {
             if let Some(payload) = decoder.original(chunk) {
                 self.add_original(
                     chunk,
-                    Held { block: CodedBlock::original(width, chunk, payload), hops },
+                    Held { block: CodedBlock::original(width, chunk, payload), origin },
                 );
             }
         }
@@ -130,10 +133,44 @@ impl Holding {
     }
 }
 
+impl Blocks for Holding {
+    fn len(&self) -> usize {
+        self.originals.len() + self.coded.len()
+    }
+
+    fn blocks(&self) -> impl Iterator<Item = &CodedBlock> {
+        self.originals.iter().chain(&self.coded).map(|held| &held.block)
+    }
+
+    fn spans(&self, block: &CodedBlock) -> bool {
+        let unknown = ChunkSet::of(block) - self.known;
+        if unknown.is_empty() || self.coded.is_empty() {
+            return unknown.is_empty();
+        }
+        let mut projection = Projection::onto(ChunkSet::whole(block.width()) - self.known);
+        self.coded.iter().for_each(|held| _ = projection.insert(&held.block));
+        !projection.insert(block)
+    }
+
+    fn add(&mut self, block: CodedBlock) {
+        self.insert(Held::local(block, Served::Cache));
+    }
+
+    fn remove(&mut self, position: usize) {
+        match self.known.iter().nth(position) {
+            Some(chunk) => drop(self.take_originals(ChunkSet::single(chunk))),
+            None => drop(self.coded.remove(position - self.originals.len())),
+        }
+    }
+}
+
+/// A producer's originals.
 impl FromIterator<CodedBlock> for Holding {
     fn from_iter<I: IntoIterator<Item = CodedBlock>>(blocks: I) -> Self {
         let mut holding = Self::default();
-        blocks.into_iter().for_each(|block| _ = holding.insert(Held { block, hops: 0 }));
+        blocks
+            .into_iter()
+            .for_each(|block| _ = holding.insert(Held::local(block, Served::Producer)));
         holding
     }
 }
@@ -179,7 +216,7 @@ pub(super) fn holding(rows: &[&[u8]]) -> Holding {
         let chunks: Vec<_> =
             (0..row.len()).map(|i| CodedBlock::original(row.len(), i, &[i as u8 + 1])).collect();
         let block = CodedBlock::combine(row.iter().copied().zip(&chunks)).unwrap();
-        holding.insert(Held { block, hops: 0 });
+        holding.add(block);
     }
     holding
 }

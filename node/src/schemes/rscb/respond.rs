@@ -1,6 +1,6 @@
 //! Algorithm 2: the blocks that answer a set Interest, and whether each may be cached.
 
-use super::holding::{Held, Holding, uncovered};
+use super::holding::{Held, Holding, Origin, uncovered};
 use super::interest::SetInterest;
 use crate::Random;
 use crate::coding::CodedBlock;
@@ -43,9 +43,11 @@ pub(super) fn respond(
         return Some(used.into_iter().map(Reply::uncoded).collect());
     }
     let cacheable = used.iter().all(|held| held.block.original_index().is_some());
-    let hops = used.iter().map(|held| held.hops).max()?;
+    let origin = Origin::farthest(used.iter().copied())?;
     let blocks = encode(interest, &used, random)?;
-    Some(blocks.into_iter().map(|block| Reply { held: Held { block, hops }, cacheable }).collect())
+    Some(
+        blocks.into_iter().map(|block| Reply { held: Held { block, origin }, cacheable }).collect(),
+    )
 }
 
 /// n random combinations of `used`, each of use to every sub-Interest that is not yet satisfied.

@@ -2,6 +2,7 @@
 
 pub(super) mod adverts;
 mod nearest_replica;
+pub(super) mod split;
 
 use super::{Forwarding, Joint, Registry, Role, Site};
 use crate::FaceId;
@@ -13,6 +14,15 @@ pub(super) fn register(registry: &mut Registry) {
     registry.forwarding("best-route", "The shortest path", &[], |_| BestRoute);
     registry.forwarding("multicast", "Every next hop at once", &[], |_| Multicast);
     registry.forwarding("random", "Any next hop that is nearer the producer", &[], |_| AnyCloser);
+    registry.scheme(
+        Role::Forwarding,
+        (
+            "split",
+            "A run of each object's chunks to every next hop that is nearer the producer",
+            &[],
+        ),
+        |_| Joint::new(split::Split),
+    );
     registry.scheme(
         Role::Forwarding,
         ("nearest-replica", "The nearest cache that advertises the object", Adverts::PARAMETERS),

@@ -15,8 +15,6 @@ use super::store::BlockStore;
 use crate::coding::GenerationId;
 use crate::{FaceId, Map, Random, Span, Time};
 
-/// Ends a repair that circles while routes change.
-const REPAIR_HOP_LIMIT: u8 = 64;
 /// Repairs of one chunk that arrive within this time go upstream once.
 const REPAIR_SUPPRESSION: Span = Span::millis(10);
 
@@ -26,17 +24,20 @@ pub(super) enum Request {
     /// The paper's set Interest.
     Set(Vec<Increment>),
     /// Originals only, whatever is pending: the same coded block could otherwise come again.
-    Repair { chunks: ChunkSet, hop_limit: u8 },
+    Originals(ChunkSet),
 }
 
 impl Request {
-    /// One requester's Interest for `chunks`.
-    pub(super) fn set(chunks: ChunkSet) -> Self {
-        Self::Set(vec![Increment { chunks, expected: ChunkSet::EMPTY }])
-    }
-
-    pub(super) fn repair(chunks: ChunkSet) -> Self {
-        Self::Repair { chunks, hop_limit: REPAIR_HOP_LIMIT }
+    /// Whether it asks for something, and only within a generation of `width`.
+    pub(super) fn fits(&self, width: usize) -> bool {
+        let fits =
+            |chunks: ChunkSet| !chunks.is_empty() && chunks.is_subset(ChunkSet::whole(width));
+        match self {
+            Self::Set(increments) => {
+                !increments.is_empty() && increments.iter().all(|i| fits(i.chunks))
+            }
+            Self::Originals(chunks) => fits(*chunks),
+        }
     }
 
     /// How many more blocks it takes to satisfy it, given `holding`.
@@ -47,7 +48,7 @@ impl Request {
                 .map(|increment| holding.lacking(increment.chunks).len())
                 .max()
                 .unwrap_or(0),
-            Self::Repair { chunks, .. } => (*chunks - holding.known()).len(),
+            Self::Originals(chunks) => (*chunks - holding.known()).len(),
         }
     }
 }
@@ -60,8 +61,12 @@ pub(super) enum Tally {
     Produced,
     /// Asked for, and covered by another Interest.
     Aggregated,
-    /// Received without raising the rank, or with nobody waiting.
+    /// Received without raising the rank.
     Useless,
+    /// Received with nobody waiting.
+    Unsolicited,
+    /// Asked for while the table was full.
+    Refused,
     /// Asked for again because all that came was not enough.
     Repaired,
 }
@@ -82,13 +87,14 @@ pub(super) trait Surroundings {
     /// The route to a producer, which is sure to have every chunk.
     fn route_to_producer(&mut self) -> Option<FaceId>;
     fn send_request(&mut self, face: FaceId, request: Request);
-    fn send_reply(&mut self, face: FaceId, reply: Reply);
-    /// Arranges a call of [`Router::on_timer`] for this generation.
+    /// `shared` says that the block was fetched for an earlier Interest.
+    fn send_reply(&mut self, face: FaceId, reply: Reply, shared: bool);
+    /// Arranges a call of [`ContentRouter::on_timer`] for this generation.
     fn wake_at(&mut self, time: Time);
     fn tally(&mut self, what: Tally, blocks: usize);
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Settings {
     /// How long an Interest for part of a generation waits for others to be aggregated with.
     pub(super) hold: Span,
@@ -99,15 +105,30 @@ pub(super) struct Settings {
 }
 
 #[derive(Debug)]
-pub(super) struct Router {
+pub(super) struct ContentRouter {
     settings: Settings,
-    store: BlockStore,
+    pub(super) store: BlockStore<Holding>,
     pending: Map<GenerationId, Pending>,
 }
 
-impl Router {
-    pub(super) fn new(settings: Settings, store: BlockStore) -> Self {
+impl ContentRouter {
+    pub(super) fn new(settings: Settings, store: BlockStore<Holding>) -> Self {
         Self { settings, store, pending: Map::default() }
+    }
+
+    /// Section 4.2: the chunks that the node's own consumer asks for at one time, as one Interest.
+    ///
+    /// The consumer takes only originals. Blocks that satisfy a whole generation are sure to
+    /// decode to them; anything less, and anything asked again, is a request for originals.
+    pub(super) fn on_consumer(&mut self, node: &mut impl Surroundings, chunks: ChunkSet) {
+        let owed =
+            self.pending.get_mut(&node.generation()).and_then(|p| p.pit_in.get(FaceId::CONSUMER));
+        let is_new = chunks.len() == node.width() && owed.is_none_or(|owed| owed.is_satisfied());
+        let request = match is_new {
+            true => Request::Set(vec![Increment { chunks, expected: ChunkSet::EMPTY }]),
+            false => Request::Originals(chunks),
+        };
+        self.on_interest(node, FaceId::CONSUMER, &request);
     }
 
     /// Algorithm 3. The request must name only chunks of the generation.
@@ -124,11 +145,11 @@ impl Router {
         alone.add(request);
         if let Some(originals) = node.produce(alone.chunks()) {
             node.tally(Tally::Produced, asked);
-            return serve(node, face, &mut alone, &originals);
+            return serve(node, face, &mut alone, &originals, false);
         }
         let missed = request.blocks_beyond(self.store.get(generation).unwrap_or(&nothing));
         if missed > 0 && !self.has_room_for(generation) {
-            return;
+            return node.tally(Tally::Refused, missed);
         }
         node.tally(Tally::CacheHit, asked - missed);
         node.tally(Tally::CacheMiss, missed);
@@ -137,7 +158,7 @@ impl Router {
         }
         let cached = self.store.get(generation).unwrap_or(&nothing);
         if missed == 0 {
-            return serve(node, face, &mut alone, cached);
+            return serve(node, face, &mut alone, cached, false);
         }
 
         let expires = node.now() + self.settings.lifetime;
@@ -148,15 +169,15 @@ impl Router {
         pending.expires = expires;
         let owed = pending.pit_in.entry(face);
         owed.add(request);
-        serve(node, face, owed, cached);
-        serve(node, face, owed, &pending.temporary);
+        serve(node, face, owed, cached, false);
+        serve(node, face, owed, &pending.temporary, true);
         match *request {
             Request::Set(_) => {
                 pending.missed += missed;
                 hold_or_forward(node, pending, self.settings.hold);
             }
-            Request::Repair { chunks, hop_limit } => {
-                let forwarded = repair(node, pending, pending.lacking_originals(chunks), hop_limit);
+            Request::Originals(chunks) => {
+                let forwarded = repair(node, pending, pending.lacking_originals(chunks));
                 node.tally(Tally::Aggregated, missed.saturating_sub(forwarded));
             }
         }
@@ -167,11 +188,11 @@ impl Router {
     pub(super) fn on_data(&mut self, node: &mut impl Surroundings, face: FaceId, reply: Reply) {
         let generation = node.generation();
         let Some(pending) = self.pending.get_mut(&generation) else {
-            return node.tally(Tally::Useless, 1);
+            return node.tally(Tally::Unsolicited, 1);
         };
         let Some(sent) = pending.pit_out.get(face).filter(|sent| sent.matches(&reply.held.block))
         else {
-            return node.tally(Tally::Useless, 1);
+            return node.tally(Tally::Unsolicited, 1);
         };
         let is_stalled = sent.receive(&reply.held.block);
         let known = pending.temporary.known();
@@ -185,11 +206,11 @@ impl Router {
         for block in cacheable {
             self.store.insert(generation, block, node.block_size(), node.random());
         }
-        for (face, owed) in &mut pending.pit_in.0 {
-            serve(node, *face, owed, &pending.temporary);
+        for (position, (face, owed)) in pending.pit_in.0.iter_mut().enumerate() {
+            serve(node, *face, owed, &pending.temporary, position > 0);
         }
         if is_stalled || !pending.expects_more() {
-            let asked = repair(node, pending, pending.lacking().chunks(), REPAIR_HOP_LIMIT);
+            let asked = repair(node, pending, pending.lacking().chunks());
             node.tally(Tally::Repaired, asked);
         }
         self.forget_if_satisfied(node);
@@ -207,6 +228,12 @@ impl Router {
         }
     }
 
+    /// Forgets everything, as a node that goes down does.
+    pub(super) fn clear(&mut self) {
+        self.pending.clear();
+        self.store.clear();
+    }
+
     fn has_room_for(&self, generation: GenerationId) -> bool {
         self.pending.len() < self.settings.table_size || self.pending.contains_key(&generation)
     }
@@ -220,9 +247,15 @@ impl Router {
     }
 }
 
-fn serve(node: &mut impl Surroundings, face: FaceId, owed: &mut PitIn, holding: &Holding) {
+fn serve(
+    node: &mut impl Surroundings,
+    face: FaceId,
+    owed: &mut PitIn,
+    holding: &Holding,
+    shared: bool,
+) {
     for reply in owed.serve(holding, node.random()) {
-        node.send_reply(face, reply);
+        node.send_reply(face, reply, shared);
     }
 }
 
@@ -257,22 +290,17 @@ fn forward(node: &mut impl Surroundings, pending: &mut Pending) {
 }
 
 /// Asks towards a producer for those originals of `chunks` not just asked for; returns how many.
-fn repair(
-    node: &mut impl Surroundings,
-    pending: &mut Pending,
-    chunks: ChunkSet,
-    hop_limit: u8,
-) -> usize {
+fn repair(node: &mut impl Surroundings, pending: &mut Pending, chunks: ChunkSet) -> usize {
     if pending.repairing.1 <= node.now() {
         pending.repairing = (ChunkSet::EMPTY, node.now() + REPAIR_SUPPRESSION);
     }
     let chunks = chunks - pending.repairing.0;
-    if chunks.is_empty() || hop_limit == 0 {
+    if chunks.is_empty() {
         return 0;
     }
     let Some(face) = node.route_to_producer() else { return 0 };
     pending.repairing.0 = pending.repairing.0 | chunks;
     pending.pit_out.entry(face).add_repair(chunks);
-    node.send_request(face, Request::Repair { chunks, hop_limit: hop_limit - 1 });
+    node.send_request(face, Request::Originals(chunks));
     chunks.len()
 }

@@ -84,7 +84,7 @@ impl PitIn {
     pub(super) fn add(&mut self, request: &Request) {
         match request {
             Request::Set(increments) => self.interest.aggregate_increments(increments),
-            Request::Repair { chunks, .. } => self.originals = self.originals | *chunks,
+            Request::Originals(chunks) => self.originals = self.originals | *chunks,
         }
     }
 

@@ -8,7 +8,7 @@ use super::*;
 use crate::coding::CodedBlock;
 use crate::schemes::rscb::chunks::numbered;
 use crate::schemes::rscb::holding::Held;
-use crate::schemes::rscb::store::Replacement;
+use crate::wire::Served;
 use crate::{ObjectId, Set};
 
 const TIMEOUT: Span = Span::millis(200);
@@ -95,7 +95,7 @@ impl Surroundings for Wires {
         self.transmit(face, Event::Request(FaceId(self.at.0), request));
     }
 
-    fn send_reply(&mut self, face: FaceId, reply: Reply) {
+    fn send_reply(&mut self, face: FaceId, reply: Reply, _: bool) {
         if face != FaceId::CONSUMER {
             self.carried.push(reply.clone());
             return self.transmit(face, Event::Reply(FaceId(self.at.0), reply));
@@ -117,7 +117,7 @@ impl Surroundings for Wires {
 }
 
 struct Network {
-    routers: Vec<Router>,
+    routers: Vec<ContentRouter>,
     capacity: u64,
     wires: Wires,
     timeouts: usize,
@@ -126,7 +126,12 @@ struct Network {
 impl Network {
     fn new(seed: u64, routes: Vec<Vec<u32>>, capacity: u64, hold: Span) -> Self {
         let settings = Settings { hold, lifetime: Span::secs(1), table_size: 8 };
-        let router = |_| Router::new(settings, BlockStore::new(capacity, Replacement::Code));
+        let router = |_| {
+            ContentRouter::new(
+                settings,
+                BlockStore::new(capacity, Some(Holding::code_instead_of_evicting)),
+            )
+        };
         let routers = routes.iter().map(router).collect();
         let wires = Wires {
             now: Time::ZERO,
@@ -157,7 +162,7 @@ impl Network {
     }
 
     /// Runs until nothing is left to do, calling `check` on each router after each of its events.
-    fn run(&mut self, mut check: impl FnMut(&Router, &Wires)) {
+    fn run(&mut self, mut check: impl FnMut(&ContentRouter, &Wires)) {
         while let Some(((time, _), (node, object, event))) = self.wires.queue.pop_first() {
             assert!(time < Time::ZERO + Span::secs(600), "the network never settles");
             (self.wires.now, self.wires.at) = (time, (node, object));
@@ -168,16 +173,12 @@ impl Network {
                 Event::Timer => router.on_timer(wires),
                 Event::Fetch { again: true } if wires.lacking[&wires.at].is_empty() => {}
                 Event::Fetch { again } => {
-                    let whole = ChunkSet::whole(wires.width);
-                    let request = match again {
-                        true => Request::repair(wires.lacking[&wires.at]),
-                        false => {
-                            Request::set(*wires.lacking.entry(wires.at).insert_entry(whole).get())
-                        }
-                    };
+                    if !again {
+                        wires.lacking.insert(wires.at, ChunkSet::whole(wires.width));
+                    }
                     self.timeouts += usize::from(again);
                     wires.schedule(TIMEOUT, node, Event::Fetch { again: true });
-                    router.on_interest(wires, FaceId::CONSUMER, &request);
+                    router.on_consumer(wires, wires.lacking[&wires.at]);
                 }
             }
             assert!(router.store.blocks().count() as u64 <= self.capacity);
@@ -188,8 +189,11 @@ impl Network {
     }
 
     fn coded_blocks_at(&self, node: usize) -> Vec<ChunkSet> {
-        let coded =
-            self.routers[node].store.blocks().filter(|block| block.original_index().is_none());
+        let coded = self.routers[node]
+            .store
+            .blocks()
+            .map(|(_, block)| block)
+            .filter(|block| block.original_index().is_none());
         coded.map(ChunkSet::of).collect()
     }
 }
@@ -251,7 +255,7 @@ fn a_dependent_block_is_counted_and_repaired_without_a_timeout() {
 #[test]
 fn a_block_that_nobody_asked_for_is_not_cached() {
     let mut network = Network::new(1, vec![vec![0; 3]; 2], 2, Span::ZERO);
-    let reply = Reply::uncoded(&Held { block: network.wires.original(0), hops: 0 });
+    let reply = Reply::uncoded(&Held::local(network.wires.original(0), Served::Cache));
     network.wires.schedule(Span::ZERO, 1, Event::Reply(FaceId(0), reply));
     network.run(|router, _| assert_eq!(router.store.blocks().count(), 0));
 }
@@ -314,7 +318,8 @@ fn no_recoded_block_is_ever_cached() {
         let mut network = random_network(seed, 12, 8, 12);
         network.wires.loss = 0.02;
         // A recoded block is one that first appears on a link, and without the cacheable flag.
-        let blocks = network.routers.iter().flat_map(|router| router.store.blocks());
+        let blocks =
+            network.routers.iter().flat_map(|router| router.store.blocks().map(|(_, block)| block));
         let mut seen: Set<CodedBlock> = blocks.cloned().collect();
         let (mut recoded, mut checked) = (Set::default(), 0);
         network.run(|router, wires| {
@@ -323,7 +328,7 @@ fn no_recoded_block_is_ever_cached() {
                     recoded.insert(reply.held.block.clone());
                 }
             }
-            for block in router.store.blocks().cloned() {
+            for block in router.store.blocks().map(|(_, block)| block).cloned() {
                 assert!(!recoded.contains(&block), "seed {seed}");
                 seen.insert(block);
             }

@@ -1,0 +1,299 @@
+//! Joins the content router to a node: packets, routes, timers and counters.
+
+use super::chunks::ChunkSet;
+use super::holding::{Held, Holding, Origin};
+use super::respond::Reply;
+use super::router::{ContentRouter, Request, Settings, Surroundings, Tally};
+use super::store::{BlockStore, Condense};
+use super::{USELESS_BLOCKS, cache};
+use crate::coding::{Generation, GenerationId};
+use crate::counters::{Findings, Metric};
+use crate::forwarder::Router;
+use crate::strategy::{Flow, Parameters, Scheme, split_among};
+use crate::wire::{Data, Interest, Name, Packet, Tags};
+use crate::{FaceId, ObjectId, Random, Span, Time};
+
+/// The timer that ends a batch of the consumer's Interests. Any other names a generation.
+const BATCH: u64 = u64::MAX;
+
+pub(super) struct Rscb {
+    router: ContentRouter,
+    options: Options,
+    counts: Counts,
+    /// What the consumer has asked for in this instant, and whether it is measured.
+    batch: Vec<(Generation, ChunkSet, bool)>,
+}
+
+#[derive(Clone, Copy)]
+struct Options {
+    generation: u32,
+    hold: Span,
+    split: bool,
+    condense: Option<Condense<Holding>>,
+}
+
+/// Blocks that served measured requests.
+#[derive(Default)]
+struct Counts {
+    useless: usize,
+    repaired: usize,
+    coded: usize,
+    sent: usize,
+}
+
+/// The node, while it handles one packet or timer of one generation.
+struct Trigger<'a> {
+    node: &'a mut Router,
+    options: Options,
+    counts: &'a mut Counts,
+    generation: Generation,
+    /// Those of the Interest that is being handled, which the Interests it causes inherit.
+    tags: Tags,
+    /// Whether the Data that is being handled was fetched for somebody else.
+    shared: bool,
+}
+
+impl Rscb {
+    pub(super) fn new(parameters: &Parameters) -> Self {
+        let codes = parameters.word("replacement") == "code";
+        let options = Options {
+            generation: parameters.count("generation") as u32,
+            hold: parameters.span("hold"),
+            split: parameters.word("routes") == "split",
+            condense: codes.then_some(Holding::code_instead_of_evicting),
+        };
+        let router = ContentRouter::new(Settings::default(), BlockStore::new(0, None));
+        Self { router, options, counts: Counts::default(), batch: Vec::new() }
+    }
+
+    fn handle(
+        &mut self,
+        node: &mut Router,
+        generation: Generation,
+        tags: Tags,
+        act: impl FnOnce(&mut ContentRouter, &mut Trigger),
+    ) {
+        let (options, counts) = (self.options, &mut self.counts);
+        act(
+            &mut self.router,
+            &mut Trigger { node, options, counts, generation, tags, shared: false },
+        );
+        cache::count_turnover(node, &mut self.router.store, tags.measured);
+    }
+
+    fn add_to_batch(
+        &mut self,
+        node: &mut Router,
+        (generation, position): (Generation, usize),
+        measured: bool,
+    ) {
+        if self.batch.is_empty() {
+            node.set_timer(node.now, BATCH);
+        }
+        let chunk = ChunkSet::single(position);
+        match self.batch.iter_mut().rfind(|(known, ..)| known.id == generation.id) {
+            Some((_, chunks, _)) => {
+                *chunks = *chunks | chunk;
+                // The node has counted each chunk's Interest, but they make one.
+                node.counters.tally(measured).interests -= 1;
+            }
+            None => self.batch.push((generation, chunk, measured)),
+        }
+    }
+}
+
+impl Scheme for Rscb {
+    fn start(&mut self, node: &mut Router) {
+        let Options { generation, hold, condense, .. } = self.options;
+        let settings =
+            Settings { hold, lifetime: node.fetch.lifetime, table_size: node.pit.limit() };
+        self.router = ContentRouter::new(settings, cache::take_over(node, generation, condense));
+        node.fetch_together = generation;
+    }
+
+    fn interest(&mut self, node: &mut Router, from: FaceId, interest: &mut Interest) -> Flow {
+        let size = self.options.generation;
+        if let (FaceId::CONSUMER, Name::Chunk(chunk)) = (from, &interest.name)
+            && let Some(place) = Generation::of_chunk(&node.world, *chunk, size)
+        {
+            self.add_to_batch(node, place, interest.tags.measured);
+            return Flow::Taken;
+        }
+        let Some(generation) = Generation::named(&node.world, &interest.name, size) else {
+            return Flow::Continue;
+        };
+        let request =
+            interest.parameters().and_then(|bytes| postcard::from_bytes::<Request>(bytes).ok());
+        match request.filter(|request| request.fits(generation.width)) {
+            Some(request) => self.handle(node, generation, interest.tags, |router, trigger| {
+                router.on_interest(trigger, from, &request);
+            }),
+            None => node.counters.drops.malformed += 1,
+        }
+        Flow::Taken
+    }
+
+    fn data(&mut self, node: &mut Router, from: FaceId, data: &mut Data) -> Flow {
+        let Some(generation) = Generation::named(&node.world, &data.name, self.options.generation)
+        else {
+            return Flow::Continue;
+        };
+        let Some(block) = generation.unpack(data) else {
+            node.counters.drops.malformed += 1;
+            return Flow::Taken;
+        };
+        let Tags { served, hops, measured, shared, .. } = data.tags;
+        let cacheable =
+            block.original_index().is_some() || data.tags.mark_of(node.mark_owner)[0] == 1;
+        let reply = Reply { held: Held { block, origin: Origin { served, hops } }, cacheable };
+        self.handle(node, generation, after_a_miss(measured), |router, trigger| {
+            trigger.shared = shared;
+            router.on_data(trigger, from, reply);
+        });
+        Flow::Taken
+    }
+
+    fn timer(&mut self, node: &mut Router, token: u64) {
+        if token == BATCH {
+            for (generation, chunks, measured) in std::mem::take(&mut self.batch) {
+                let tags = Tags { measured, ..Tags::default() };
+                self.handle(node, generation, tags, |router, trigger| {
+                    router.on_consumer(trigger, chunks)
+                });
+            }
+            return;
+        }
+        let id = GenerationId { object: ObjectId((token >> 32) as u32), index: token as u32 >> 1 };
+        if let Some(generation) = Generation::new(&node.world, id, self.options.generation) {
+            self.handle(node, generation, after_a_miss(token & 1 == 1), |router, trigger| {
+                router.on_timer(trigger)
+            });
+        }
+    }
+
+    fn routes_changed(&mut self, node: &mut Router) {
+        if node.is_down() {
+            self.batch.clear();
+            self.router.clear();
+        }
+    }
+
+    fn cached(&self, node: &Router) -> Vec<Name> {
+        cache::names(node, &self.router.store, self.options.generation)
+    }
+
+    fn findings(&self, _: &Router, findings: &mut Findings) {
+        let Counts { useless, repaired, coded, sent } = self.counts;
+        findings.metric(USELESS_BLOCKS, Metric::Sum(useless as f64));
+        findings.metric("repaired_blocks", Metric::Sum(repaired as f64));
+        findings.metric("coded_share", Metric::Ratio(coded as f64, sent as f64));
+    }
+}
+
+/// The tags of Interests that a timer or a block sets off.
+fn after_a_miss(measured: bool) -> Tags {
+    Tags { measured, missed: true, ..Tags::default() }
+}
+
+impl Trigger<'_> {
+    fn data_for(&mut self, face: FaceId, reply: &Reply) -> Option<Data> {
+        let (world, block) = (&self.node.world, &reply.held.block);
+        if face == FaceId::CONSUMER {
+            return Some(self.generation.decoded(world, block.original_index()?, block.payload()));
+        }
+        let is_coded = block.original_index().is_none();
+        let mut data =
+            self.generation.pack(world, Name::Other(self.generation.name(&world.catalogue)), block);
+        data.tags.set_mark(self.node.mark_owner, [u32::from(is_coded && reply.cacheable), 0]);
+        self.counts.sent += usize::from(self.tags.measured);
+        self.counts.coded += usize::from(self.tags.measured && is_coded);
+        Some(data)
+    }
+}
+
+impl Surroundings for Trigger<'_> {
+    fn now(&self) -> Time {
+        self.node.now
+    }
+
+    fn random(&mut self) -> &mut Random {
+        &mut self.node.random
+    }
+
+    fn generation(&self) -> GenerationId {
+        self.generation.id
+    }
+
+    fn width(&self) -> usize {
+        self.generation.width
+    }
+
+    fn block_size(&self) -> u64 {
+        cache::block_size(self.node, &self.generation)
+    }
+
+    fn produce(&self, chunks: ChunkSet) -> Option<Holding> {
+        let original = |position| self.generation.original(&self.node.world, position);
+        self.node.produces(self.generation.id.object).then(|| chunks.iter().map(original).collect())
+    }
+
+    fn route(&mut self, chunk: usize) -> Option<FaceId> {
+        if !self.options.split {
+            return self.route_to_producer();
+        }
+        let hops =
+            self.node.fib.towards(self.node.world.catalogue.destination(self.generation.id.object));
+        split_among(hops, chunk, self.generation.width)
+    }
+
+    fn route_to_producer(&mut self) -> Option<FaceId> {
+        let producer = self.node.world.catalogue.destination(self.generation.id.object);
+        let face = self.node.fib.towards(producer).first().map(|hop| hop.face);
+        self.node.counters.drops.no_route += u64::from(face.is_none());
+        face
+    }
+
+    fn send_request(&mut self, face: FaceId, request: Request) {
+        let name = self.generation.name(&self.node.world.catalogue);
+        let parameters = postcard::to_stdvec(&request).expect("a request is plain numbers");
+        let mut interest = Interest::with_parameters(&name, self.node.nonce(), &parameters);
+        interest.set_lifetime(self.node.fetch.lifetime);
+        interest.tags = Tags { missed: self.tags.missed || self.node.has_cache(), ..self.tags };
+        self.node.send(face, Packet::Interest(interest));
+    }
+
+    fn send_reply(&mut self, face: FaceId, reply: Reply, shared: bool) {
+        let Some(mut data) = self.data_for(face, &reply) else { return };
+        let (Origin { served, hops }, measured) = (reply.held.origin, self.tags.measured);
+        data.tags = Tags { served, hops, measured, shared: shared || self.shared, ..data.tags };
+        self.node.send(face, Packet::Data(data));
+    }
+
+    fn wake_at(&mut self, time: Time) {
+        let GenerationId { object, index } = self.generation.id;
+        if time != Time::NEVER {
+            let token =
+                u64::from(object.0) << 32 | u64::from(index << 1) | u64::from(self.tags.measured);
+            self.node.set_timer(time, token);
+        }
+    }
+
+    fn tally(&mut self, what: Tally, blocks: usize) {
+        let (count, has_cache) = (blocks as u64, self.node.has_cache());
+        let measured = if self.tags.measured { blocks } else { 0 };
+        let tally = self.node.counters.tally(self.tags.measured);
+        match what {
+            Tally::CacheHit => {
+                tally.cache_hits += count;
+                tally.first_hop_hits += if self.tags.missed { 0 } else { count };
+            }
+            Tally::CacheMiss => tally.cache_misses += if has_cache { count } else { 0 },
+            Tally::Produced => tally.produced += count,
+            Tally::Aggregated => tally.aggregated += count,
+            Tally::Useless => self.counts.useless += measured,
+            Tally::Repaired => self.counts.repaired += measured,
+            Tally::Unsolicited => self.node.counters.drops.unsolicited += count,
+            Tally::Refused => self.node.counters.drops.pit_full += 1,
+        }
+    }
+}

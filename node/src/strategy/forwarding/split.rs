@@ -1,0 +1,27 @@
+//! Chunk-level routes: the parts of one object are fetched over several paths at once.
+
+use crate::FaceId;
+use crate::forwarder::Router;
+use crate::strategy::{Faces, Scheme};
+use crate::wire::Interest;
+use crate::world::NextHop;
+
+pub(super) struct Split;
+
+impl Scheme for Split {
+    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
+        let (position, length) = interest.name.chunk().map_or((0, 1), |chunk| {
+            (chunk.segment as usize, router.world.catalogue.chunks(chunk.object) as usize)
+        });
+        let hops: smallvec::SmallVec<[_; 8]> = router.next_hops(from, interest).collect();
+        to.extend(split_among(&hops, position, length));
+    }
+}
+
+/// The face for chunk `position` of `length`: the hops that are nearer the producer, which cannot
+/// loop, each get an equal run of chunks. Without any, all go to the best hop.
+pub(crate) fn split_among(hops: &[NextHop], position: usize, length: usize) -> Option<FaceId> {
+    let mut closer = hops.iter().filter(|hop| hop.closer);
+    let run = position * closer.clone().count() / length;
+    closer.nth(run).or(hops.first()).map(|hop| hop.face)
+}
