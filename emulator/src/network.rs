@@ -74,6 +74,20 @@ pub struct Adjustment {
 }
 
 impl Adjustment {
+    /// These settings, with `other` filling the gaps.
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            bandwidth: self.bandwidth.or(other.bandwidth),
+            delay: self.delay.or(other.delay),
+            jitter: self.jitter.or(other.jitter),
+            loss: self.loss.or(other.loss),
+            queue: self.queue.or(other.queue),
+            mtu: self.mtu.or(other.mtu),
+            weight: self.weight.or(other.weight),
+            cost: self.cost.or(other.cost),
+        }
+    }
+
     pub fn applied_to(&self, base: PipeSettings) -> PipeSettings {
         PipeSettings {
             bandwidth: self.bandwidth.unwrap_or(base.bandwidth),
@@ -147,12 +161,16 @@ impl Network {
         Arc::new(Routes::new(Arc::new(world), Outages::default()))
     }
 
-    /// For each node, a label that it shares with exactly those that it can reach.
     pub fn components(&self) -> Vec<usize> {
-        let mut parts = UnionFind::new(self.topology.node_count());
-        for link in self.topology.links() {
-            parts.union(link.ends[0].index(), link.ends[1].index());
-        }
-        parts.into_labeling()
+        components(&self.topology)
     }
+}
+
+/// For each node, a label that it shares with exactly those that it can reach.
+pub fn components(topology: &Topology) -> Vec<usize> {
+    let mut parts = UnionFind::new(topology.node_count());
+    for link in topology.links() {
+        parts.union(link.ends[0].index(), link.ends[1].index());
+    }
+    parts.into_labeling()
 }

@@ -38,6 +38,7 @@ pub mod internal {
     pub use crate::config::*;
     pub use crate::counters::*;
     pub use crate::forwarder::{Job, Node, Outbox};
+    pub use crate::random::scramble;
     pub use crate::strategy::{Choice, Demand, Entry, ParameterKind, Planning, Role, Setting};
     pub use crate::tables::Origin;
     pub use crate::wire::*;

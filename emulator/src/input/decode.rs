@@ -75,12 +75,6 @@ pub(super) fn legacy(bytes: &[u8]) -> String {
     WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
 }
 
-pub(super) fn warn_of_code_page(place: &Place) {
-    tracing::warn!(
-        "{place}: not UTF-8, so read as Windows-1252; if names look wrong, save as UTF-8"
-    );
-}
-
 pub(super) fn unreadable(place: &Place, error: &io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::NotFound => place.error(

@@ -19,10 +19,15 @@ const LARGEST_TEXT: ByteSize = ByteSize(64_000_000);
 
 /// The whole text of a file, without a byte-order mark and with every line ending in `\n`.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
+    read_noting(path).map(|(text, _)| text)
+}
+
+/// The same, with a notice if its encoding had to be guessed.
+pub(crate) fn read_noting(path: &Path) -> Result<(String, Option<String>)> {
     read_at_most(path, LARGEST_TEXT)
 }
 
-fn read_at_most(path: &Path, limit: ByteSize) -> Result<String> {
+fn read_at_most(path: &Path, limit: ByteSize) -> Result<(String, Option<String>)> {
     let place = Place::file(path);
     let mut bytes = Vec::new();
     let read = decode::open(path)?.take(limit.0 + 1).read_to_end(&mut bytes);
@@ -33,12 +38,13 @@ fn read_at_most(path: &Path, limit: ByteSize) -> Result<String> {
             "check that this is the right file; a trace belongs under `workload`, as `trace: FILE`",
         ));
     }
+    let mut notice = None;
     let text = String::from_utf8(bytes).unwrap_or_else(|error| {
-        decode::warn_of_code_page(&place);
+        notice = Some(format!("{place}: it is not UTF-8, so names are read as Windows-1252"));
         decode::legacy(error.as_bytes())
     });
     // Files joined with `cat` keep the byte-order mark of each part.
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace("\n\u{feff}", "\n"))
+    Ok((text.replace("\r\n", "\n").replace('\r', "\n").replace("\n\u{feff}", "\n"), notice))
 }
 
 #[cfg(test)]

@@ -1,17 +1,28 @@
 //! The `content` section: the catalogue and who produces it.
 
-use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use ccnemu_node::internal::{Content, Sizes, Topology, WireName};
-use ccnemu_node::{ByteSize, NodeId};
+use ccnemu_node::ByteSize;
+use ccnemu_node::internal::{Catalogue, Content, Sizes, Topology, WireName};
 use serde_json::{Value as Json, json};
 
-use super::Value;
-use crate::error::Result;
+use super::selection::{Selector, describe_nodes};
+use super::{Source, Value, directory};
+use crate::error::{Place, Result};
 
-const KEYS: &[&str] =
-    &["prefix", "producers", "replicate", "objects", "object_size", "chunk_size", "freshness"];
-const MOST_OBJECTS: u64 = 100_000_000;
+pub const KEYS: &[&str] = &[
+    "prefix",
+    "producers",
+    "replicate",
+    "objects",
+    "object_size",
+    "chunk_size",
+    "freshness",
+    "directory",
+];
+pub const MOST_OBJECTS: u64 = 100_000_000;
+/// The number of objects until a trace gives it.
+pub const UNSTATED: u32 = 0;
 const MOST_CHUNKS: u64 = 10_000_000;
 const LARGEST_CHUNK: ByteSize = ByteSize(1_000_000);
 const DEFAULT_CHUNK: ByteSize = ByteSize(8_000);
@@ -19,45 +30,95 @@ const LONGEST_PREFIX: usize = 500;
 /// Names under these mean something to the forwarder.
 const RESERVED: [&str; 3] = ["ccnemu", "localhost", "localhop"];
 
-pub fn read(items: &[Value], topology: &Topology) -> Result<Vec<Content>> {
-    let (mut prefixes, mut objects) = (BTreeSet::new(), 0);
-    let read_one = |item: &Value| {
-        let content = content(item, topology)?;
-        objects += u64::from(content.objects);
-        if !prefixes.insert(content.prefix.clone()) {
-            let cause = format!("the prefix `{}` is listed twice", content.prefix);
-            return Err(item.error(cause, "list it once, with all its `producers`"));
-        } else if objects > MOST_OBJECTS {
-            let cause = format!("there are more objects than the limit of {MOST_OBJECTS}");
-            return Err(item.error(cause, "use a smaller catalogue"));
+/// The contents in the catalogue's order, and where each is written.
+pub fn read<'a>(
+    items: &'a [Value],
+    (source, selector): (&Source, &Selector),
+    notices: &mut Vec<String>,
+) -> Result<(Vec<Content>, Vec<&'a Place>)> {
+    let read_one = |item| Ok((content(item, source, selector, notices)?, &item.place));
+    let mut all = items.iter().map(read_one).collect::<Result<Vec<_>>>()?;
+    all.sort_by_cached_key(|(content, _)| content.prefix.to_string());
+    if let Some([_, (twice, place)]) = all.array_windows().find(|[a, b]| a.0.prefix == b.0.prefix) {
+        let cause = format!("the prefix `{}` is listed twice", twice.prefix);
+        return Err(place.error(cause, "list it once, with all its `producers`"));
+    }
+    for (Content { prefix, .. }, _) in
+        all.iter().filter(|(c, _)| matches!(c.sizes, Sizes::Files(_)))
+    {
+        let is_under = |other: &WireName| other != prefix && other.starts_with(prefix);
+        if let Some((_, place)) = all.iter().find(|(other, _)| is_under(&other.prefix)) {
+            let cause = format!("the names under `{prefix}` belong to a directory's files");
+            return Err(place.error(cause, "choose a prefix outside it"));
         }
-        Ok(content)
-    };
-    items.iter().map(read_one).collect()
+    }
+    Ok(all.into_iter().unzip())
 }
 
-fn content(item: &Value, topology: &Topology) -> Result<Content> {
+/// The catalogue, once the traces have had their say on the numbers of objects.
+pub fn catalogue(seed: u64, contents: Vec<Content>, places: &[&Place]) -> Result<Catalogue> {
+    let mut objects = 0;
+    for (content, place) in contents.iter().zip(places) {
+        objects += u64::from(content.objects);
+        if content.objects == UNSTATED {
+            return Err(place.error("`objects` is missing", "add it, as in `objects: 1000`"));
+        } else if objects > MOST_OBJECTS {
+            let cause = format!("there are more objects than the limit of {MOST_OBJECTS}");
+            return Err(place.error(cause, "use a smaller catalogue"));
+        }
+    }
+    Ok(Catalogue::new(seed, contents))
+}
+
+fn content(
+    item: &Value,
+    source: &Source,
+    selector: &Selector,
+    notices: &mut Vec<String>,
+) -> Result<Content> {
     let fields = item.fields(&[KEYS])?;
     let prefix = prefix(fields.need("prefix", "/video")?)?;
     let chunk_size: ByteSize = fields.read("chunk_size", Value::positive)?.unwrap_or(DEFAULT_CHUNK);
-    let size: ByteSize = fields.read("object_size", Value::positive)?.unwrap_or(chunk_size);
+    let (objects, sizes) = match fields.get("directory") {
+        Some(path) => {
+            fields.refuse(&["objects", "object_size"], "with a `directory`")?;
+            let folder = directory::read(&source.path(path)?, &path.place, notices)?;
+            (folder.files.len() as u32, Sizes::Files(Arc::new(folder)))
+        }
+        None => (
+            fields.read("objects", |n| n.count(1..=MOST_OBJECTS))?.map_or(UNSTATED, |n| n as u32),
+            fields.read("object_size", sizes)?.unwrap_or(Sizes::Fixed(chunk_size)),
+        ),
+    };
+    let size = sizes.largest();
     if chunk_size > LARGEST_CHUNK || size.0.div_ceil(chunk_size.0) > MOST_CHUNKS {
-        let remedy =
-            format!("keep a chunk to {LARGEST_CHUNK} and an object to {MOST_CHUNKS} chunks");
         return Err(item.error(
             format!("objects of {size} in chunks of {chunk_size} are past the limits"),
-            remedy,
+            format!("keep a chunk to {LARGEST_CHUNK} and an object to {MOST_CHUNKS} chunks"),
         ));
     }
+    let purpose = format!("producers of {prefix}");
     Ok(Content {
         prefix,
-        objects: fields.need("objects", "1000")?.count(1..=MOST_OBJECTS)? as u32,
-        sizes: Sizes::Fixed(size),
+        objects,
+        sizes,
         chunk_size: chunk_size.0 as u32,
-        producers: node_set(fields.need("producers", "[origin]")?, topology)?,
+        producers: selector.select(fields.need("producers", "[origin]")?, &purpose)?,
         replicate: fields.read("replicate", Value::flag)?.unwrap_or(false),
         freshness: fields.read("freshness", Value::quantity)?,
     })
+}
+
+fn sizes(value: &Value) -> Result<Sizes> {
+    let wrong = || value.expected("a size such as 64KB, or a range such as [1KB, 1MB]");
+    match value.items() {
+        [size] if size.text().is_ok() => size.positive().map(Sizes::Fixed),
+        [low, high] => {
+            let (low, high) = (low.positive()?, high.positive()?);
+            (low <= high).then_some(Sizes::Between(low, high)).ok_or_else(wrong)
+        }
+        _ => Err(wrong()),
+    }
 }
 
 pub fn prefix(value: &Value) -> Result<WireName> {
@@ -75,37 +136,19 @@ pub fn prefix(value: &Value) -> Result<WireName> {
     }
 }
 
-/// `all`, one node or a list; sorted, and never empty.
-pub fn node_set(value: &Value, topology: &Topology) -> Result<Vec<NodeId>> {
-    if value.is("all") {
-        return Ok(topology.nodes().collect());
-    }
-    let mut nodes = BTreeSet::new();
-    for item in value.items() {
-        if !nodes.insert(item.node(topology)?) {
-            return Err(item.error(format!("`{}` is listed twice", item.text()?), "list it once"));
-        }
-    }
-    if nodes.is_empty() {
-        return Err(value.error("no node is named", "write `all`, or a list such as [r1, r2]"));
-    }
-    Ok(nodes.into_iter().collect())
-}
-
-pub fn describe_nodes(nodes: &[NodeId], topology: &Topology) -> Json {
-    nodes.iter().map(|&node| topology.name(node)).collect()
-}
-
 pub fn describe(content: &Content, topology: &Topology) -> Json {
+    let (size, directory) = match &content.sizes {
+        Sizes::Fixed(size) => (json!(size.to_string()), None),
+        Sizes::Between(low, high) => (json!([low.to_string(), high.to_string()]), None),
+        Sizes::Files(folder) => (Json::Null, Some(&folder.origin)),
+    };
     json!({
         "prefix": content.prefix.to_string(),
         "producers": describe_nodes(&content.producers, topology),
         "replicate": content.replicate,
-        "objects": content.objects,
-        "object_size": match content.sizes {
-            Sizes::Fixed(size) => json!(size.to_string()),
-            Sizes::Between(low, high) => json!([low.to_string(), high.to_string()]),
-        },
+        "directory": directory,
+        "objects": directory.is_none().then_some(content.objects),
+        "object_size": size,
         "chunk_size": ByteSize(content.chunk_size.into()).to_string(),
         "freshness": content.freshness.map(|freshness| freshness.to_string()),
     })

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use ccnemu_node::NodeId;
 use ccnemu_node::internal::{Capacity, Link, PipeSettings, Topology, Vertex};
+use ccnemu_node::{Map, NodeId, Set};
 
 use super::links::{self, Statement};
 use super::read::{Fields, unknown};
 use super::{Shape, Value};
 use crate::error::{Place, Result};
-use crate::network::Position;
-use crate::topology::{MOST_LINKS, MOST_NODES};
+use crate::network::{Adjustment, Position};
+use crate::topology::{self, MOST_LINKS, MOST_NODES};
 
 const LONGEST_NAME: usize = 255;
 
@@ -29,16 +29,63 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn read(top: &Fields<'a>, defaults: &Fields) -> Result<Self> {
+    /// The `imported` graph, if any, with what `nodes` and `links` add to it or adjust.
+    pub fn read(
+        top: &Fields<'a>,
+        defaults: &Fields,
+        imported: Option<topology::Topology>,
+    ) -> Result<Self> {
         let mut graph = Self { nodes: BTreeMap::new(), links: Vec::new(), notices: Vec::new() };
+        let imported = imported.unwrap_or_default();
         top.read("nodes", |nodes| graph.declare_all(nodes))?;
+        for site in &imported.sites {
+            graph
+                .declare(&site.name, top.get("topology").map_or(top.place, |value| &value.place))?
+                .position = site.position;
+        }
         if graph.nodes.is_empty() {
             let remedy = "list them under `nodes`, or name a `topology`";
             return Err(top.place.error("the scenario has no nodes", remedy));
         }
-        let base = links::adjustment(&defaults.section("link", &[links::SETTINGS])?)?;
-        graph.connect(top.list("links"), base.applied_to(PipeSettings::default()))?;
+        let stated = links::adjustment(&defaults.section("link", &[links::SETTINGS])?)?;
+        let base = stated.applied_to(PipeSettings::default());
+        graph.adopt(&imported, base);
+        graph.connect(top.list("links"), base)?;
+        graph.refuse_strays(&imported)?;
+        if graph.links.len() == imported.edges.len() {
+            graph.notices.extend(overruled_defaults(&stated, &imported));
+        }
         Ok(graph)
+    }
+
+    fn adopt(&mut self, imported: &topology::Topology, base: PipeSettings) {
+        let ids: Map<_, _> = self.nodes.keys().zip((0..).map(NodeId)).collect();
+        let link = |edge: &topology::Edge| Link {
+            ends: edge.ends.map(|end| ids[&imported.sites[end].name]),
+            pipes: [edge.forward, edge.reverse].map(|stated| stated.applied_to(base)),
+        };
+        self.links = imported.edges.iter().map(link).map(oriented).collect();
+        self.notices.clone_from(&imported.notices);
+    }
+
+    /// A node that is added to a topology but linked to nothing is a misspelt adjustment.
+    fn refuse_strays(&self, imported: &topology::Topology) -> Result<()> {
+        let names = || imported.sites.iter().map(|site| site.name.as_str());
+        let linked: Set<_> =
+            self.links.iter().flat_map(|link| link.ends.map(NodeId::index)).collect();
+        let known: Set<_> = names().collect();
+        for (index, (name, declared)) in self.nodes.iter().enumerate() {
+            if let Some(settings) = declared.settings
+                && !known.is_empty()
+                && !known.contains(name.as_str())
+                && !linked.contains(&index)
+            {
+                let mut error = unknown(&settings.place, "node", name, names());
+                error.remedy += " (a new node needs an entry under `links`)";
+                return Err(error);
+            }
+        }
+        Ok(())
     }
 
     fn declare_all(&mut self, nodes: &'a Value) -> Result<()> {
@@ -63,7 +110,7 @@ impl<'a> Graph<'a> {
             let remedy = format!("give it 1 to {LONGEST_NAME} bytes of printable text");
             return Err(place.error(format!("{name:.60?} cannot be a node's name"), remedy));
         }
-        if self.nodes.len() == MOST_NODES {
+        if self.nodes.len() == MOST_NODES && !self.nodes.contains_key(name) {
             let cause = format!("there are more nodes than the limit of {MOST_NODES}");
             return Err(place.error(cause, "use a smaller topology"));
         }
@@ -77,25 +124,26 @@ impl<'a> Graph<'a> {
             let found = names.binary_search(&name).map(|index| NodeId(index as u32));
             found.map_err(|_| unknown(&end.place, "node", name, names.iter().copied()))
         };
+        let imported: BTreeMap<_, _> = self.links.drain(..).map(|link| (link.ends, link)).collect();
         let mut links: BTreeMap<[NodeId; 2], (&Value, Link)> = BTreeMap::new();
         for value in stated {
             let Statement { ends: [a, b], both, reverse } = Statement::read(value)?;
-            let (mut ends, forward) = ([id(a)?, id(b)?], both.applied_to(base));
-            let mut pipes = [forward, reverse.applied_to(forward)];
+            let ends = [id(a)?, id(b)?];
             if ends[0] == ends[1] {
                 return Err(
                     value.error("a link joins a node to itself", "name two different nodes")
                 );
-            } else if links.len() == MOST_LINKS {
+            } else if links.len() + imported.len() == MOST_LINKS {
                 let cause = format!("there are more links than the limit of {MOST_LINKS}");
                 return Err(value.error(cause, "use a smaller topology"));
-            } else if ends[0] > ends[1] {
-                ends.reverse();
-                pipes.reverse();
             }
-            let (link, pair) =
-                (Link { ends, pipes }, format!("`{}` and `{}`", a.text()?, b.text()?));
-            match links.insert(ends, (value, link.clone())) {
+            let mut link = oriented(Link { ends, pipes: [base; 2] });
+            link = imported.get(&link.ends).cloned().unwrap_or(link);
+            for (from, pipe) in link.ends.iter().zip(&mut link.pipes) {
+                *pipe = if *from == ends[0] { both } else { reverse.or(both) }.applied_to(*pipe);
+            }
+            let pair = format!("`{}` and `{}`", a.text()?, b.text()?);
+            match links.insert(link.ends, (value, link.clone())) {
                 Some((_, first)) if first == link => {
                     self.notices.push(format!("{pair} are linked twice alike; that is one link"));
                 }
@@ -107,7 +155,8 @@ impl<'a> Graph<'a> {
                 None => {}
             }
         }
-        self.links = links.into_values().map(|(_, link)| link).collect();
+        self.links.extend(imported.into_values().filter(|link| !links.contains_key(&link.ends)));
+        self.links.extend(links.into_values().map(|(_, link)| link));
         Ok(())
     }
 
@@ -125,4 +174,28 @@ impl<'a> Graph<'a> {
     pub fn topology(&self, vertices: Vec<Vertex>) -> Topology {
         Topology::new(vertices, self.links.clone())
     }
+}
+
+/// The same link with its lower end first.
+fn oriented(mut link: Link) -> Link {
+    if link.ends[0] > link.ends[1] {
+        link.ends.reverse();
+        link.pipes.reverse();
+    }
+    link
+}
+
+/// Says which of the link `defaults` the topology overrules on every link.
+fn overruled_defaults(defaults: &Adjustment, imported: &topology::Topology) -> Vec<String> {
+    let is_overruled = |key: &&String| {
+        let states =
+            |edge: &topology::Edge| links::describe_adjustment(&edge.forward).contains_key(*key);
+        !imported.edges.is_empty() && imported.edges.iter().all(states)
+    };
+    let notice = |key| {
+        format!(
+            "the topology gives every link its {key}; `ignore: [{key}]` there lets the default apply"
+        )
+    };
+    links::describe_adjustment(defaults).keys().filter(is_overruled).map(notice).collect()
 }

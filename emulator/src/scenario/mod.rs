@@ -2,8 +2,10 @@
 //!
 //! Each section has a module that both reads and describes it, so that the two stay in step.
 
+mod budget;
 mod choice;
 mod content;
+mod directory;
 mod document;
 mod events;
 mod graph;
@@ -13,25 +15,43 @@ mod notices;
 mod overrides;
 mod read;
 mod resolved;
+mod selection;
 mod source;
+pub mod starter;
+mod synthetic;
 mod timing;
+mod topology;
 mod workload;
 
 use ccnemu_node::Registry;
-use ccnemu_node::internal::Catalogue;
 
 pub use document::{Field, Shape, Value};
 pub use events::caption;
 pub use overrides::Overrides;
-pub use read::{Fields, unknown};
+pub use read::{Fields, unknown, whole};
 pub use resolved::{resolved, to_yaml};
 pub use source::{BUILT_IN, Source};
 
 use crate::error::Result;
 use crate::network::Network;
 
-const KEYS: &[&str] =
-    &["name", "seed", "defaults", "nodes", "links", "content", "workload", "events", "experiment"];
+const KEYS: &[&str] = &[
+    "name",
+    "seed",
+    "topology",
+    "defaults",
+    "cache_budget",
+    "nodes",
+    "links",
+    "content",
+    "workload",
+    "events",
+    "experiment",
+];
+
+fn top_keys() -> [&'static [&'static str]; 3] {
+    [KEYS, timing::KEYS, nodes::CHOICES]
+}
 
 /// Reads and checks the file or built-in scenario called `scenario`.
 pub fn load(scenario: &str, overrides: &Overrides, registry: &Registry) -> Result<Network> {
@@ -41,20 +61,28 @@ pub fn load(scenario: &str, overrides: &Overrides, registry: &Registry) -> Resul
 }
 
 pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
-    let top = source.root.fields(&[KEYS, timing::KEYS, nodes::CHOICES])?;
+    let top = source.root.fields(&top_keys())?;
     let seed = top.read("seed", |seed| seed.count(0..=u64::MAX))?.unwrap_or(1);
     let defaults = top.section("defaults", &[&["node", "link"]])?;
-    let mut graph = graph::Graph::read(&top, &defaults)?;
+    let imported = top.read("topology", |value| topology::read(value, source, seed))?;
+    let graph = graph::Graph::read(&top, &defaults, imported)?;
+    let mut notices = [source.notices.as_slice(), &graph.notices].concat();
 
     // The other sections name nodes, and the nodes' caches are sized by those sections.
     let skeleton = graph.skeleton();
-    let catalogue = Catalogue::new(seed, content::read(top.list("content"), &skeleton)?);
-    let context = workload::Context { source, topology: &skeleton, catalogue: &catalogue };
-    let workloads = workload::read(top.list("workload"), &context)?;
+    let mut selector =
+        selection::Selector { topology: &skeleton, seed, producers: None, consumers: None };
+    let (mut contents, places) =
+        content::read(top.list("content"), (source, &selector), &mut notices)?;
+    selector.producers = Some(contents.iter().flat_map(|c| c.producers.clone()).collect());
+    let workloads =
+        workload::read(top.list("workload"), &mut contents, (source, &selector), &mut notices)?;
+    selector.consumers = Some(workloads.iter().flat_map(|c| c.consumers.clone()).collect());
+    let catalogue = content::catalogue(seed, contents, &places)?;
     let events = events::read(top.list("events"), &skeleton)?;
     let timing = timing::read(&top, &workloads, &events)?;
     let context = nodes::Context { registry, topology: &skeleton, catalogue: &catalogue };
-    let nodes = nodes::read(&top, &defaults, &graph, &workloads, &context)?;
+    let nodes = nodes::read(&top, &defaults, &graph, &selector, &context)?;
 
     let mut network = Network {
         name: top.read("name", Value::text)?.unwrap_or(&source.name).into(),
@@ -67,7 +95,7 @@ pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
         positions: nodes.positions,
         workloads,
         events,
-        notices: [std::mem::take(&mut graph.notices), nodes.notices].concat(),
+        notices: [notices, nodes.notices].concat(),
     };
     network.notices.extend(notices::about(&network));
     choice::check_schemes(&network, registry, top.get("strategy").map_or(top.place, |s| &s.place))?;

@@ -9,16 +9,16 @@ use serde_json::{Map, Value as Json, json};
 
 use super::graph::Graph;
 use super::links::counted;
-use super::{Fields, Value, choice};
+use super::selection::Selector;
+use super::{Fields, Value, budget, choice};
 use crate::error::Result;
 use crate::network::Position;
-use crate::workload::Class;
 
 /// These may also stand at the top of a scenario.
 pub const CHOICES: &[&str] = &["strategy", "eviction", "forwarding"];
-const SETTINGS: &[&str] =
+pub const SETTINGS: &[&str] =
     &["cache", "cache_cost", "granularity", "preload", "pit_size", "window", "lifetime", "retries"];
-const POSITION: &[&str] = &["x", "y", "longitude", "latitude"];
+pub const POSITION: &[&str] = &["x", "y", "longitude", "latitude"];
 const GRANULARITIES: &[(&str, Granularity)] =
     &[("chunk", Granularity::Chunk), ("object", Granularity::Object)];
 const DEFAULT_CACHE: Capacity = Capacity::Chunks(1_000);
@@ -41,7 +41,7 @@ pub fn read(
     top: &Fields,
     defaults: &Fields,
     graph: &Graph,
-    workloads: &[Class],
+    selector: &Selector,
     context: &Context,
 ) -> Result<Nodes> {
     let defaults = defaults.section("node", &[SETTINGS, CHOICES])?;
@@ -50,8 +50,10 @@ pub fn read(
             twice.error("this is also set at the top of the scenario", "keep one of the two")
         );
     }
-    let vertex =
-        Vertex { name: String::new(), cache: DEFAULT_CACHE, cache_cost: 0.0, consumer: false };
+    let budget =
+        top.read("cache_budget", |v| budget::read(v, graph, selector, context.catalogue))?;
+    let cache = if budget.is_some() { Capacity::NONE } else { DEFAULT_CACHE };
+    let vertex = Vertex { name: String::new(), cache, cache_cost: 0.0, consumer: false };
     let mut base = (NodeConfig::new(NodeId(0)), vertex);
     context.adjust(top, &mut base)?;
     context.adjust(&defaults, &mut base)?;
@@ -62,6 +64,7 @@ pub fn read(
         let known = [SETTINGS, CHOICES, POSITION];
         let fields = declared.settings.map_or(Ok(Fields::none(top.place)), |s| s.fields(&known))?;
         let mut node = base.clone();
+        node.1.cache = *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&base.1.cache);
         context.adjust(&fields, &mut node)?;
         (node.0.id, node.1.name) = (id, name.clone());
         nodes.notices.extend(context.overruled(&node.0).chain(context.overfilled(&node)));
@@ -69,8 +72,11 @@ pub fn read(
         nodes.vertices.push(node.1);
         nodes.positions.push(position(&fields)?.or(declared.position));
     }
-    for consumer in workloads.iter().flat_map(|class| &class.consumers) {
+    for consumer in selector.consumers.iter().flatten() {
         nodes.vertices[consumer.index()].consumer = true;
+    }
+    if defaults.get("cache").is_some() && budget.is_some_and(|all| all.len() == graph.nodes.len()) {
+        nodes.notices.push("`cache_budget` sizes every cache, so the default has no effect".into());
     }
     nodes.notices.sort();
     nodes.notices.dedup();

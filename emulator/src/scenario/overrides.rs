@@ -57,7 +57,7 @@ impl Value {
         self.entries().ok()?.iter().find(|field| field.key == key).map(|field| &field.value)
     }
 
-    fn move_to(&mut self, place: &Place) {
+    pub(super) fn move_to(&mut self, place: &Place) {
         self.place = place.clone();
         match &mut self.shape {
             Shape::Scalar { .. } => {}

@@ -137,6 +137,14 @@ impl Value {
         let fields = self.entries()?;
         let known = || known.iter().copied().flatten().copied();
         match fields.iter().find(|field| !known().any(|key| key == field.key)) {
+            Some(Field { key, place, value })
+                if value.is_null() && key.starts_with(char::is_numeric) =>
+            {
+                let cause =
+                    format!("the comma before `{key}` ends a value, as commas do inside braces");
+                Err(place
+                    .error(cause, "write decimals with a point, and thousands with no separator"))
+            }
             Some(field) => Err(unknown(&field.place, "key", &field.key, known())),
             None => Ok(Fields { place: &self.place, fields }),
         }
@@ -193,6 +201,16 @@ impl<'a> Fields<'a> {
     /// The map under `key`, which may hold only the keys in `known`.
     pub fn section(&self, key: &str, known: &[&[&str]]) -> Result<Self> {
         Ok(self.read(key, |value| value.fields(known))?.unwrap_or(Self::none(self.place)))
+    }
+
+    /// Refuses any of `keys`, which have no meaning in this `situation`.
+    pub fn refuse(&self, keys: &[&str], situation: &str) -> Result<()> {
+        match self.fields.iter().find(|field| keys.contains(&field.key.as_str())) {
+            Some(Field { key, place, .. }) => {
+                Err(place.error(format!("`{key}` has no meaning {situation}"), "remove it"))
+            }
+            None => Ok(()),
+        }
     }
 
     pub fn list(&self, key: &str) -> &'a [Value] {

@@ -1,5 +1,7 @@
 //! Writes a network back as a scenario that states everything and gives the same run.
 
+use std::path::Path;
+
 use ccnemu_node::internal::PipeSettings;
 use ccnemu_node::{Registry, Span};
 use serde_json::{Map, Value as Json, json};
@@ -34,7 +36,7 @@ pub fn resolved(network: &Network, registry: &Registry) -> String {
         "nodes": network.nodes.iter().zip(&network.positions).map(describe_node).collect::<Map<_, _>>(),
         "links": topology.links().iter().map(|l| links::describe(l, &link, topology)).collect::<Json>(),
         "content": catalogue.contents().iter().map(|c| content::describe(c, topology)).collect::<Json>(),
-        "workload": network.workloads.iter().map(|w| workload::describe(w, topology, catalogue)).collect::<Json>(),
+        "workload": network.workloads.iter().map(|w| workload::describe(w, topology, catalogue.contents())).collect::<Json>(),
         "events": network.events.iter().map(|event| events::describe(event, topology)).collect::<Json>(),
     }))
 }
@@ -42,6 +44,11 @@ pub fn resolved(network: &Network, registry: &Registry) -> String {
 /// The entries of `own` that `base` does not already give.
 pub fn differences(own: Map<String, Json>, base: &Map<String, Json>) -> Map<String, Json> {
     own.into_iter().filter(|(key, value)| base.get(key) != Some(value)).collect()
+}
+
+/// A path that holds wherever the resolved scenario is kept.
+pub fn absolute(path: &Path) -> String {
+    std::path::absolute(path).as_deref().unwrap_or(path).to_string_lossy().into()
 }
 
 pub fn limited(span: Span) -> String {

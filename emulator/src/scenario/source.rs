@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::document::{Shape, Value, parse};
-use super::unknown;
+use super::{starter, unknown};
 use crate::error::{Place, Result};
-use crate::input::read_text;
+use crate::input::read_noting;
 
 /// The name and text of each file in `topologies/`.
 pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/built_in.rs"));
@@ -17,6 +17,7 @@ pub struct Source {
     pub root: Value,
     /// What its paths are relative to.
     folder: PathBuf,
+    pub(super) notices: Vec<String>,
 }
 
 impl Source {
@@ -30,8 +31,27 @@ impl Source {
                 let names = BUILT_IN.iter().map(|(name, _)| *name);
                 Err(unknown(&Place::file(path), "file or built-in scenario", scenario, names))
             }
-            _ => Self::from_text(&read_text(path)?, path),
+            _ => Self::from_file(path),
         }
+    }
+
+    /// A scenario, or a bare topology with the default scenario round it.
+    fn from_file(path: &Path) -> Result<Self> {
+        let (text, notice) = read_noting(path)?;
+        if starter::is_scenario(&text, path) {
+            return Ok(Self {
+                notices: notice.into_iter().collect(),
+                ..Self::from_text(&text, path)?
+            });
+        }
+        let text = starter::for_file(path, Path::new(path.file_name().unwrap_or_default()))?;
+        let mut source = Self::from_text(&text, path)?;
+        source.root.move_to(&Place::file(path));
+        source.notices.push(
+            "a bare topology gets the default workload; `ccnemu new --from FILE` writes it out"
+                .into(),
+        );
+        Ok(source)
     }
 
     pub fn from_text(text: &str, path: &Path) -> Result<Self> {
@@ -42,7 +62,12 @@ impl Source {
             return Err(root.error("this is not a scenario", remedy));
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
-        Ok(Self { name, root, folder: path.parent().unwrap_or(Path::new("")).into() })
+        Ok(Self {
+            name,
+            root,
+            folder: path.parent().unwrap_or(Path::new("")).into(),
+            notices: Vec::new(),
+        })
     }
 
     /// The file that `value` names. One given on the command line may also be relative to the

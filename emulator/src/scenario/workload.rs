@@ -1,78 +1,121 @@
 //! The `workload` section: who asks for what, and when.
 
-use ccnemu_node::internal::{Catalogue, Topology};
+use std::sync::Arc;
+
+use ccnemu_node::internal::{Content, Sizes, Topology};
+use ccnemu_node::{NodeId, Rate};
 use serde_json::{Value as Json, json};
 
-use super::content::{describe_nodes, node_set, prefix};
-use super::{Fields, Source, Value, unknown};
-use crate::error::Result;
-use crate::workload::{Arrivals, Class, Pattern, Popularity, Replay};
+use super::content::{self, MOST_OBJECTS, prefix};
+use super::selection::{Selector, describe_nodes};
+use super::{Fields, Source, Value, synthetic, unknown};
+use crate::error::{Place, Result};
+use crate::workload::{Class, Numbering, Pattern, Replay};
 
-const SHARED: &[&str] = &["consumers", "prefix", "rate"];
-const SYNTHETIC: &[&str] = &["arrivals", "popularity"];
-const TRACE: &[&str] = &["trace", "speedup"];
-const ARRIVALS: &[(&str, Arrivals)] =
-    &[("poisson", Arrivals::Poisson), ("constant", Arrivals::Constant)];
+pub const SHARED: &[&str] = &["consumers", "prefix", "rate"];
+pub const TRACE: &[&str] = &["trace", "speedup", "renumber"];
 const HIGHEST_RATE: f64 = 1e7;
 
-pub struct Context<'a> {
-    pub source: &'a Source,
-    pub topology: &'a Topology,
-    pub catalogue: &'a Catalogue,
-}
-
 /// The classes, in an order that does not depend on the file's.
-pub fn read(items: &[Value], context: &Context) -> Result<Vec<Class>> {
-    let mut classes = items.iter().map(|item| class(item, context)).collect::<Result<Vec<_>>>()?;
-    classes.sort_by_cached_key(|class| {
-        describe(class, context.topology, context.catalogue).to_string()
-    });
-    Ok(classes)
+/// A content that states no number of objects is given the number in its traces.
+pub fn read(
+    items: &[Value],
+    contents: &mut [Content],
+    (source, selector): (&Source, &Selector),
+    notices: &mut Vec<String>,
+) -> Result<Vec<Class>> {
+    let read_one = |item| Ok((class(item, contents, source, selector)?, &item.place));
+    let mut classes = items.iter().map(read_one).collect::<Result<Vec<_>>>()?;
+    classes
+        .sort_by_cached_key(|(class, _)| describe(class, selector.topology, contents).to_string());
+    for (index, content) in contents.iter_mut().enumerate() {
+        let own = classes.iter_mut().filter(|(class, _)| class.content == index);
+        let traces = own.filter_map(|(Class { consumers, pattern, .. }, place)| match pattern {
+            Pattern::Trace(replay) => Some((replay, consumers, *place)),
+            Pattern::Synthetic(_) => None,
+        });
+        survey(traces.collect(), content, selector.topology, notices)?;
+    }
+    Ok(classes.into_iter().map(|(class, _)| class).collect())
 }
 
-fn class(item: &Value, context: &Context) -> Result<Class> {
-    let fields = item.fields(&[SHARED, SYNTHETIC, TRACE])?;
-    let content = content(&fields, context.catalogue)?;
-    let rate = fields.read("rate", |value| match value.quantity()? {
-        ccnemu_node::Rate(rate) if rate > HIGHEST_RATE => {
+/// Reads all traces of one content, so that an id is the same object in each.
+fn survey(
+    mut traces: Vec<(&mut Replay, &mut Vec<NodeId>, &Place)>,
+    content: &mut Content,
+    topology: &Topology,
+    notices: &mut Vec<String>,
+) -> Result<()> {
+    let Some(&(_, _, place)) = traces.first() else { return Ok(()) };
+    let prefix = content.prefix.to_string();
+    let mut numbering = match &content.sizes {
+        Sizes::Files(folder) => {
+            Numbering::of_files(&prefix, folder.files.iter().map(|f| f.path.clone()))
+        }
+        _ => Numbering::new(&prefix, traces.iter().any(|(replay, ..)| replay.renumber)),
+    };
+    for (replay, consumers, _) in &mut traces {
+        let (nodes, more) = replay.survey(&mut numbering, topology)?;
+        **consumers = nodes;
+        notices.extend(more);
+    }
+    if content.objects == content::UNSTATED {
+        content.objects = numbering.objects(MOST_OBJECTS, place)? as u32;
+    }
+    numbering.objects(content.objects.into(), place)?;
+    notices.extend(numbering.notice());
+    let numbering = Arc::new(numbering);
+    traces.iter_mut().for_each(|(replay, ..)| replay.numbering = numbering.clone());
+    Ok(())
+}
+
+fn class(
+    item: &Value,
+    contents: &[Content],
+    source: &Source,
+    selector: &Selector,
+) -> Result<Class> {
+    let fields = item.fields(&[SHARED, synthetic::KEYS, TRACE])?;
+    let content = content(&fields, contents)?;
+    let purpose = format!("consumers of {}", contents[content].prefix);
+    let Some(trace) = fields.get("trace") else {
+        fields.refuse(TRACE, "without a trace")?;
+        let consumers = selector.select(fields.need("consumers", "[alice]")?, &purpose)?;
+        return Ok(Class {
+            content,
+            consumers,
+            pattern: Pattern::Synthetic(synthetic::read(&fields)?),
+        });
+    };
+    fields.refuse(synthetic::KEYS, "with a trace")?;
+    let replay = Replay {
+        path: source.path(trace)?,
+        speedup: fields.read("speedup", |value| value.number(1e-6..=1e9))?.unwrap_or(1.0),
+        rate: fields.read("rate", |value| value.positive::<Rate>().and(rate(value)))?,
+        consumers: fields.read("consumers", |v| selector.select(v, &purpose))?.unwrap_or_default(),
+        renumber: fields.read("renumber", Value::flag)?.unwrap_or(false),
+        ..Replay::default()
+    };
+    Ok(Class { content, consumers: Vec::new(), pattern: Pattern::Trace(replay) })
+}
+
+pub fn rate(value: &Value) -> Result<Rate> {
+    match value.quantity()? {
+        Rate(rate) if rate > HIGHEST_RATE => {
             Err(value.expected(format!("at most {HIGHEST_RATE}/s")))
         }
         rate => Ok(rate),
-    })?;
-    let foreign = if fields.get("trace").is_some() { SYNTHETIC } else { TRACE };
-    if let Some((key, value)) = foreign.iter().find_map(|key| Some((key, fields.get(key)?))) {
-        let cause = format!(
-            "`{key}` has no meaning {} a trace",
-            if foreign == TRACE { "without" } else { "with" }
-        );
-        return Err(value.error(cause, "remove it"));
     }
-    if let Some(trace) = fields.get("trace") {
-        let speedup = fields.read("speedup", |value| value.number(1e-6..=1e9))?.unwrap_or(1.0);
-        let given = fields.read("consumers", |value| node_set(value, context.topology))?;
-        let replay =
-            Replay::new(context.source.path(trace)?, speedup, rate, given.unwrap_or_default());
-        return replay.into_class(content, context.topology, context.catalogue);
-    }
-    let consumers = node_set(fields.need("consumers", "[alice]")?, context.topology)?;
-    let pattern = Pattern::Synthetic {
-        rate: rate.map_or_else(|| fields.need("rate", "100/s")?.quantity(), Ok)?,
-        arrivals: fields
-            .read("arrivals", |value| value.word("kind of arrivals", ARRIVALS))?
-            .unwrap_or(Arrivals::Poisson),
-        popularity: fields.read("popularity", popularity)?.unwrap_or_default(),
-    };
-    Ok(Class { content, consumers, pattern })
 }
 
 /// The prefix may be left out when there is only one.
-fn content(fields: &Fields, catalogue: &Catalogue) -> Result<usize> {
-    if fields.get("prefix").is_none() && catalogue.contents().len() == 1 {
+fn content(fields: &Fields, contents: &[Content]) -> Result<usize> {
+    if fields.get("prefix").is_none() && contents.len() == 1 {
         return Ok(0);
     }
     let value = fields.need("prefix", "/video")?;
-    catalogue.find(prefix(value)?.bytes()).ok_or_else(|| {
-        let (text, contents) = (value.text().unwrap_or_default(), catalogue.contents());
+    let (name, text) = (prefix(value)?, value.text()?);
+    contents.iter().position(|content| content.prefix == name).ok_or_else(|| {
         let known: Vec<_> = contents.iter().map(|content| content.prefix.to_string()).collect();
         match known.is_empty() {
             true => value.error(format!("nothing produces `{text}`"), "list it under `content`"),
@@ -81,35 +124,23 @@ fn content(fields: &Fields, catalogue: &Catalogue) -> Result<usize> {
     })
 }
 
-fn popularity(value: &Value) -> Result<Popularity> {
-    if value.is("uniform") {
-        return Ok(Popularity { zipf: 0.0, offset: 0.0 });
-    } else if value.entries().is_err() {
-        return Err(value.expected("`uniform` or `{zipf: 0.8}`"));
+pub fn describe(class: &Class, topology: &Topology, contents: &[Content]) -> Json {
+    let (consumers, mut rest) = match &class.pattern {
+        Pattern::Synthetic(pattern) => (&class.consumers, synthetic::describe(pattern)),
+        Pattern::Trace(replay) => {
+            let rest = json!({
+                "trace": super::resolved::absolute(&replay.path),
+                "speedup": replay.speedup,
+                "rate": replay.rate.map(|rate| rate.to_string()),
+                "renumber": replay.renumber.then_some(true),
+            });
+            (&replay.consumers, rest)
+        }
+    };
+    if let Json::Object(keys) = &mut rest {
+        let consumers = (!consumers.is_empty()).then(|| describe_nodes(consumers, topology));
+        keys.shift_insert(0, "consumers".into(), consumers.into());
+        keys.shift_insert(0, "prefix".into(), contents[class.content].prefix.to_string().into());
     }
-    let fields = value.fields(&[&["zipf", "offset"]])?;
-    Ok(Popularity {
-        zipf: fields.need("zipf", "0.8")?.number(0.0..=20.0)?,
-        offset: fields.read("offset", |offset| offset.number(0.0..=1e9))?.unwrap_or(0.0),
-    })
-}
-
-pub fn describe(class: &Class, topology: &Topology, catalogue: &Catalogue) -> Json {
-    let prefix = catalogue.contents()[class.content].prefix.to_string();
-    match &class.pattern {
-        Pattern::Synthetic { rate, arrivals, popularity } => json!({
-            "prefix": prefix,
-            "consumers": describe_nodes(&class.consumers, topology),
-            "arrivals": ARRIVALS[*arrivals as usize].0,
-            "rate": rate.to_string(),
-            "popularity": {"zipf": popularity.zipf, "offset": popularity.offset},
-        }),
-        Pattern::Trace(replay) => json!({
-            "prefix": prefix,
-            "trace": std::path::absolute(&replay.path).unwrap_or(replay.path.clone()).to_string_lossy(),
-            "speedup": replay.speedup,
-            "rate": replay.rate.map(|rate| rate.to_string()),
-            "consumers": (!replay.consumers.is_empty()).then(|| describe_nodes(&replay.consumers, topology)),
-        }),
-    }
+    rest
 }

@@ -2,8 +2,9 @@
 
 use ccnemu_node::{Map, Set, Span};
 
-use super::{Edge, MOST_LINKS, MOST_NODES, Site, Stated, Topology};
+use super::{Edge, MOST_LINKS, MOST_NODES, Site, Topology};
 use crate::error::{Error, Place, Result};
+use crate::network::{Adjustment, Position};
 
 const EARTH_RADIUS_KM: f64 = 6_371.0;
 /// Light in fibre covers about 200,000 km a second.
@@ -14,16 +15,14 @@ const FIBRE_SECONDS_PER_KM: f64 = 5e-6;
 pub(super) struct NodeRecord {
     pub id: String,
     pub label: Option<String>,
-    pub position: Option<[f64; 2]>,
-    /// The position is a longitude and a latitude.
-    pub on_globe: bool,
+    pub position: Option<Position>,
 }
 
 /// A link as a file states it.
 pub(super) struct LinkRecord {
     pub place: Place,
     pub ends: [String; 2],
-    pub stated: Stated,
+    pub stated: Adjustment,
     pub length_km: Option<f64>,
     /// The record speaks for one direction, and another may follow for the way back.
     pub one_way: bool,
@@ -32,7 +31,7 @@ pub(super) struct LinkRecord {
 impl LinkRecord {
     pub(super) fn new(place: &Place, from: &str, to: &str) -> Self {
         let (place, ends) = (place.clone(), [from.to_owned(), to.to_owned()]);
-        Self { place, ends, stated: Stated::default(), length_km: None, one_way: false }
+        Self { place, ends, stated: Adjustment::default(), length_km: None, one_way: false }
     }
 }
 
@@ -48,7 +47,7 @@ pub(super) struct Draft {
 /// The records for each direction of one pair of nodes.
 struct Pair {
     ends: [usize; 2],
-    ways: [Option<Stated>; 2],
+    ways: [Option<Adjustment>; 2],
     length_km: Option<f64>,
 }
 
@@ -195,12 +194,12 @@ impl Draft {
                 ways[way]
                     .or(ways[1 - way])
                     .unwrap_or_default()
-                    .or(Stated { delay, ..Stated::default() })
+                    .or(Adjustment { delay, ..Adjustment::default() })
             };
             Edge { ends, forward: way(0), reverse: way(1) }
         };
         let edges: Vec<_> = pairs.into_iter().map(edge).collect();
-        let lacking = |has: fn(&Stated) -> bool| {
+        let lacking = |has: fn(&Adjustment) -> bool| {
             let count = edges.iter().filter(|edge| !has(&edge.forward)).count();
             // Only a mixture is a surprise; many formats never state the value.
             if count < edges.len() { count } else { 0 }
@@ -233,8 +232,11 @@ fn label(node: &NodeRecord) -> String {
 
 /// The haversine formula.
 fn great_circle_km(ends: [&NodeRecord; 2]) -> Option<f64> {
-    let [from, to] = ends.map(|end| end.position.filter(|_| end.on_globe));
-    let ([x1, y1], [x2, y2]) = (from?.map(f64::to_radians), to?.map(f64::to_radians));
+    let [from, to] = ends.map(|end| match end.position? {
+        Position::Globe { longitude, latitude } => Some([longitude, latitude].map(f64::to_radians)),
+        Position::Plane { .. } => None,
+    });
+    let ([x1, y1], [x2, y2]) = (from?, to?);
     let haversine = |angle: f64| (angle / 2.0).sin().powi(2);
     let central = haversine(y2 - y1) + y1.cos() * y2.cos() * haversine(x2 - x1);
     Some(2.0 * EARTH_RADIUS_KM * central.sqrt().min(1.0).asin())

@@ -4,8 +4,9 @@ use std::f64::consts::TAU;
 
 use ccnemu_node::Random;
 
-use super::{Edge, MOST_LINKS, MOST_NODES, Site, Stated, Topology};
+use super::{Edge, MOST_LINKS, MOST_NODES, Site, Topology};
 use crate::error::{Error, Place, Result};
+use crate::network::{Adjustment, Position};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Generator {
@@ -47,7 +48,9 @@ impl Generator {
     pub(crate) fn generate(self, seed: u64, place: &Place) -> Result<Topology> {
         let count = self.checked_size(place)?;
         let mut random = Random::stream(seed, &["topology"]);
-        let site = |n| Site { name: format!("n{n}"), position: self.position(n, &mut random) };
+        let points: Vec<_> = (0..count).filter_map(|n| self.position(n, &mut random)).collect();
+        let position = |n: usize| points.get(n).map(|&[x, y]| Position::Plane { x, y });
+        let site = |n| Site { name: format!("n{n}"), position: position(n) };
         let mut graph = Topology { sites: (0..count).map(site).collect(), ..Topology::default() };
         let later = 1..count;
         match self {
@@ -59,7 +62,9 @@ impl Generator {
                 graph.join(later.filter(|n| n % columns != 0).map(|n| [n - 1, n]));
                 graph.join((columns..count).map(|n| [n - columns, n]));
             }
-            Self::Waxman { alpha, beta, .. } => waxman(&mut graph, alpha, beta, &mut random),
+            Self::Waxman { alpha, beta, .. } => {
+                waxman(&mut graph, &points, (alpha, beta), &mut random)
+            }
             Self::BarabasiAlbert { attach, .. } => barabasi_albert(&mut graph, attach, &mut random),
         }
         if graph.edges.len() > MOST_LINKS {
@@ -110,13 +115,18 @@ fn too_many_links(place: &Place) -> Error {
 
 impl Topology {
     fn join(&mut self, pairs: impl IntoIterator<Item = [usize; 2]>) {
-        let edge = |ends| Edge { ends, forward: Stated::default(), reverse: Stated::default() };
+        let edge =
+            |ends| Edge { ends, forward: Adjustment::default(), reverse: Adjustment::default() };
         self.edges.extend(pairs.into_iter().map(edge));
     }
 }
 
-fn waxman(graph: &mut Topology, alpha: f64, beta: f64, random: &mut Random) {
-    let points: Vec<_> = graph.sites.iter().filter_map(|site| site.position).collect();
+fn waxman(
+    graph: &mut Topology,
+    points: &[[f64; 2]],
+    (alpha, beta): (f64, f64),
+    random: &mut Random,
+) {
     let distance = |[a, b]: [usize; 2]| {
         ((points[a][0] - points[b][0]).powi(2) + (points[a][1] - points[b][1]).powi(2)).sqrt()
     };

@@ -5,9 +5,9 @@ mod generate;
 mod import;
 mod properties;
 
-use ccnemu_node::{Bandwidth, Share, Span};
 use petgraph::unionfind::UnionFind;
 
+use crate::network::{Adjustment, Position};
 pub(crate) use generate::Generator;
 pub(crate) use import::{built_in, import};
 
@@ -26,46 +26,26 @@ pub(crate) struct Topology {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Site {
     pub name: String,
-    /// For drawing: east and north, in degrees or in the file's own unit.
-    pub position: Option<[f64; 2]>,
+    pub position: Option<Position>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Edge {
     /// Indices into [`Topology::sites`].
     pub ends: [usize; 2],
-    pub forward: Stated,
-    pub reverse: Stated,
-}
-
-/// What a source says about one direction of a link. The scenario's defaults supply the rest.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Stated {
-    pub bandwidth: Option<Bandwidth>,
-    pub delay: Option<Span>,
-    pub jitter: Option<Span>,
-    pub loss: Option<Share>,
-    pub queue_packets: Option<u32>,
-    pub weight: Option<f64>,
-    pub cost: Option<f64>,
-}
-
-impl Stated {
-    /// These values, with `other` filling the gaps.
-    fn or(self, other: Self) -> Self {
-        Self {
-            bandwidth: self.bandwidth.or(other.bandwidth),
-            delay: self.delay.or(other.delay),
-            jitter: self.jitter.or(other.jitter),
-            loss: self.loss.or(other.loss),
-            queue_packets: self.queue_packets.or(other.queue_packets),
-            weight: self.weight.or(other.weight),
-            cost: self.cost.or(other.cost),
-        }
-    }
+    /// What the source states of each direction. The scenario's defaults supply the rest.
+    pub forward: Adjustment,
+    pub reverse: Adjustment,
 }
 
 impl Topology {
+    /// How many nodes the largest connected part has.
+    pub(crate) fn largest_component(&self) -> usize {
+        let mut labels = self.parts().into_labeling();
+        labels.sort_unstable();
+        labels.chunk_by(usize::eq).map(<[_]>::len).max().unwrap_or(0)
+    }
+
     /// Which sites are connected to each other.
     fn parts(&self) -> UnionFind<usize> {
         let mut parts = UnionFind::new(self.sites.len());

@@ -2,11 +2,13 @@
 
 use std::str::FromStr;
 
+use ccnemu_node::internal::QueueLimit;
 use ccnemu_node::{UnitError, decimal};
 
 use super::draft::{Draft, LinkRecord, NodeRecord};
 use crate::error::{Place, Result};
 use crate::input::table::words;
+use crate::network::Position;
 
 /// The named values of one node, link or graph, as written.
 #[derive(Clone, Default)]
@@ -40,14 +42,17 @@ impl Properties {
             })
         };
         let longitude = degrees(&["longitude", "lon", "lng", "long"], 360.0)?;
-        let globe = longitude.zip(degrees(&["latitude", "lat"], 90.0)?);
+        let globe = longitude.zip(degrees(&["latitude", "lat"], 90.0)?).map(|(east, latitude)| {
+            // Some maps count east all the way round.
+            let longitude = if east.abs() > 180.0 { east - 360f64.copysign(east) } else { east };
+            Position::Globe { longitude, latitude }
+        });
         let mut plane = ["pos", "x", "y"].into_iter().flat_map(|name| self.all(name));
-        let mut next = || decimal(plane.next()?).ok();
+        let mut next = || decimal(plane.next()?).ok().filter(|n| n.abs() <= 1e12);
         Ok(NodeRecord {
             id: id.to_owned(),
             label: self.get(&["label", "name"]).map(str::to_owned),
-            position: globe.or_else(|| next().zip(next())).map(<[f64; 2]>::from),
-            on_globe: globe.is_some(),
+            position: globe.or_else(|| Some(Position::Plane { x: next()?, y: next()? })),
         })
     }
 
@@ -153,7 +158,9 @@ impl Meaning {
             Self::Delay => stated.delay = Some(FromStr::from_str(text)?),
             Self::Jitter => stated.jitter = Some(FromStr::from_str(text)?),
             Self::Loss => stated.loss = Some(FromStr::from_str(text)?),
-            Self::Queue => stated.queue_packets = Some(amount(text, &["packets", "p"])? as u32),
+            Self::Queue => {
+                stated.queue = Some(QueueLimit::Packets(amount(text, &["packets", "p"])? as u64))
+            }
             Self::Weight => stated.weight = Some(amount(text, &[])?),
             Self::Cost => stated.cost = Some(amount(text, &[])?),
             Self::Length => {
@@ -169,9 +176,9 @@ impl Meaning {
 /// A number that is not negative and may end in one of `units`.
 fn amount(text: &str, units: &[&str]) -> Result<f64, UnitError> {
     let number = units.iter().find_map(|unit| text.strip_suffix(unit)).unwrap_or(text);
-    let in_range = |n| if (0.0..=1e12).contains(&n) { Ok(n) } else { Err("is out of range") };
+    let in_range = |n| if (0.0..=1e8).contains(&n) { Ok(n) } else { Err("is out of range") };
     decimal(number.trim()).and_then(in_range).map_err(|why| UnitError {
         cause: format!("`{text}` {why}"),
-        remedy: "write a number from 0 to 1e12, such as 2.5".into(),
+        remedy: "write a number from 0 to 1e8, such as 2.5".into(),
     })
 }

@@ -91,11 +91,6 @@ fn is_comment(row: &str) -> bool {
 }
 
 impl Trace {
-    /// Whether this is a server's log, whose `node` is a client's address and not a node's name.
-    pub(crate) fn is_log(&self) -> bool {
-        !matches!(self.format, Format::Table(_))
-    }
-
     /// What was assumed or left out so far, a line each.
     pub(crate) fn notices(&self) -> Vec<String> {
         let notice = match &self.format {

@@ -1,21 +1,28 @@
 //! The requests of a run, in order of time. They depend on the seed and on names, and nothing else.
 
+mod demand;
+mod numbering;
 mod popularity;
+mod ranking;
 mod replay;
 mod synthetic;
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
-use ccnemu_node::internal::{Demand, Ended, Request};
-use ccnemu_node::{Map, NodeId, ObjectId, Rate, Time};
+use ccnemu_node::internal::{Ended, Request};
+use ccnemu_node::{Map, NodeId, ObjectId, Time};
 
+pub use demand::expected_demand;
+pub use numbering::Numbering;
 pub use popularity::Popularity;
+pub use ranking::{Ranking, Shift};
 pub use replay::Replay;
-pub use synthetic::Arrivals;
+pub use synthetic::{Pace, Synthetic};
 
 use crate::error::Result;
 use crate::network::Network;
+use synthetic::Consumer;
 
 /// One item under `workload`.
 #[derive(Clone, Debug)]
@@ -29,7 +36,7 @@ pub struct Class {
 
 #[derive(Clone, Debug)]
 pub enum Pattern {
-    Synthetic { rate: Rate, arrivals: Arrivals, popularity: Popularity },
+    Synthetic(Synthetic),
     Trace(Replay),
 }
 
@@ -37,7 +44,7 @@ impl Class {
     /// `None` if it goes on for as long as the run does.
     pub fn last_start(&self) -> Option<Time> {
         match &self.pattern {
-            Pattern::Synthetic { .. } => None,
+            Pattern::Synthetic(_) => None,
             Pattern::Trace(replay) => Some(replay.last_start),
         }
     }
@@ -53,54 +60,55 @@ struct Wish {
 
 type Stream<'a> = Box<dyn Iterator<Item = Result<Wish>> + 'a>;
 
+enum Source<'a> {
+    Trace(Stream<'a>),
+    Consumer(Consumer<'a>),
+}
+
 /// All of a network's workloads, merged.
 pub struct Requests<'a> {
-    streams: Vec<Stream<'a>>,
-    /// The next wish of each stream that has one.
+    sources: Vec<Source<'a>>,
+    /// The wishes that are known of, each with its source.
     heads: BinaryHeap<Reverse<(Wish, usize)>>,
+    /// The source of each open request of a closed loop.
+    awaited: Map<u64, usize>,
     issued: u64,
     measured: (Time, Time),
 }
 
 impl<'a> Requests<'a> {
     pub fn new(network: &'a Network) -> Result<Self> {
-        let (mut streams, mut seen) = (Vec::new(), Map::default());
+        let (sources, heads, awaited) = Default::default();
+        let measured = network.timing.measured();
+        let mut requests = Self { sources, heads, awaited, issued: 0, measured };
+        let mut earlier_classes = Map::default();
         for class in &network.workloads {
             match &class.pattern {
-                Pattern::Trace(replay) => streams.push(replay.stream(
-                    class.content,
-                    &network.topology,
-                    &network.catalogue,
-                )?),
-                Pattern::Synthetic { rate, arrivals, popularity } => {
-                    let table =
-                        popularity.table(network.catalogue.contents()[class.content].objects);
-                    for &node in &class.consumers {
-                        // Classes that share a prefix and a consumer must not share their draws.
-                        let twin =
-                            seen.entry((class.content, node)).and_modify(|n| *n += 1).or_insert(0);
-                        let who = (class.content, node, *twin);
-                        streams.push(synthetic::stream(
-                            network,
-                            who,
-                            (*rate, *arrivals),
-                            table.clone(),
-                        ));
+                Pattern::Trace(replay) => {
+                    requests.add(Source::Trace(replay.stream(class.content, network)?), 1)?;
+                }
+                Pattern::Synthetic(pattern) => {
+                    for consumer in pattern.consumers(class, network, &mut earlier_classes) {
+                        requests.add(Source::Consumer(consumer), pattern.pace.at_once())?;
                     }
                 }
             }
         }
-        let measured = network.timing.measured();
-        let mut requests = Self { streams, heads: BinaryHeap::new(), issued: 0, measured };
-        (0..requests.streams.len()).try_for_each(|stream| requests.refill(stream))?;
         Ok(requests)
     }
 
-    fn refill(&mut self, stream: usize) -> Result<()> {
-        let next = self.streams[stream].next().transpose()?;
-        self.heads.extend(
-            next.filter(|wish| wish.start < self.measured.1).map(|wish| Reverse((wish, stream))),
-        );
+    fn add(&mut self, source: Source<'a>, wishes: u32) -> Result<()> {
+        self.sources.push(source);
+        (0..wishes).try_for_each(|_| self.refill(self.sources.len() - 1, None))
+    }
+
+    fn refill(&mut self, source: usize, after: Option<&Ended>) -> Result<()> {
+        let next = match &mut self.sources[source] {
+            Source::Trace(stream) => stream.next().transpose()?,
+            Source::Consumer(consumer) => consumer.wish(after),
+        };
+        let in_time = next.filter(|wish| wish.start < self.measured.1);
+        self.heads.extend(in_time.map(|wish| Reverse((wish, source))));
         Ok(())
     }
 
@@ -114,47 +122,25 @@ impl<'a> Requests<'a> {
         if self.next_start() > limit {
             return Ok(None);
         }
-        let Some(Reverse((Wish { start, node, object }, stream))) = self.heads.pop() else {
+        let Some(Reverse((Wish { start, node, object }, source))) = self.heads.pop() else {
             return Ok(None);
         };
-        self.refill(stream)?;
+        let (id, measured) = (self.issued, start >= self.measured.0);
         self.issued += 1;
-        let measured = start >= self.measured.0;
-        Ok(Some(Request { id: self.issued - 1, node, object, start, measured, awaited: false }))
+        let awaited = matches!(&self.sources[source], Source::Consumer(c) if c.waits());
+        if awaited {
+            self.awaited.insert(id, source);
+        } else {
+            self.refill(source, None)?;
+        }
+        Ok(Some(Request { id, node, object, start, measured, awaited }))
     }
 
-    /// Hears that a request has ended.
-    pub fn ended(&mut self, _ended: &Ended) -> Result<()> {
-        Ok(())
-    }
-}
-
-/// The mean rate at which each consumer asks for each object.
-pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
-    let mut rates: BTreeMap<(NodeId, ObjectId), f64> = BTreeMap::new();
-    let catalogue = &network.catalogue;
-    for class in &network.workloads {
-        match &class.pattern {
-            Pattern::Synthetic { rate, popularity, .. } => {
-                let shares = popularity.shares(catalogue.contents()[class.content].objects);
-                let objects = (1..).map_while(|number| catalogue.object(class.content, number));
-                for (object, share) in objects.zip(shares) {
-                    for &node in &class.consumers {
-                        *rates.entry((node, object)).or_default() += rate.0 * share;
-                    }
-                }
-            }
-            Pattern::Trace(replay) => {
-                for wish in replay.stream(class.content, &network.topology, catalogue)? {
-                    let Wish { start, node, object } = wish?;
-                    if start < network.timing.measured().1 {
-                        *rates.entry((node, object)).or_default() +=
-                            1.0 / network.timing.length.as_secs().max(1e-3);
-                    }
-                }
-            }
+    /// Hears that a request has ended, which in a closed loop brings on the next.
+    pub fn ended(&mut self, ended: &Ended) -> Result<()> {
+        match self.awaited.remove(&ended.request.id) {
+            Some(source) => self.refill(source, Some(ended)),
+            None => Ok(()),
         }
     }
-    let demand = |((node, object), rate)| Demand { node, object, rate: Rate(rate) };
-    Ok(rates.into_iter().filter(|(_, rate)| *rate > 0.0).map(demand).collect())
 }

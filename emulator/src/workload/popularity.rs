@@ -17,6 +17,8 @@ impl Default for Popularity {
 }
 
 impl Popularity {
+    pub const UNIFORM: Self = Self { zipf: 0.0, offset: 0.0 };
+
     fn weights(self, ranks: u32) -> impl Iterator<Item = f64> {
         (1..=ranks).map(move |rank| (f64::from(rank) + self.offset).powf(-self.zipf))
     }

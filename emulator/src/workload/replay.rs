@@ -2,88 +2,141 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use ccnemu_node::internal::{Catalogue, Topology};
-use ccnemu_node::{NodeId, Rate, Span, Time};
+use ccnemu_node::internal::Topology;
+use ccnemu_node::{Map, NodeId, Rate, Span, Time};
 
-use super::{Class, Pattern, Stream, Wish};
+use super::{Numbering, Stream, Wish};
 use crate::error::{Place, Result};
+use crate::network::Network;
 use crate::scenario::unknown;
 use crate::trace::{self, Record};
 
-#[derive(Clone, Debug)]
+const DEFAULT_RATE: Rate = Rate(100.0);
+
+#[derive(Clone, Debug, Default)]
 pub struct Replay {
     pub path: PathBuf,
     pub speedup: f64,
-    /// For a trace without times.
+    /// Of each consumer, for a trace without times.
     pub rate: Option<Rate>,
-    /// For a trace without nodes: they take its requests in turn.
+    /// They take in turn the trace's clients or, if it has none, its requests.
     pub consumers: Vec<NodeId>,
+    pub renumber: bool,
+    pub numbering: Arc<Numbering>,
     pub last_start: Time,
 }
 
+/// Gives the records of one pass over a trace their time and their node.
+struct Pass<'a> {
+    replay: &'a Replay,
+    topology: &'a Topology,
+    rows: usize,
+    clients: Map<String, NodeId>,
+}
+
 impl Replay {
-    pub fn new(path: PathBuf, speedup: f64, rate: Option<Rate>, consumers: Vec<NodeId>) -> Self {
-        Self { path, speedup, rate, consumers, last_start: Time::ZERO }
-    }
-
     /// Reads the trace through once, so that a bad line is found before the run.
-    pub fn into_class(
-        mut self,
-        content: usize,
+    /// Gives the nodes that make requests, and notices.
+    pub fn survey(
+        &mut self,
+        numbering: &mut Numbering,
         topology: &Topology,
-        catalogue: &Catalogue,
-    ) -> Result<Class> {
-        let (mut consumers, mut last_start) = (BTreeSet::new(), Time::ZERO);
-        for wish in self.stream(content, topology, catalogue)? {
-            let Wish { start, node, .. } = wish?;
-            consumers.insert(node);
-            last_start = start;
+    ) -> Result<(Vec<NodeId>, Vec<String>)> {
+        let (file, mut trace) = (Place::file(&self.path), trace::open(&self.path)?);
+        let mut pass = Pass { replay: self, topology, rows: 0, clients: Map::default() };
+        let (mut nodes, mut last_start, mut is_timed) = (BTreeSet::new(), None, false);
+        for record in trace.by_ref() {
+            let record = record?;
+            let place = file.line(record.line);
+            let (start, node) = pass.assign(&record, &place)?;
+            numbering.learn(&record.object, &place)?;
+            nodes.insert(node);
+            (last_start, is_timed) = (Some(start), record.time.is_some());
         }
-        self.last_start = last_start;
-        Ok(Class {
-            content,
-            consumers: consumers.into_iter().collect(),
-            pattern: Pattern::Trace(self),
-        })
+        let mut notices = trace.notices();
+        if let clients @ 1.. = pass.clients.len() {
+            notices.push(format!("{file}: clients shared out among the consumers: {clients}"));
+        }
+        self.last_start = last_start.ok_or_else(|| {
+            file.error("the trace has no requests", "write one on each line; of a log, GETs count")
+        })?;
+        match (is_timed, self.rate) {
+            (true, Some(_)) => {
+                return Err(
+                    file.error("the trace has its own times", "replace `rate` by `speedup`")
+                );
+            }
+            (false, None) => {
+                self.rate = Some(DEFAULT_RATE);
+                notices.push(format!(
+                    "{file}: it has no times and no `rate`, so {DEFAULT_RATE} is used"
+                ));
+            }
+            _ => {}
+        }
+        Ok((nodes.into_iter().collect(), notices))
     }
 
-    pub(super) fn stream<'a>(
-        &'a self,
-        content: usize,
-        topology: &'a Topology,
-        catalogue: &'a Catalogue,
-    ) -> Result<Stream<'a>> {
-        let file = Place::file(&self.path);
-        Ok(Box::new(trace::open(&self.path)?.enumerate().map(move |(index, record)| {
-            let Record { line, time, node, object } = record?;
-            let place = file.line(line);
-            let seconds = time.map(Span::as_secs).or(self.rate.map(|rate| index as f64 / rate.0));
-            let seconds = seconds.ok_or_else(|| {
-                place.error("the trace has no times", "give the workload a `rate`")
-            })?;
-            let names = topology.nodes().map(|node| topology.name(node));
-            let node =
-                match node {
-                    Some(name) => {
-                        topology.find(&name).ok_or_else(|| unknown(&place, "node", &name, names))?
-                    }
-                    None => *self.consumers.get(index % self.consumers.len().max(1)).ok_or_else(
-                        || place.error("the trace names no nodes", "give the workload `consumers`"),
-                    )?,
-                };
-            let object = object
-                .parse()
-                .ok()
-                .and_then(|number| catalogue.object(content, number))
-                .ok_or_else(|| {
-                let remedy = format!(
-                    "objects are numbered from 1 to {}",
-                    catalogue.contents()[content].objects
-                );
-                place.error(format!("there is no object `{object}`"), remedy)
-            })?;
-            Ok(Wish { start: Time::ZERO + Span::from_secs(seconds / self.speedup), node, object })
+    pub(super) fn stream<'a>(&'a self, content: usize, network: &'a Network) -> Result<Stream<'a>> {
+        let (file, topology) = (Place::file(&self.path), &network.topology);
+        let mut pass = Pass { replay: self, topology, rows: 0, clients: Map::default() };
+        Ok(Box::new(trace::open(&self.path)?.map(move |record| {
+            let record = record?;
+            let place = file.line(record.line);
+            let (start, node) = pass.assign(&record, &place)?;
+            let number = self.numbering.number(&record.object);
+            let object =
+                number.and_then(|n| network.catalogue.object(content, n)).ok_or_else(|| {
+                    place.error("the trace has changed since the run began", "run it again")
+                })?;
+            Ok(Wish { start, node, object })
         })))
+    }
+}
+
+impl Pass<'_> {
+    fn assign(&mut self, record: &Record, place: &Place) -> Result<(Time, NodeId)> {
+        let Replay { speedup, rate, consumers, .. } = self.replay;
+        let (row, turns) = (self.rows, consumers.len().max(1));
+        self.rows += 1;
+        let paced = || row as f64 / (rate.unwrap_or(DEFAULT_RATE).0 * turns as f64);
+        let seconds = record.time.map_or_else(paced, Span::as_secs) / speedup;
+        if seconds > 1e9 {
+            return Err(place.error("this request comes after 30 years", "raise `speedup`"));
+        }
+        let node = match &record.node {
+            Some(name) => self.node(name, place)?,
+            None => *consumers.get(row % turns).ok_or_else(|| {
+                place.error("the trace names no nodes", "give the workload `consumers`")
+            })?,
+        };
+        Ok((Time::ZERO + Span::from_secs(seconds), node))
+    }
+
+    /// The node of that name, or else the consumer that stands in for that client.
+    fn node(&mut self, name: &str, place: &Place) -> Result<NodeId> {
+        let (consumers, topology) = (&self.replay.consumers, self.topology);
+        match topology.find(name) {
+            Some(node) if consumers.is_empty() || consumers.binary_search(&node).is_ok() => {
+                Ok(node)
+            }
+            Some(_) => {
+                let cause = format!("`{name}` is not one of the workload's `consumers`");
+                Err(place.error(cause, "add it there, or remove `consumers`"))
+            }
+            None if consumers.is_empty() => {
+                let mut error =
+                    unknown(place, "node", name, topology.nodes().map(|n| topology.name(n)));
+                error.remedy +=
+                    " (with `consumers`, clients that are not nodes are shared among them)";
+                Err(error)
+            }
+            None => {
+                let next = consumers[self.clients.len() % consumers.len()];
+                Ok(*self.clients.entry(name.to_owned()).or_insert(next))
+            }
+        }
     }
 }

@@ -1,37 +1,135 @@
-//! One consumer's generated requests.
+//! Generated requests: when each consumer asks, and for what.
 
-use ccnemu_node::{NodeId, Random, Rate, Span, Time};
+use ccnemu_node::internal::{Catalogue, Ended, Outcome};
+use ccnemu_node::{Map, NodeId, Random, Rate, Span, Time};
 
 use super::popularity::Table;
-use super::{Stream, Wish};
+use super::ranking::Order;
+use super::{Class, Popularity, Ranking, Wish};
 use crate::network::Network;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Arrivals {
-    Poisson,
-    /// Evenly spaced, from a random phase.
-    Constant,
+/// A local hit takes no time, so without this a closed loop could stop the clock.
+const SHORTEST_CYCLE: Span = Span::micros(100);
+/// Likewise for a request that fails at once, as with no route.
+const SHORTEST_FAILED_CYCLE: Span = Span::millis(100);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Synthetic {
+    pub pace: Pace,
+    /// `None` takes the objects in order, over and over.
+    pub popularity: Option<Popularity>,
+    pub ranking: Ranking,
+    /// Whether all its consumers make the same draws.
+    pub synchronised: bool,
+    pub start: Time,
+    pub stop: Time,
+    /// The most that each consumer makes.
+    pub requests: Option<u64>,
 }
 
-/// Times and objects have a random stream each, so that changing the rate keeps the objects.
-pub(super) fn stream(
-    network: &Network,
-    (content, node, twin): (usize, NodeId, u32),
-    (Rate(rate), arrivals): (Rate, Arrivals),
-    table: Table,
-) -> Stream<'_> {
-    let (prefix, twin) =
-        (network.catalogue.contents()[content].prefix.to_string(), twin.to_string());
-    let random = |purpose| {
-        Random::stream(network.seed, &[purpose, &prefix, network.topology.name(node), &twin])
-    };
-    let (mut times, mut objects) = (random("arrivals"), random("objects"));
-    // Counted in mean gaps.
-    let mut clock = if arrivals == Arrivals::Constant { times.unit() - 1.0 } else { 0.0 };
-    Box::new(std::iter::from_fn(move || {
-        clock += if arrivals == Arrivals::Constant { 1.0 } else { times.exponential() };
-        let object = network.catalogue.object(content, table.draw(&mut objects))?;
-        (rate > 0.0)
-            .then(|| Ok(Wish { start: Time::ZERO + Span::from_secs(clock / rate), node, object }))
-    }))
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pace {
+    Poisson(Rate),
+    /// Evenly spaced, from a random phase.
+    Constant(Rate),
+    /// Each request that ends is followed by another, `think` later.
+    ClosedLoop {
+        outstanding: u32,
+        think: Span,
+    },
+}
+
+impl Pace {
+    pub fn rate(self) -> Option<Rate> {
+        match self {
+            Self::Poisson(rate) | Self::Constant(rate) => Some(rate),
+            Self::ClosedLoop { .. } => None,
+        }
+    }
+
+    /// How many of a consumer's requests are known when the run begins.
+    pub(super) fn at_once(self) -> u32 {
+        if let Self::ClosedLoop { outstanding, .. } = self { outstanding } else { 1 }
+    }
+}
+
+pub(super) struct Consumer<'a> {
+    pattern: &'a Synthetic,
+    catalogue: &'a Catalogue,
+    content: usize,
+    node: NodeId,
+    table: Option<Table>,
+    order: Order,
+    /// Times and ranks have a stream each, so that changing the rate keeps the objects.
+    times: Random,
+    ranks: Random,
+    /// Counted in mean gaps.
+    clock: f64,
+    made: u64,
+}
+
+impl Synthetic {
+    /// `earlier` counts the classes so far of each content and node, which must not share draws.
+    pub(super) fn consumers<'a>(
+        &'a self,
+        class: &Class,
+        network: &'a Network,
+        earlier: &mut Map<(usize, NodeId), u32>,
+    ) -> Vec<Consumer<'a>> {
+        let (catalogue, content) = (&network.catalogue, class.content);
+        let prefix = catalogue.contents()[content].prefix.to_string();
+        let table = self.popularity.map(|law| law.table(catalogue.contents()[content].objects));
+        let mut leader = None;
+        let consumer = |&node: &NodeId| {
+            let twin = *earlier.entry((content, node)).and_modify(|n| *n += 1).or_insert(0);
+            let (owner, twin) =
+                if self.synchronised { *leader.get_or_insert((node, twin)) } else { (node, twin) };
+            let (name, twin) = (network.topology.name(owner), twin.to_string());
+            let random = |purpose| Random::stream(network.seed, &[purpose, &prefix, name, &twin]);
+            let (mut times, ranks) = (random("arrivals"), random("objects"));
+            let is_constant = matches!(self.pace, Pace::Constant(_));
+            let clock = if is_constant { times.unit() - 1.0 } else { 0.0 };
+            let (table, order) = (table.clone(), self.ranking.order(content, node, network));
+            let (pattern, made) = (self, 0);
+            Consumer { pattern, catalogue, content, node, table, order, times, ranks, clock, made }
+        };
+        class.consumers.iter().map(consumer).collect()
+    }
+}
+
+impl Consumer<'_> {
+    /// Whether its next request waits for the end of an earlier one.
+    pub(super) fn waits(&self) -> bool {
+        self.pattern.pace.rate().is_none()
+    }
+
+    /// Its next request; in a closed loop, the one that follows `after`.
+    pub(super) fn wish(&mut self, after: Option<&Ended>) -> Option<Wish> {
+        let start = self.next_start(after)?;
+        if start >= self.pattern.stop || self.pattern.requests == Some(self.made) {
+            return None;
+        }
+        let rank = match &self.table {
+            Some(table) => table.draw(&mut self.ranks),
+            None => self.made % u64::from(self.catalogue.contents()[self.content].objects) + 1,
+        };
+        self.made += 1;
+        let object = self.catalogue.object(self.content, self.order.number(rank, start))?;
+        Some(Wish { start, node: self.node, object })
+    }
+
+    fn next_start(&mut self, after: Option<&Ended>) -> Option<Time> {
+        let (Rate(rate), gap) = match (self.pattern.pace, after) {
+            (Pace::Poisson(rate), _) => (rate, self.times.exponential()),
+            (Pace::Constant(rate), _) => (rate, 1.0),
+            (Pace::ClosedLoop { .. }, None) => return Some(self.pattern.start),
+            (Pace::ClosedLoop { think, .. }, Some(Ended { request, outcome, end, .. })) => {
+                let succeeded = *outcome == Outcome::Completed;
+                let cycle = if succeeded { SHORTEST_CYCLE } else { SHORTEST_FAILED_CYCLE };
+                return Some((*end + think).max(request.start + cycle));
+            }
+        };
+        self.clock += gap;
+        (rate > 0.0).then(|| self.pattern.start + Span::from_secs(self.clock / rate))
+    }
 }

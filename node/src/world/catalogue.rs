@@ -16,6 +16,33 @@ pub enum Sizes {
     Fixed(ByteSize),
     /// Uniform between the two, chosen by the seed.
     Between(ByteSize, ByteSize),
+    /// The objects are real files, and are named by their paths.
+    Files(Arc<Folder>),
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Folder {
+    /// Where the files were read.
+    pub origin: String,
+    pub files: Vec<File>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct File {
+    /// Within the folder, with `/` between its parts.
+    pub path: String,
+    pub bytes: Vec<u8>,
+}
+
+impl Sizes {
+    pub fn largest(&self) -> ByteSize {
+        match self {
+            Self::Fixed(size) | Self::Between(_, size) => *size,
+            Self::Files(folder) => {
+                ByteSize(folder.files.iter().map(|file| file.bytes.len() as u64).max().unwrap_or(0))
+            }
+        }
+    }
 }
 
 /// The objects under one prefix, numbered from 1.
@@ -48,6 +75,8 @@ pub struct Catalogue {
     firsts: Vec<u32>,
     salts: Vec<u64>,
     by_prefix: Map<WireName, usize>,
+    /// The objects that are files, by name.
+    files: Map<WireName, ObjectId>,
     total_size: ByteSize,
 }
 
@@ -63,10 +92,31 @@ impl Catalogue {
             firsts: firsts.collect(),
             salts: contents.iter().map(salt).collect(),
             by_prefix: contents.iter().map(|content| content.prefix.clone()).zip(0..).collect(),
+            files: Map::default(),
             contents: contents.into(),
             total_size: ByteSize(0),
         };
-        Self { total_size: catalogue.add_up_sizes(), ..catalogue }
+        Self { total_size: catalogue.add_up_sizes(), files: catalogue.name_files(), ..catalogue }
+    }
+
+    fn name_files(&self) -> Map<WireName, ObjectId> {
+        let folders = self
+            .contents
+            .iter()
+            .zip(&self.firsts)
+            .filter(|(c, _)| matches!(c.sizes, Sizes::Files(_)));
+        let objects =
+            folders.flat_map(|(content, &first)| first..first + content.objects).map(ObjectId);
+        objects.map(|object| (self.object_name(object), object)).collect()
+    }
+
+    /// The file that an object is, if it is one.
+    #[inline]
+    fn file(&self, (index, number): (usize, u32)) -> Option<&File> {
+        match &self.contents[index].sizes {
+            Sizes::Files(folder) => folder.files.get(number as usize - 1),
+            _ => None,
+        }
     }
 
     /// Sorted by prefix.
@@ -113,6 +163,9 @@ impl Catalogue {
     pub fn size(&self, object: ObjectId) -> ByteSize {
         match self.content(object).sizes {
             Sizes::Fixed(size) => size,
+            Sizes::Files(_) => {
+                ByteSize(self.file(self.locate(object)).map_or(0, |file| file.bytes.len() as u64))
+            }
             Sizes::Between(low, high) => {
                 ByteSize(low.0 + self.draw(object, b's') % (high.0 - low.0 + 1))
             }
@@ -170,6 +223,11 @@ impl Catalogue {
     /// The content of a chunk, of which at most `kept` bytes are real.
     pub fn payload(&self, chunk: ChunkId, kept: usize) -> Payload {
         let length = self.chunk_length(chunk);
+        if let Some(file) = self.file(self.locate(chunk.object)) {
+            let offset = chunk.segment as usize * self.content(chunk.object).chunk_size as usize;
+            let bytes = file.bytes[offset.min(file.bytes.len())..][..length.min(kept)].to_vec();
+            return Payload { absent: length - bytes.len(), bytes };
+        }
         let start = scramble(self.draw(chunk.object, b'b') ^ u64::from(chunk.segment));
         let mut bytes = vec![0; length.min(kept).next_multiple_of(8)];
         for (word, count) in bytes.chunks_exact_mut(8).zip(0..) {
@@ -196,8 +254,11 @@ impl Catalogue {
             .then_some(ChunkId { object, segment: segment as u32 })
     }
 
-    /// The object called exactly `/prefix/<number>`.
+    /// The object called exactly `/prefix/<number>`, or the file of that name.
     pub fn object_named(&self, components: &[u8]) -> Option<ObjectId> {
+        if let Some(&file) = self.files.get(components) {
+            return Some(file);
+        }
         let last = Reader::new(components).last()?.ok().filter(|c| c.kind == Component::GENERIC)?;
         if !matches!(last.value.first(), Some(b'1'..=b'9'))
             || last.whole.len() != 2 + last.value.len()
@@ -205,7 +266,9 @@ impl Catalogue {
             return None;
         }
         let number = std::str::from_utf8(last.value).ok()?.parse().ok()?;
-        self.object(self.find(&components[..components.len() - last.whole.len()])?, number)
+        let index = self.find(&components[..components.len() - last.whole.len()])?;
+        self.object(index, number)
+            .filter(|_| !matches!(self.contents[index].sizes, Sizes::Files(_)))
     }
 
     /// The object that `name` is, or lies under.
@@ -216,10 +279,13 @@ impl Catalogue {
         }
     }
 
-    /// `/prefix/<number>`.
+    /// `/prefix/<number>`, or for a file `/prefix/<path>`.
     pub fn object_name(&self, object: ObjectId) -> WireName {
         let (index, number) = self.locate(object);
-        self.contents[index].prefix.child(Component::GENERIC, number.to_string().as_bytes())
+        let path =
+            self.file((index, number)).map_or_else(|| number.to_string(), |file| file.path.clone());
+        let child = |name: WireName, part: &str| name.child(Component::GENERIC, part.as_bytes());
+        path.split('/').fold(self.contents[index].prefix.clone(), child)
     }
 
     pub fn wire_name(&self, name: &Name) -> WireName {
@@ -237,6 +303,9 @@ impl Catalogue {
         match name {
             Name::Chunk(chunk) => {
                 let (index, number) = self.locate(chunk.object);
+                if self.file((index, number)).is_some() {
+                    return self.wire_name(name).bytes().len();
+                }
                 let digits = number.ilog10() as usize + 1;
                 let segment = tlv::number_size(chunk.segment.into());
                 self.contents[index].prefix.bytes().len() + 2 + digits + 2 + segment
@@ -251,6 +320,9 @@ impl Catalogue {
         match name {
             Name::Chunk(chunk) => {
                 let (index, number) = self.locate(chunk.object);
+                if self.file((index, number)).is_some() {
+                    return out.extend_from_slice(self.wire_name(name).bytes());
+                }
                 out.extend_from_slice(self.contents[index].prefix.bytes());
                 tlv::put(out, Component::GENERIC, itoa::Buffer::new().format(number).as_bytes());
                 tlv::put_number(out, Component::SEGMENT, chunk.segment.into());

@@ -7,7 +7,7 @@ mod topology;
 
 use serde::{Deserialize, Serialize};
 
-pub use catalogue::{Catalogue, Content, Sizes};
+pub use catalogue::{Catalogue, Content, File, Folder, Sizes};
 pub use routes::{Destination, NextHop, Outages, Routes};
 pub use topology::{Capacity, Face, Link, PipeId, PipeSettings, QueueLimit, Topology, Vertex};
 

@@ -2,6 +2,7 @@
 
 use super::{Draft, LinkRecord, Properties, rows};
 use crate::error::{Place, Result};
+use crate::network::Position;
 use crate::topology::draft::NodeRecord;
 
 fn heading(row: &str) -> Option<String> {
@@ -64,7 +65,8 @@ fn node(row: &str, place: &Place, draft: &mut Draft) -> Result<()> {
     let number = |key, at| ccnemu_node::decimal(values.get(&[key])?.split(',').nth(at)?).ok();
     let polar =
         number("radius", 0).zip(number("angle", 0)).map(|(r, a)| (r * a.cos(), r * a.sin()));
-    let position = number("position", 0).zip(number("position", 1)).or(polar).map(Into::into);
+    let position = number("position", 0).zip(number("position", 1)).or(polar);
+    let position = position.map(|(x, y)| Position::Plane { x, y });
     draft.node(NodeRecord { id: name.trim().to_owned(), position, ..NodeRecord::default() }, place)
 }
 

@@ -17,13 +17,16 @@ use super::Topology;
 use super::draft::{Draft, LinkRecord};
 use super::properties::Properties;
 use crate::error::{Error, Place, Result};
-use crate::input::{read_text, table};
+use crate::input::{read_noting, table};
 
 /// How deeply GML lists and XML elements may nest.
 const DEEPEST: usize = 64;
 
 pub(crate) fn import(path: &Path) -> Result<Topology> {
-    parse(&read_text(path)?, &Place::file(path))
+    let (text, notice) = read_noting(path)?;
+    let mut graph = parse(&text, &Place::file(path))?;
+    graph.notices.extend(notice);
+    Ok(graph)
 }
 
 /// A topology that ships in the binary.

@@ -1,8 +1,11 @@
 //! Each format and its quirks, in samples small enough to check by hand.
 
+use ccnemu_node::internal::QueueLimit;
+
 use super::*;
 use crate::input::testing::{Saved, as_people_save, survives_damage};
-use crate::topology::{MOST_NODES, Stated};
+use crate::network::{Adjustment, Position};
+use crate::topology::MOST_NODES;
 
 const GRAPHML: &str = r#"<?xml version="1.0" encoding="utf-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -37,7 +40,7 @@ fn names(text: &str) -> Vec<String> {
     read(text).unwrap().sites.into_iter().map(|site| site.name).collect()
 }
 
-fn first_link(text: &str) -> Stated {
+fn first_link(text: &str) -> Adjustment {
     read(text).expect(text).edges[0].forward
 }
 
@@ -63,7 +66,11 @@ fn every_format_is_recognised_by_content_however_it_was_saved() {
 #[test]
 fn coordinates_are_kept() {
     for sample in [GML, JSON, BRITE, NDNSIM] {
-        assert_eq!(read(sample).unwrap().sites[0].position, Some([1.0, 2.0]), "{sample}");
+        assert_eq!(
+            read(sample).unwrap().sites[0].position,
+            Some(Position::Plane { x: 1.0, y: 2.0 }),
+            "{sample}"
+        );
     }
 }
 
@@ -134,7 +141,7 @@ fn queues_losses_and_metrics_are_kept() {
                  ns3::RateErrorModel,ErrorUnit=ERROR_UNIT_PACKET,ErrorRate=0.25";
     let mininet = "[nodes]\na:\nb:\n[links]\na:b loss=25 max_queue_size=20 weight=7 jitter=1ms";
     for link in [lossy, mininet].map(first_link) {
-        assert_eq!((link.queue_packets, link.weight), (Some(20), Some(7.0)));
+        assert_eq!((link.queue, link.weight), (Some(QueueLimit::Packets(20)), Some(7.0)));
         assert_eq!(link.loss, "25%".parse().ok());
     }
     assert_eq!(first_link(mininet).jitter, "1ms".parse().ok());

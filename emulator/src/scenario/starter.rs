@@ -1,0 +1,41 @@
+//! A complete scenario round a topology: what a bare topology file runs, and `ccnemu new` writes.
+
+use std::path::Path;
+
+use super::top_keys;
+use crate::error::Result;
+use crate::topology;
+
+const MOST_CONSUMERS: usize = 20;
+pub const DEFAULT_TOPOLOGY: &str = "{generate: tree, depth: 3, fanout: 2}";
+
+/// Whether `text` is a scenario, however mistaken, rather than a topology in another format.
+pub fn is_scenario(text: &str, path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    if [".yaml", ".yml"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending)) {
+        return true;
+    }
+    if text.trim_start().starts_with('{') {
+        // Node-link JSON has `nodes` and `links` too.
+        return !["\"source\"", "\"directed\""].iter().any(|key| text.contains(key));
+    }
+    let is_key = |key: &str| top_keys().concat().contains(&key);
+    let rows = text.lines().take_while(|row| !row.starts_with(['[', '<']));
+    rows.take(1_000).filter_map(|row| row.split_once(':')).any(|(key, _)| is_key(key))
+}
+
+/// The scenario for the topology file at `path`, which it calls `written`.
+pub fn for_file(path: &Path, written: &Path) -> Result<String> {
+    let others = topology::import(path)?.largest_component() - 1;
+    let file = serde_json::Value::from(written.to_string_lossy());
+    Ok(text(&format!("{{file: {file}}}"), others))
+}
+
+/// The scenario for `topology`, in whose largest component the producer has `others` for company.
+pub fn text(topology: &str, others: usize) -> String {
+    let consumers = match others.min(MOST_CONSUMERS) {
+        0 => "producers".into(),
+        count => format!("{{random: {count}, among: largest-component, except: producers}}"),
+    };
+    include_str!("starter.yaml").replace("CONSUMERS", &consumers).replace("TOPOLOGY", topology)
+}

@@ -1,0 +1,92 @@
+//! The `topology` section: a graph that is built in, read from a file or generated.
+
+use super::links::SETTINGS;
+use super::{Fields, Shape, Source, Value, unknown};
+use crate::error::Result;
+use crate::network::Adjustment;
+use crate::topology::{self, Generator, Topology};
+
+pub const IMPORT: &[&str] = &["file", "name", "ignore"];
+/// Each generator with its keys.
+pub const GENERATORS: &[(&str, &[&str])] = &[
+    ("line", &["nodes"]),
+    ("ring", &["nodes"]),
+    ("star", &["nodes"]),
+    ("tree", &["depth", "fanout"]),
+    ("grid", &["rows", "columns"]),
+    ("waxman", &["nodes", "alpha", "beta", "seed"]),
+    ("barabasi-albert", &["nodes", "attach", "seed"]),
+];
+
+pub fn read(value: &Value, source: &Source, seed: u64) -> Result<Topology> {
+    if !matches!(value.shape, Shape::Map(_)) {
+        let is_path = value.text()?.contains(['/', '.']);
+        return if is_path { topology::import(&source.path(value)?) } else { built_in(value) };
+    }
+    if let Some(kind) = value.at("generate") {
+        let fields = value.fields(&[&["generate"], kind.word("generator", GENERATORS)?])?;
+        let seed = fields.read("seed", |seed| seed.count(0..=u64::MAX))?.unwrap_or(seed);
+        return generator(kind.text()?, &fields)?.generate(seed, &value.place);
+    }
+    let fields = value.fields(&[IMPORT, &["generate"]])?;
+    let mut graph = match (fields.get("file"), fields.get("name")) {
+        (Some(file), None) => topology::import(&source.path(file)?)?,
+        (None, Some(name)) => built_in(name)?,
+        _ => return Err(value.expected("one of `file`, `name` and `generate`")),
+    };
+    for setting in fields.list("ignore") {
+        let forget = forgetting(setting)?;
+        graph
+            .edges
+            .iter_mut()
+            .flat_map(|edge| [&mut edge.forward, &mut edge.reverse])
+            .for_each(forget);
+    }
+    Ok(graph)
+}
+
+fn built_in(name: &Value) -> Result<Topology> {
+    let text = name.text()?;
+    topology::built_in(text).unwrap_or_else(|| {
+        let mut error = unknown(&name.place, "topology", text, ["geant"]);
+        error.remedy += " (or write `{file: FILE}` or `{generate: tree, depth: 3}`)";
+        Err(error)
+    })
+}
+
+fn forgetting(setting: &Value) -> Result<fn(&mut Adjustment)> {
+    Ok(match setting.text()? {
+        "bandwidth" => |link| link.bandwidth = None,
+        "delay" => |link| link.delay = None,
+        "jitter" => |link| link.jitter = None,
+        "loss" => |link| link.loss = None,
+        "queue" => |link| link.queue = None,
+        "mtu" => |link| link.mtu = None,
+        "weight" => |link| link.weight = None,
+        "cost" => |link| link.cost = None,
+        other => {
+            return Err(unknown(&setting.place, "link setting", other, SETTINGS.iter().copied()));
+        }
+    })
+}
+
+fn generator(kind: &str, fields: &Fields) -> Result<Generator> {
+    let count = |value: &Value| value.count(1..=u32::MAX.into()).map(|count| count as usize);
+    let need = |key| count(fields.need(key, "3")?);
+    let or_two = |key| Ok(fields.read(key, count)?.unwrap_or(2));
+    let number =
+        |key, most, usual| Ok(fields.read(key, |v| v.number(1e-6..=most))?.unwrap_or(usual));
+    Ok(match kind {
+        "line" => Generator::Line { nodes: need("nodes")? },
+        "ring" => Generator::Ring { nodes: need("nodes")? },
+        "star" => Generator::Star { nodes: need("nodes")? },
+        "tree" => Generator::Tree { depth: need("depth")?, fanout: or_two("fanout")? },
+        "grid" => Generator::Grid { rows: need("rows")?, columns: need("columns")? },
+        "waxman" => Generator::Waxman {
+            nodes: need("nodes")?,
+            alpha: number("alpha", 1e6, 0.1)?,
+            beta: number("beta", 1.0, 0.4)?,
+        },
+        _ => Generator::BarabasiAlbert { nodes: need("nodes")?, attach: or_two("attach")? },
+    })
+}
