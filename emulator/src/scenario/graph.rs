@@ -6,6 +6,7 @@ use ccnemu_node::internal::{Capacity, Link, PipeSettings, Topology, Vertex};
 use ccnemu_node::{Map, NodeId, Set};
 
 use super::links::{self, Statement};
+use super::ranges::Ranged;
 use super::read::{Fields, unknown};
 use super::{Shape, Value};
 use crate::error::{Place, Result};
@@ -13,6 +14,9 @@ use crate::network::{Adjustment, Position};
 use crate::topology::{self, MOST_LINKS, MOST_NODES};
 
 const LONGEST_NAME: usize = 255;
+
+/// Gives the default settings of the link between two nodes.
+type Base<'a> = &'a dyn Fn([&str; 2]) -> Result<PipeSettings>;
 
 /// What is known of a node before its settings are read.
 #[derive(Default)]
@@ -34,6 +38,7 @@ impl<'a> Graph<'a> {
         top: &Fields<'a>,
         defaults: &Fields,
         imported: Option<topology::Topology>,
+        seed: u64,
     ) -> Result<Self> {
         let mut graph = Self { nodes: BTreeMap::new(), links: Vec::new(), notices: Vec::new() };
         let imported = imported.unwrap_or_default();
@@ -47,10 +52,15 @@ impl<'a> Graph<'a> {
             let remedy = "list them under `nodes`, or name a `topology`";
             return Err(top.place.error("the scenario has no nodes", remedy));
         }
-        let stated = links::adjustment(&defaults.section("link", &[links::SETTINGS])?)?;
-        let base = stated.applied_to(PipeSettings::default());
-        graph.adopt(&imported, base);
-        graph.connect(top.list("links"), base)?;
+        let ranged = Ranged::read(defaults, "link", links::SETTINGS, seed)?;
+        let stated = links::adjustment(&ranged.fixed.fields(&[links::SETTINGS])?)?;
+        let base = |mut names: [&str; 2]| {
+            names.sort_unstable();
+            let drawn = links::adjustment(&ranged.drawn(&names).fields(&[links::SETTINGS])?)?;
+            Ok(drawn.or(stated).applied_to(PipeSettings::default()))
+        };
+        graph.adopt(&imported, &base)?;
+        graph.connect(top.list("links"), &base)?;
         graph.refuse_strays(&imported)?;
         if graph.links.len() == imported.edges.len() {
             graph.notices.extend(overruled_defaults(&stated, &imported));
@@ -58,14 +68,16 @@ impl<'a> Graph<'a> {
         Ok(graph)
     }
 
-    fn adopt(&mut self, imported: &topology::Topology, base: PipeSettings) {
-        let ids: Map<_, _> = self.nodes.keys().zip((0..).map(NodeId)).collect();
-        let link = |edge: &topology::Edge| Link {
-            ends: edge.ends.map(|end| ids[&imported.sites[end].name]),
-            pipes: [edge.forward, edge.reverse].map(|stated| stated.applied_to(base)),
-        };
-        self.links = imported.edges.iter().map(link).map(oriented).collect();
+    fn adopt(&mut self, imported: &topology::Topology, base: Base) -> Result<()> {
+        let ids: Map<_, _> = self.nodes.keys().map(String::as_str).zip((0..).map(NodeId)).collect();
+        for edge in &imported.edges {
+            let names = edge.ends.map(|end| imported.sites[end].name.as_str());
+            let base = base(names)?;
+            let pipes = [edge.forward, edge.reverse].map(|stated| stated.applied_to(base));
+            self.links.push(oriented(Link { ends: names.map(|name| ids[name]), pipes }));
+        }
         self.notices.clone_from(&imported.notices);
+        Ok(())
     }
 
     /// A node that is added to a topology but linked to nothing is a misspelt adjustment.
@@ -117,7 +129,7 @@ impl<'a> Graph<'a> {
         Ok(self.nodes.entry(name.into()).or_default())
     }
 
-    fn connect(&mut self, stated: &[Value], base: PipeSettings) -> Result<()> {
+    fn connect(&mut self, stated: &[Value], base: Base) -> Result<()> {
         let names: Vec<_> = self.nodes.keys().map(String::as_str).collect();
         let id = |end: &Value| {
             let name = end.text()?;
@@ -137,7 +149,7 @@ impl<'a> Graph<'a> {
                 let cause = format!("there are more links than the limit of {MOST_LINKS}");
                 return Err(value.error(cause, "use a smaller topology"));
             }
-            let mut link = oriented(Link { ends, pipes: [base; 2] });
+            let mut link = oriented(Link { ends, pipes: [base([a.text()?, b.text()?])?; 2] });
             link = imported.get(&link.ends).cloned().unwrap_or(link);
             for (from, pipe) in link.ends.iter().zip(&mut link.pipes) {
                 *pipe = if *from == ends[0] { both } else { reverse.or(both) }.applied_to(*pipe);

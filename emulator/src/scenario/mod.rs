@@ -13,6 +13,7 @@ mod links;
 mod nodes;
 mod notices;
 mod overrides;
+mod ranges;
 mod read;
 mod resolved;
 mod selection;
@@ -65,7 +66,7 @@ pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
     let seed = top.read("seed", |seed| seed.count(0..=u64::MAX))?.unwrap_or(1);
     let defaults = top.section("defaults", &[&["node", "link"]])?;
     let imported = top.read("topology", |value| topology::read(value, source, seed))?;
-    let graph = graph::Graph::read(&top, &defaults, imported)?;
+    let graph = graph::Graph::read(&top, &defaults, imported, seed)?;
     let mut notices = [source.notices.as_slice(), &graph.notices].concat();
 
     // The other sections name nodes, and the nodes' caches are sized by those sections.

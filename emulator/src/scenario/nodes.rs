@@ -9,6 +9,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::graph::Graph;
 use super::links::counted;
+use super::ranges::Ranged;
 use super::selection::Selector;
 use super::{Fields, Value, budget, choice};
 use crate::error::Result;
@@ -18,6 +19,7 @@ use crate::network::Position;
 pub const CHOICES: &[&str] = &["strategy", "eviction", "forwarding"];
 pub const SETTINGS: &[&str] =
     &["cache", "cache_cost", "granularity", "preload", "pit_size", "window", "lifetime", "retries"];
+const RANGED: &[&str] = &["cache", "cache_cost"];
 pub const POSITION: &[&str] = &["x", "y", "longitude", "latitude"];
 const GRANULARITIES: &[(&str, Granularity)] =
     &[("chunk", Granularity::Chunk), ("object", Granularity::Object)];
@@ -44,7 +46,8 @@ pub fn read(
     selector: &Selector,
     context: &Context,
 ) -> Result<Nodes> {
-    let defaults = defaults.section("node", &[SETTINGS, CHOICES])?;
+    let ranged = Ranged::read(defaults, "node", RANGED, selector.seed)?;
+    let defaults = ranged.fixed.fields(&[SETTINGS, CHOICES])?;
     if let Some(twice) = CHOICES.iter().find_map(|key| top.get(key).and(defaults.get(key))) {
         return Err(
             twice.error("this is also set at the top of the scenario", "keep one of the two")
@@ -64,7 +67,8 @@ pub fn read(
         let known = [SETTINGS, CHOICES, POSITION];
         let fields = declared.settings.map_or(Ok(Fields::none(top.place)), |s| s.fields(&known))?;
         let mut node = base.clone();
-        node.1.cache = *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&base.1.cache);
+        context.adjust(&ranged.drawn(&[name]).fields(&[RANGED])?, &mut node)?;
+        node.1.cache = *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&node.1.cache);
         context.adjust(&fields, &mut node)?;
         (node.0.id, node.1.name) = (id, name.clone());
         nodes.notices.extend(context.overruled(&node.0).chain(context.overfilled(&node)));

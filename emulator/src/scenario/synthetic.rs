@@ -18,7 +18,7 @@ pub const KEYS: &[&str] = &[
     "stop",
     "requests",
 ];
-pub const POPULARITY: &[&str] = &["zipf", "offset", "ranking", "shift"];
+pub const POPULARITY: &[&str] = &["zipf", "offset", "order", "top", "ranking", "shift"];
 pub const SHIFT: &[&str] = &["every", "by"];
 
 pub fn read(fields: &Fields) -> Result<Synthetic> {
@@ -76,7 +76,16 @@ fn popularity(value: &Value) -> Result<(Option<Popularity>, Ranking)> {
     let rankings = [("shared", false), ("per-consumer", true)];
     let per_consumer = fields.read("ranking", |value| value.word("ranking", &rankings))?;
     let shift = fields.read("shift", shift)?;
-    Ok((Some(law), Ranking { per_consumer: per_consumer.unwrap_or(false), shift }))
+    let top = fields.read("top", |top| top.count(1..=MOST_OBJECTS))?.map(|top| top as u32);
+    let order = fields
+        .read("order", |v| v.word("order", &[("random", Some(law)), ("sequential", None)]))?;
+    if order == Some(None) {
+        fields.refuse(&["zipf", "offset"], "in sequential order")?;
+    }
+    Ok((
+        order.unwrap_or(Some(law)),
+        Ranking { per_consumer: per_consumer.unwrap_or(false), top, shift },
+    ))
 }
 
 fn shift(value: &Value) -> Result<Shift> {
@@ -94,21 +103,19 @@ pub fn describe(pattern: &Synthetic) -> Json {
             ("closed-loop", Some(outstanding), Some(think.to_string()))
         }
     };
-    let law = |Popularity { zipf, offset }| {
-        json!({
-            "zipf": zipf,
-            "offset": offset,
-            "ranking": ranking.per_consumer.then_some("per-consumer"),
-            "shift": ranking.shift.map(|Shift { every, by }| json!({"every": every.to_string(), "by": by})),
-        })
-    };
+    let popularity = json!({ "zipf": popularity.map(|law| law.zipf), "offset": popularity.map(|law| law.offset),
+    "order": popularity.is_none().then_some("sequential"),
+    "top": ranking.top,
+                "ranking": ranking.per_consumer.then_some("per-consumer"),
+                "shift": ranking.shift.map(|Shift { every, by }| json!({"every": every.to_string(), "by": by})),
+    });
     let moment = |time: Time, usual| (time != usual).then(|| (time - Time::ZERO).to_string());
     json!({
         "arrivals": arrivals,
         "rate": pace.rate().map(|rate| rate.to_string()),
         "outstanding": outstanding,
         "think": think,
-        "popularity": popularity.map_or(json!("sequential"), law),
+        "popularity": popularity,
         "synchronised": synchronised.then_some(true),
         "start": moment(start, Time::ZERO),
         "stop": moment(stop, Time::NEVER),

@@ -45,7 +45,7 @@ fn add_synthetic(
         Error::input(cause, "plan for a workload that has a `rate`")
     })?;
     let (catalogue, length) = (&network.catalogue, network.timing.length.as_secs());
-    let objects = catalogue.contents()[class.content].objects;
+    let objects = pattern.ranking.ranks(class.content, catalogue);
     let most = pattern.requests.unwrap_or(u64::MAX);
     // In order, a few requests reach only the first few objects.
     let ranks =

@@ -1,6 +1,6 @@
 //! Which object holds each rank of popularity, for each consumer and at each time.
 
-use ccnemu_node::internal::scramble;
+use ccnemu_node::internal::{Catalogue, scramble};
 use ccnemu_node::{NodeId, Random, Span, Time};
 
 use crate::network::Network;
@@ -9,6 +9,8 @@ use crate::network::Network;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ranking {
     pub per_consumer: bool,
+    /// Only this many of the first ranks are asked for.
+    pub top: Option<u32>,
     pub shift: Option<Shift>,
 }
 
@@ -28,6 +30,10 @@ pub(super) struct Order {
 }
 
 impl Ranking {
+    pub(super) fn ranks(self, content: usize, catalogue: &Catalogue) -> u32 {
+        catalogue.contents()[content].objects.min(self.top.unwrap_or(u32::MAX))
+    }
+
     pub(super) fn order(self, content: usize, node: NodeId, network: &Network) -> Order {
         let content = &network.catalogue.contents()[content];
         let prefix = content.prefix.to_string();

@@ -16,7 +16,7 @@ const SHORTEST_FAILED_CYCLE: Span = Span::millis(100);
 #[derive(Clone, Copy, Debug)]
 pub struct Synthetic {
     pub pace: Pace,
-    /// `None` takes the objects in order, over and over.
+    /// `None` takes the ranks in order, over and over.
     pub popularity: Option<Popularity>,
     pub ranking: Ranking,
     /// Whether all its consumers make the same draws.
@@ -30,7 +30,7 @@ pub struct Synthetic {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pace {
     Poisson(Rate),
-    /// Evenly spaced, from a random phase.
+    /// Evenly spaced, from a random phase or, if synchronised, from the start.
     Constant(Rate),
     /// Each request that ends is followed by another, `think` later.
     ClosedLoop {
@@ -78,7 +78,7 @@ impl Synthetic {
     ) -> Vec<Consumer<'a>> {
         let (catalogue, content) = (&network.catalogue, class.content);
         let prefix = catalogue.contents()[content].prefix.to_string();
-        let table = self.popularity.map(|law| law.table(catalogue.contents()[content].objects));
+        let table = self.popularity.map(|law| law.table(self.ranking.ranks(content, catalogue)));
         let mut leader = None;
         let consumer = |&node: &NodeId| {
             let twin = *earlier.entry((content, node)).and_modify(|n| *n += 1).or_insert(0);
@@ -87,8 +87,11 @@ impl Synthetic {
             let (name, twin) = (network.topology.name(owner), twin.to_string());
             let random = |purpose| Random::stream(network.seed, &[purpose, &prefix, name, &twin]);
             let (mut times, ranks) = (random("arrivals"), random("objects"));
-            let is_constant = matches!(self.pace, Pace::Constant(_));
-            let clock = if is_constant { times.unit() - 1.0 } else { 0.0 };
+            let clock = match self.pace {
+                Pace::Constant(_) if self.synchronised => -1.0,
+                Pace::Constant(_) => times.unit() - 1.0,
+                _ => 0.0,
+            };
             let (table, order) = (table.clone(), self.ranking.order(content, node, network));
             let (pattern, made) = (self, 0);
             Consumer { pattern, catalogue, content, node, table, order, times, ranks, clock, made }
@@ -111,7 +114,9 @@ impl Consumer<'_> {
         }
         let rank = match &self.table {
             Some(table) => table.draw(&mut self.ranks),
-            None => self.made % u64::from(self.catalogue.contents()[self.content].objects) + 1,
+            None => {
+                self.made % u64::from(self.pattern.ranking.ranks(self.content, self.catalogue)) + 1
+            }
         };
         self.made += 1;
         let object = self.catalogue.object(self.content, self.order.number(rank, start))?;
