@@ -8,5 +8,6 @@ mod rscb;
 use crate::strategy::Registry;
 
 pub(crate) fn register(registry: &mut Registry) {
+    nccm::register(registry);
     rscb::register(registry);
 }

@@ -13,7 +13,7 @@ use super::optimiser::{Flow, Plan, Problem};
 use crate::NodeId;
 
 /// Where a router gets one coded chunk.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(super) enum Source {
     /// Its own cache, or the original if it is a server.
     Local,

@@ -12,22 +12,40 @@ pub(super) struct Requests {
     pub count: f64,
 }
 
-/// `F`, most requested first, each object with the routers that have it in their `Q_k`: those
-/// whose requests for it are at least `threshold` of all requests. Only the `most` busiest such
-/// pairs count.
-pub(super) fn popular_set(
-    mut requests: Vec<Requests>,
-    threshold: f64,
-    most: usize,
-) -> Vec<(ObjectId, Vec<NodeId>)> {
+pub(super) struct PopularSet {
+    /// `F`, most requested first, each object with the routers that have it in their `Q_k`.
+    pub objects: Vec<(ObjectId, Vec<NodeId>)>,
+    /// Whether pairs that reach the threshold were left out.
+    pub is_cut_short: bool,
+    /// The requests of the busiest pair over those of the least busy.
+    pub spread: f64,
+}
+
+impl PopularSet {
+    /// Sorted.
+    pub fn pairs(&self) -> Vec<(ObjectId, NodeId)> {
+        let pairs =
+            self.objects.iter().flat_map(|(object, routers)| routers.iter().map(|&k| (*object, k)));
+        let mut pairs: Vec<_> = pairs.collect();
+        pairs.sort_unstable();
+        pairs
+    }
+}
+
+/// The pairs of router and object that have at least `threshold` of all requests, or the `most`
+/// busiest of them.
+pub(super) fn popular_set(mut requests: Vec<Requests>, threshold: f64, most: usize) -> PopularSet {
     let total: f64 = requests.iter().map(|pair| pair.count).sum();
     // The margin keeps a share that equals the threshold from being lost to rounding.
     requests.retain(|pair| pair.count > 0.0 && pair.count * (1.0 + 1e-9) >= threshold * total);
     requests.sort_by(|a, b| {
         b.count.total_cmp(&a.count).then((a.object, a.router).cmp(&(b.object, b.router)))
     });
+    let is_cut_short = requests.len() > most;
+    requests.truncate(most);
+    let spread = requests.first().zip(requests.last()).map_or(1.0, |(a, b)| a.count / b.count);
     let mut objects: BTreeMap<ObjectId, (f64, Vec<NodeId>)> = BTreeMap::new();
-    for pair in requests.into_iter().take(most) {
+    for pair in requests {
         let (count, routers) = objects.entry(pair.object).or_default();
         *count += pair.count;
         routers.push(pair.router);
@@ -35,7 +53,8 @@ pub(super) fn popular_set(
     let mut ranked: Vec<_> = objects.into_iter().collect();
     ranked.sort_by(|(_, a), (_, b)| b.0.total_cmp(&a.0));
     ranked.iter_mut().for_each(|(_, (_, routers))| routers.sort_unstable());
-    ranked.into_iter().map(|(object, (_, routers))| (object, routers)).collect()
+    let objects = ranked.into_iter().map(|(object, (_, routers))| (object, routers)).collect();
+    PopularSet { objects, is_cut_short, spread }
 }
 
 #[cfg(test)]
@@ -45,7 +64,7 @@ mod tests {
     fn popular(threshold: f64, most: usize) -> Vec<(u32, Vec<u32>)> {
         let requests = [(0, 7, 1.0), (1, 7, 3.0), (1, 8, 6.0), (2, 9, 0.0)]
             .map(|(k, n, count)| Requests { router: NodeId(k), object: ObjectId(n), count });
-        let set = popular_set(requests.to_vec(), threshold, most).into_iter();
+        let set = popular_set(requests.to_vec(), threshold, most).objects.into_iter();
         set.map(|(object, routers)| (object.0, routers.iter().map(|k| k.0).collect())).collect()
     }
 
