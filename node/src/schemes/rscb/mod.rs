@@ -33,7 +33,7 @@ const RSCB: &[Parameter] = &[
     Parameter::span(
         "hold",
         Span::ZERO,
-        "1ms",
+        "100us",
         "How long an Interest for part of a generation waits for others",
     ),
     Parameter::word(

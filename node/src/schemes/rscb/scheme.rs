@@ -78,6 +78,7 @@ impl Rscb {
             &mut self.router,
             &mut Trigger { node, options, counts, generation, tags, shared: false },
         );
+        node.pit.peak = node.pit.peak.max(self.router.pending());
         cache::count_turnover(node, &mut self.router.store, tags.measured);
     }
 
@@ -293,6 +294,7 @@ impl Surroundings for Trigger<'_> {
             Tally::Useless => self.counts.useless += measured,
             Tally::Repaired => self.counts.repaired += measured,
             Tally::Unsolicited => self.node.counters.drops.unsolicited += count,
+            Tally::Expired => self.node.counters.drops.expired += count,
             Tally::Refused => self.node.counters.drops.pit_full += 1,
         }
     }

@@ -21,8 +21,8 @@ const REPAIR_SUPPRESSION: Span = Span::millis(10);
 /// What an Interest asks of one generation.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Request {
-    /// The paper's set Interest.
-    Set(Vec<Increment>),
+    /// The paper's set Interest. The parts into which it is separated keep its `requester`.
+    Set { increments: Vec<Increment>, requester: u32 },
     /// Originals only, whatever is pending: the same coded block could otherwise come again.
     Originals(ChunkSet),
 }
@@ -33,7 +33,7 @@ impl Request {
         let fits =
             |chunks: ChunkSet| !chunks.is_empty() && chunks.is_subset(ChunkSet::whole(width));
         match self {
-            Self::Set(increments) => {
+            Self::Set { increments, .. } => {
                 !increments.is_empty() && increments.iter().all(|i| fits(i.chunks))
             }
             Self::Originals(chunks) => fits(*chunks),
@@ -43,7 +43,7 @@ impl Request {
     /// How many more blocks it takes to satisfy it, given `holding`.
     fn blocks_beyond(&self, holding: &Holding) -> usize {
         match self {
-            Self::Set(increments) => increments
+            Self::Set { increments, .. } => increments
                 .iter()
                 .map(|increment| holding.lacking(increment.chunks).len())
                 .max()
@@ -67,6 +67,8 @@ pub(super) enum Tally {
     Unsolicited,
     /// Asked for while the table was full.
     Refused,
+    /// Still owed when their lifetime ended; counted once a generation.
+    Expired,
     /// Asked for again because all that came was not enough.
     Repaired,
 }
@@ -125,7 +127,10 @@ impl ContentRouter {
             self.pending.get_mut(&node.generation()).and_then(|p| p.pit_in.get(FaceId::CONSUMER));
         let is_new = chunks.len() == node.width() && owed.is_none_or(|owed| owed.is_satisfied());
         let request = match is_new {
-            true => Request::Set(vec![Increment { chunks, expected: ChunkSet::EMPTY }]),
+            true => Request::Set {
+                increments: vec![Increment { chunks, expected: ChunkSet::EMPTY }],
+                requester: node.random().bits() as u32,
+            },
             false => Request::Originals(chunks),
         };
         self.on_interest(node, FaceId::CONSUMER, &request);
@@ -147,8 +152,13 @@ impl ContentRouter {
             node.tally(Tally::Produced, asked);
             return serve(node, face, &mut alone, &originals, false);
         }
-        let missed = request.blocks_beyond(self.store.get(generation).unwrap_or(&nothing));
-        if missed > 0 && !self.has_room_for(generation) {
+        let cached = self.store.get(generation).unwrap_or(&nothing);
+        let missed = request.blocks_beyond(cached);
+        if missed == 0 {
+            serve(node, face, &mut alone, cached, false);
+        } else if self.has_room_for(generation) {
+            self.on_miss(node, face, request, missed);
+        } else {
             return node.tally(Tally::Refused, missed);
         }
         node.tally(Tally::CacheHit, asked - missed);
@@ -156,13 +166,20 @@ impl ContentRouter {
         if missed < asked {
             self.store.touch(generation);
         }
-        let cached = self.store.get(generation).unwrap_or(&nothing);
-        if missed == 0 {
-            return serve(node, face, &mut alone, cached, false);
-        }
+    }
 
+    /// Algorithm 3, lines 4 to 24, for a request of which the cache lacks `missed` blocks.
+    fn on_miss(
+        &mut self,
+        node: &mut impl Surroundings,
+        face: FaceId,
+        request: &Request,
+        missed: usize,
+    ) {
+        let nothing = Holding::default();
+        let cached = self.store.get(node.generation()).unwrap_or(&nothing);
         let expires = node.now() + self.settings.lifetime;
-        let pending = self.pending.entry(generation).or_insert_with(|| {
+        let pending = self.pending.entry(node.generation()).or_insert_with(|| {
             node.wake_at(expires);
             Pending { temporary: cached.clone(), ..Pending::default() }
         });
@@ -171,13 +188,17 @@ impl ContentRouter {
         owed.add(request);
         serve(node, face, owed, cached, false);
         serve(node, face, owed, &pending.temporary, true);
-        match *request {
-            Request::Set(_) => {
+        match request {
+            Request::Set { increments, requester } => {
+                pending.note_part(
+                    *requester,
+                    ChunkSet::union(increments.iter().map(|part| part.chunks)),
+                );
                 pending.missed += missed;
                 hold_or_forward(node, pending, self.settings.hold);
             }
             Request::Originals(chunks) => {
-                let forwarded = repair(node, pending, pending.lacking_originals(chunks));
+                let forwarded = repair(node, pending, pending.lacking_originals(*chunks));
                 node.tally(Tally::Aggregated, missed.saturating_sub(forwarded));
             }
         }
@@ -223,9 +244,15 @@ impl ContentRouter {
             forward(node, pending);
         } else if pending.expires <= node.now() {
             self.pending.remove(&node.generation());
+            node.tally(Tally::Expired, 1);
         } else {
             node.wake_at(pending.expires);
         }
+    }
+
+    /// How many generations are pending.
+    pub(super) fn pending(&self) -> usize {
+        self.pending.len()
     }
 
     /// Forgets everything, as a node that goes down does.
@@ -274,16 +301,14 @@ fn forward(node: &mut impl Surroundings, pending: &mut Pending) {
     pending.held_until = None;
     let mut forwarded = 0;
     for (face, part) in pending.lacking().separate(|chunk| node.route(chunk)) {
-        let sent = pending.pit_out.entry(face);
-        let increments = part.increments(&sent.outstanding());
+        let increments = pending.pit_out.entry(face).add(&part, node.now(), pending.expires);
         if !increments.is_empty() {
-            sent.add(&part);
             forwarded += increments
                 .iter()
                 .map(|increment| increment.chunks)
                 .collect::<SetInterest>()
                 .blocks();
-            node.send_request(face, Request::Set(increments));
+            node.send_request(face, Request::Set { increments, requester: pending.requester() });
         }
     }
     node.tally(Tally::Aggregated, std::mem::take(&mut pending.missed).saturating_sub(forwarded));

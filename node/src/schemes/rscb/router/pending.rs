@@ -6,9 +6,12 @@ use super::Request;
 use crate::coding::CodedBlock;
 use crate::schemes::rscb::chunks::ChunkSet;
 use crate::schemes::rscb::holding::{Holding, uncovered};
-use crate::schemes::rscb::interest::SetInterest;
+use crate::schemes::rscb::interest::{Increment, SetInterest};
 use crate::schemes::rscb::respond::{Reply, respond};
 use crate::{FaceId, Random, Time};
+
+/// How many requesters of one generation are remembered.
+const MOST_REQUESTERS: usize = 16;
 
 #[derive(Debug, Default)]
 pub(super) struct Pending {
@@ -24,6 +27,17 @@ pub(super) struct Pending {
     /// The chunks last asked for again, and until when that is not repeated.
     pub(super) repairing: (ChunkSet, Time),
     pub(super) expires: Time,
+    /// The latest last.
+    pub(super) requesters: SmallVec<[Requester; 2]>,
+}
+
+/// What has arrived of one Interest that may have been separated on its way.
+#[derive(Debug)]
+pub(super) struct Requester {
+    id: u32,
+    chunks: ChunkSet,
+    /// Whether it came in several parts.
+    rejoined: bool,
 }
 
 /// What one face is still owed.
@@ -40,6 +54,8 @@ pub(super) struct PitOut {
     interest: SetInterest,
     originals: ChunkSet,
     coded: Vec<CodedBlock>,
+    /// When the upstream router forgets `interest`.
+    expires: Time,
 }
 
 /// Entries for the few faces that one generation involves, in order of first use.
@@ -61,10 +77,30 @@ impl<T: Default> ByFace<T> {
 }
 
 impl Pending {
+    pub(super) fn note_part(&mut self, id: u32, chunks: ChunkSet) {
+        let earlier = self.requesters.iter().position(|known| known.id == id);
+        let earlier = earlier.map(|position| self.requesters.remove(position).chunks);
+        if self.requesters.len() == MOST_REQUESTERS {
+            self.requesters.remove(0);
+        }
+        let (chunks, rejoined) = (chunks | earlier.unwrap_or_default(), earlier.is_some());
+        self.requesters.push(Requester { id, chunks, rejoined });
+    }
+
+    /// The requester in whose name Interests go upstream.
+    pub(super) fn requester(&self) -> u32 {
+        self.requesters.last().map_or(0, |latest| latest.id)
+    }
+
     /// All PIT-IN entries aggregated (equation 3), less what is here already (equation 5).
+    ///
+    /// Parts of one Interest that meet again are one sub-Interest: aggregated as two, both would
+    /// be answered with the same blocks.
     pub(super) fn lacking(&self) -> SetInterest {
-        let subsets = self.pit_in.0.iter().flat_map(|(_, owed)| owed.interest.subsets());
-        subsets.map(|subset| self.temporary.lacking(subset)).collect()
+        let owed = || self.pit_in.0.iter().flat_map(|(_, owed)| owed.interest.subsets());
+        let rejoined = self.requesters.iter().filter(|requester| requester.rejoined);
+        let rejoined = rejoined.map(|requester| requester.chunks & ChunkSet::union(owed()));
+        owed().chain(rejoined).map(|subset| self.temporary.lacking(subset)).collect()
     }
 
     /// The originals to fetch so that `wanted` can be sent as originals.
@@ -83,7 +119,7 @@ impl Pending {
 impl PitIn {
     pub(super) fn add(&mut self, request: &Request) {
         match request {
-            Request::Set(increments) => self.interest.aggregate_increments(increments),
+            Request::Set { increments, .. } => self.interest.aggregate_increments(increments),
             Request::Originals(chunks) => self.originals = self.originals | *chunks,
         }
     }
@@ -114,14 +150,22 @@ impl PitIn {
 }
 
 impl PitOut {
-    /// The part of what was sent that has not been answered.
-    pub(super) fn outstanding(&self) -> SetInterest {
-        self.interest.map(|subset| uncovered(subset, &self.coded))
-    }
-
-    pub(super) fn add(&mut self, interest: &SetInterest) {
-        self.interest = self.outstanding().subsets().chain(interest.subsets()).collect();
-        self.coded.clear();
+    /// Equation 5: enters `interest`, and returns what of it must be sent.
+    pub(super) fn add(
+        &mut self,
+        interest: &SetInterest,
+        now: Time,
+        expires: Time,
+    ) -> Vec<Increment> {
+        // Later Interests keep a generation pending, but must not wait for one that was lost.
+        let pending = if now < self.expires { self.outstanding() } else { SetInterest::default() };
+        let increments = interest.increments(&pending);
+        if !increments.is_empty() {
+            self.interest = pending.subsets().chain(interest.subsets()).collect();
+            self.coded.clear();
+            self.expires = expires;
+        }
+        increments
     }
 
     pub(super) fn add_repair(&mut self, chunks: ChunkSet) {
@@ -145,6 +189,11 @@ impl PitOut {
             self.coded.push(block.clone());
         }
         before.is_some_and(|before| before > 0 && self.outstanding().blocks() == before)
+    }
+
+    /// The part of what was sent that has not been answered.
+    fn outstanding(&self) -> SetInterest {
+        self.interest.map(|subset| uncovered(subset, &self.coded))
     }
 
     fn is_satisfied(&self) -> bool {

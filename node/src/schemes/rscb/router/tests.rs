@@ -240,6 +240,17 @@ fn a_later_interest_for_more_chunks_needs_no_repair() {
 }
 
 #[test]
+fn parts_of_one_interest_that_meet_again_are_not_coded_together() {
+    // Node 5 splits between 3 and 4, which both lead to the line 2, 1, 0.
+    let routes = [[0; 3], [0; 3], [1; 3], [2; 3], [2; 3], [3, 4, 3]];
+    let mut network = Network::new(1, routes.map(Vec::from).into(), 2, Span::millis(1));
+    network.fetch(5, Span::ZERO);
+    network.run(|_, _| ());
+    assert_eq!(network.wires.carried.len(), 2 * 4);
+    assert!(!network.wires.tallies.contains_key(&Tally::Useless));
+}
+
+#[test]
 fn a_dependent_block_is_counted_and_repaired_without_a_timeout() {
     let mut network = Network::new(1, [0, 0, 1].map(|next| vec![next; 3]).into(), 2, Span::ZERO);
     let block =
@@ -250,6 +261,20 @@ fn a_dependent_block_is_counted_and_repaired_without_a_timeout() {
     network.run(|_, _| ());
     let tallies = &network.wires.tallies;
     assert_eq!((tallies[&Tally::Useless], tallies[&Tally::Repaired], network.timeouts), (1, 1, 0));
+}
+
+#[test]
+fn a_lost_interest_does_not_swallow_those_that_keep_its_entry_alive() {
+    let mut network = Network::new(1, vec![vec![0; 3]; 2], 2, Span::ZERO);
+    let increments = vec![Increment { chunks: numbered(&[1, 2]), expected: ChunkSet::EMPTY }];
+    let request = Request::Set { increments, requester: 0 };
+    // The lifetime is one second, and only the first Interest is lost.
+    for (millis, loss, sent) in [(0, 1.0, 0), (600, 0.0, 0), (1_200, 0.0, 1)] {
+        let wires = &mut network.wires;
+        (wires.now, wires.at, wires.loss) = (Time::ZERO + Span::millis(millis), (1, 0), loss);
+        network.routers[1].on_interest(wires, FaceId(2), &request);
+        assert_eq!(wires.queue.values().filter(|(node, ..)| *node == 0).count(), sent);
+    }
 }
 
 #[test]
