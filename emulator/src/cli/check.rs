@@ -6,7 +6,9 @@ use serde_json::json;
 use super::options::ScenarioOptions;
 use super::print;
 use crate::error::Result;
+use crate::experiment::{Design, Planner};
 use crate::results::count;
+use crate::scenario::{Experiment, Source};
 
 #[derive(clap::Args)]
 pub struct Check {
@@ -18,8 +20,23 @@ pub struct Check {
 }
 
 impl Check {
+    /// Checks each variant of the `experiment` section at each of its points.
+    fn check_experiment(&self, registry: &Registry) -> Result<()> {
+        let source = Source::open(&self.scenario.scenario)?;
+        let section = Experiment::read(&source.root)?;
+        // With options, the scenario as it stands in the file need not be complete.
+        if section.variants.is_empty() && section.sweeps.is_empty()
+            || !self.scenario.sets.is_empty()
+        {
+            return Ok(());
+        }
+        let design = Design::new(section, &source)?;
+        Planner { source: &source, sets: &[], design: &design, registry }.check()
+    }
+
     pub fn execute(&self, registry: &Registry) -> Result<()> {
         let network = self.scenario.load(registry)?;
+        self.check_experiment(registry)?;
         let (topology, name) = (&network.topology, &network.name);
         let (nodes, links) = (topology.node_count() as u64, topology.links().len() as u64);
         let components = network.components().into_iter().collect::<Set<_>>().len() as u64;

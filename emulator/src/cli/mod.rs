@@ -1,10 +1,12 @@
 //! The command line: a module to a command.
 
 mod check;
+mod compare;
 mod list;
 mod options;
 mod plan;
 mod progress;
+mod report;
 mod run;
 
 use std::io::Write;
@@ -20,6 +22,7 @@ Examples:
   ccnemu run abilene                    real processes on the Internet2 backbone
   ccnemu sim tree --strategy lcd        the same code in virtual time
   ccnemu sim net.yaml --set defaults.node.cache=5%
+  ccnemu compare tree --strategies lce,lcd --seeds 5
   ccnemu list                           built-in scenarios and strategies
 
 Exit status: 0 done, 1 failed while running, 2 bad input.";
@@ -39,6 +42,13 @@ struct Arguments {
 enum Command {
     /// Run a scenario in deterministic virtual time
     Sim(run::Sim),
+    /// Run variants × varied keys × seeds, and compare them in a table and a report
+    Compare(compare::Compare),
+    /// Rebuild the report of a run or an experiment from its folder
+    Report(report::Report),
+    /// One task of an experiment's Slurm job array
+    #[command(hide = true)]
+    Task(compare::Task),
     /// Validate a scenario without running it
     Check(check::Check),
     /// Show a controller's decision for a scenario's expected demand
@@ -58,6 +68,9 @@ pub fn main(registry: Registry) -> ExitCode {
     }
     let done = match command {
         Command::Sim(command) => command.execute(&registry),
+        Command::Compare(command) => command.execute(&registry),
+        Command::Report(command) => command.execute(),
+        Command::Task(command) => command.execute(),
         Command::Check(command) => command.execute(&registry),
         Command::Plan(command) => command.execute(&registry),
         Command::List => print(list::text(&registry)),

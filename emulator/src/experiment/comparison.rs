@@ -1,8 +1,14 @@
 //! Reduces an experiment's runs to means and paired differences, as a table and `comparison.csv`.
 
+use std::fmt;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::design::is_within;
 use super::outcomes::{Outcome, number, write_table};
 use super::{Estimate, Folder, Manifest, Outcomes, Run};
 use crate::error::{Place, Result};
+use crate::results::quoted;
 
 const USUAL_METRICS: [&str; 4] = ["hit_ratio", "delay_ms.mean", "delay_ms.p99", "hops.mean"];
 
@@ -59,8 +65,7 @@ impl Row<'_> {
 }
 
 impl<'a> Comparison<'a> {
-    pub const KEY: &'static str = "Means over seeds ± 95% confidence intervals. A `vs` row is the \
-        difference paired by seed; * marks an interval that excludes zero.";
+    pub const KEY: &'static str = "Mean ± 95% confidence interval. vs: difference paired by seed; *: its interval excludes 0.";
 
     pub fn new(manifest: &'a Manifest, outcomes: &'a Outcomes) -> Self {
         let seeds = manifest.design.seeds.len();
@@ -126,18 +131,47 @@ impl<'a> Comparison<'a> {
         let rows = self.points.iter().flatten().flat_map(|row| {
             self.outcomes.metrics.iter().enumerate().map(move |(at, name)| {
                 let numbers = [cells(row.estimate(at)), cells(row.difference(at))].concat();
-                (row.first, [vec![name.clone()], numbers].concat())
+                (row.first, [vec![quoted(name)], numbers].concat())
             })
         });
         write_table(folder, "comparison.csv", self.manifest, header.into_iter(), rows)
     }
 }
 
+/// The tables for a terminal.
+impl fmt::Display for Comparison<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const METRICS_ACROSS: usize = 4;
+        for metrics in self.shown.chunks(METRICS_ACROSS) {
+            let tables: Vec<_> =
+                self.points.iter().map(|point| self.table(point, metrics)).collect();
+            let width = |at: usize| tables.iter().flatten().map(|line| line[at].width()).max();
+            let widths: Vec<_> = (0..).take(tables[0][0].len()).filter_map(width).collect();
+            for (point, table) in self.points.iter().zip(&tables) {
+                if !self.manifest.design.sweeps.is_empty() {
+                    writeln!(f, "{}", self.title(point))?;
+                }
+                for line in table {
+                    let pad = |(cell, width): (&String, &usize)| {
+                        cell.clone() + &" ".repeat(width + 2 - cell.width())
+                    };
+                    writeln!(
+                        f,
+                        "  {}",
+                        line.iter().zip(&widths).map(pad).collect::<String>().trim_end()
+                    )?;
+                }
+                writeln!(f)?;
+            }
+        }
+        writeln!(f, "{}", Self::KEY)?;
+        self.outcomes.warnings().iter().try_for_each(|warning| writeln!(f, "WARNING: {warning}"))
+    }
+}
+
 /// The metric of this name, or all of the group of this name.
 fn matching<'a>(known: &'a [String], name: &'a str) -> impl Iterator<Item = usize> + 'a {
-    (0..known.len()).filter(move |&at| {
-        known[at].strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    })
+    (0..known.len()).filter(move |&at| is_within(&known[at], name.trim()))
 }
 
 fn shown(manifest: &Manifest, outcomes: &Outcomes) -> Vec<usize> {

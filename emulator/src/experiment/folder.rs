@@ -17,8 +17,8 @@ const DERIVED: [&str; 4] = ["results.csv", "comparison.csv", "report.html", "plo
 pub(crate) struct Folder(PathBuf);
 
 impl Folder {
-    pub fn at(path: &Path) -> Result<Self> {
-        Ok(Self(std::path::absolute(path).doing(format_args!("find {}", path.display()))?))
+    pub fn at(path: &Path) -> Self {
+        Self(path.into())
     }
 
     pub fn path(&self) -> &Path {
@@ -39,6 +39,11 @@ impl Folder {
 
     pub(super) fn failed(&self, run: &Run) -> PathBuf {
         self.finished(run).with_added_extension("failed")
+    }
+
+    /// What the run is started with, so that later edits to the user's file cannot reach it.
+    pub(super) fn scenario(&self, run: &Run) -> PathBuf {
+        self.0.join("scenarios").join(&run.name).with_added_extension("yaml")
     }
 
     pub(super) fn log(&self, run: &Run) -> PathBuf {
@@ -69,7 +74,12 @@ impl Folder {
     /// Creates the folder and keeps other experiments out of it while the result lives.
     pub fn lock(&self) -> Result<File> {
         let shown = self.0.display();
-        fs::create_dir_all(&self.0).doing(format_args!("create {shown}"))?;
+        fs::create_dir_all(&self.0).map_err(|error| {
+            Error::input(
+                format!("{shown} cannot hold the results: {error}"),
+                "choose another --out",
+            )
+        })?;
         let path = self.0.join(LOCK);
         let empty = fs::read_dir(&self.0).doing(format_args!("read {shown}"))?.next().is_none();
         if !(empty || path.exists() || self.holds_experiment()) {
@@ -89,15 +99,17 @@ impl Folder {
 
     /// Makes `manifest` this folder's. Finished runs that it lacks are moved, with the tables made
     /// from them, to the folder returned.
-    pub fn adopt(&self, manifest: &Manifest) -> Result<Option<PathBuf>> {
+    pub fn adopt(&self, manifest: &Manifest, scenarios: &[String]) -> Result<Option<PathBuf>> {
         let earlier = if self.holds_experiment() { self.set_aside(manifest)? } else { None };
-        for name in ["runs", "logs"] {
+        for name in ["runs", "logs", "scenarios"] {
             let path = self.0.join(name);
             fs::create_dir_all(&path).doing(format_args!("create {}", path.display()))?;
         }
         DERIVED.iter().try_for_each(|name| remove(&self.0.join(name)))?;
         for run in self.unfinished(manifest) {
             remove(&self.failed(&manifest.runs[run]))?;
+            let path = self.scenario(&manifest.runs[run]);
+            fs::write(&path, &scenarios[run]).doing(format_args!("write {}", path.display()))?;
         }
         let json = serde_json::to_vec_pretty(manifest).doing("describe the experiment")?;
         self.write(MANIFEST, &json)?;
@@ -109,7 +121,7 @@ impl Folder {
         let mut stale = self.manifest()?.runs;
         stale.retain(|run| !wanted.contains(&run.name));
         for run in &stale {
-            [self.partial(run), self.failed(run), self.log(run)]
+            [self.partial(run), self.failed(run), self.log(run), self.scenario(run)]
                 .iter()
                 .try_for_each(|p| remove(p))?;
         }
@@ -131,13 +143,12 @@ impl Folder {
     }
 
     /// Replaces a file whole or not at all.
-    pub(super) fn write(&self, name: &str, content: &[u8]) -> Result<PathBuf> {
+    pub(super) fn write(&self, name: &str, content: &[u8]) -> Result<()> {
         let path = self.0.join(name);
         let draft = path.with_added_extension("partial");
         fs::write(&draft, content)
             .and_then(|()| fs::rename(&draft, &path))
-            .doing(format_args!("write {}", path.display()))?;
-        Ok(path)
+            .doing(format_args!("write {}", path.display()))
     }
 }
 

@@ -12,7 +12,7 @@ use nix::sys::{prctl, signal::Signal};
 
 use super::folder::remove;
 use super::manifest::PROGRAM;
-use super::{Folder, Input, Manifest, Run};
+use super::{Engine, Folder, Input, Manifest, Run};
 use crate::error::{Doing, Error, Result};
 
 /// Does the unfinished runs, `jobs` at a time. One that fails does not stop the others.
@@ -23,7 +23,7 @@ pub(crate) fn execute(folder: &Folder, manifest: &Manifest, jobs: usize) {
     let work = || {
         while let Some(&run) = unfinished.get(next.fetch_add(1, Ordering::Relaxed)) {
             let run = &manifest.runs[run];
-            progress.ended(run, attempt(folder, run));
+            progress.ended(run, attempt(folder, manifest, run));
         }
     };
     std::thread::scope(|scope| {
@@ -34,18 +34,22 @@ pub(crate) fn execute(folder: &Folder, manifest: &Manifest, jobs: usize) {
 }
 
 /// Does one run, which leaves either its finished folder, or its failed one and a log.
-pub(super) fn attempt(folder: &Folder, run: &Run) -> Result<()> {
+pub(super) fn attempt(folder: &Folder, manifest: &Manifest, run: &Run) -> Result<()> {
     let (partial, log_path) = (folder.partial(run), folder.log(run));
     [&partial, &folder.failed(run), &folder.finished(run)]
         .into_iter()
         .try_for_each(|p| remove(p))?;
     let mut log = File::create(&log_path).doing(format_args!("write {}", log_path.display()))?;
     let unchanged = || run.inputs.iter().try_for_each(Input::check_unchanged);
-    let outcome = unchanged().and_then(|()| child(run, &partial, &log)).and_then(|()| unchanged());
+    let outcome =
+        unchanged().and_then(|()| child(folder, manifest, run, &log)).and_then(|()| unchanged());
     let kept = if outcome.is_ok() { folder.finished(run) } else { folder.failed(run) };
     fs::create_dir_all(&partial)
         .and_then(|()| fs::rename(&partial, &kept))
         .doing(format_args!("create {}", kept.display()))?;
+    if outcome.is_ok() {
+        remove(&folder.scenario(run))?;
+    }
     outcome.map_err(|error| {
         // The error is also returned, so nothing is lost if the log cannot take it.
         let _ = writeln!(log, "{error}");
@@ -53,10 +57,15 @@ pub(super) fn attempt(folder: &Folder, run: &Run) -> Result<()> {
     })
 }
 
-fn child(run: &Run, out: &Path, log: &File) -> Result<()> {
+fn child(folder: &Folder, manifest: &Manifest, run: &Run, log: &File) -> Result<()> {
     let log = || log.try_clone().doing("open the log");
     let mut command = Command::new(PROGRAM);
-    command.arg0("ccnemu").args(&run.arguments).arg("--out").arg(out);
+    command.arg0("ccnemu").arg(if manifest.engine == Engine::Sim { "sim" } else { "run" });
+    // A leading `./` keeps a folder such as `-x` from being read as an option.
+    let [scenario, out] =
+        [folder.scenario(run), folder.partial(run)].map(|p| Path::new(".").join(p));
+    command.arg(scenario).arg("--out").arg(out);
+    command.args(manifest.dilate.map(|factor| format!("--dilate={factor}")));
     command.stdin(Stdio::null()).stdout(log()?).stderr(log()?);
     // An orphan would go on writing in the folder of the attempt that replaces it.
     #[allow(unsafe_code)]
@@ -107,6 +116,6 @@ impl Progress {
 
     fn say(&self, text: &str) {
         let line = format!("[{}/{}] {text}", self.0.position(), self.0.length().unwrap_or(0));
-        self.0.suspend(|| eprintln!("{line}"));
+        self.0.suspend(|| _ = writeln!(std::io::stderr(), "{line}"));
     }
 }

@@ -37,18 +37,20 @@ pub(crate) struct Run {
     pub seed: u64,
     /// The name of its folder, which ends in its fingerprint.
     pub name: String,
-    /// The command line, less the program and `--out`.
-    pub arguments: Vec<String>,
     pub inputs: Vec<Input>,
 }
 
 /// The content of `experiment.json`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub name: String,
+    /// The SHA-256 of the program that planned the runs.
+    pub program: String,
     pub engine: Engine,
+    pub dilate: Option<f64>,
     /// The metrics that the user chose to see.
     pub metrics: Vec<String>,
+    pub notices: Vec<String>,
     pub design: Design,
     /// By point, then variant, then seed.
     pub runs: Vec<Run>,
@@ -56,15 +58,15 @@ pub(crate) struct Manifest {
 
 impl Input {
     pub fn read(path: &Path) -> Result<Self> {
-        let action = || format!("read {}", path.display());
-        let mut file = File::open(path).doing(action())?;
-        let (mut hash, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
-        loop {
-            match file.read(&mut buffer).doing(action())? {
-                0 => return Ok(Self { path: path.to_owned(), sha256: hex(&hash.finalize()) }),
-                length => hash.update(&buffer[..length]),
-            }
-        }
+        let mut hash = Sha256::new();
+        let path = digest(path, &mut hash)
+            .and_then(|()| std::path::absolute(path))
+            .doing(format_args!("read {}", path.display()))?;
+        Ok(Self { path, sha256: hex(&hash.finalize()) })
+    }
+
+    pub fn program() -> Result<Self> {
+        Self::read(Path::new(PROGRAM))
     }
 
     pub(super) fn check_unchanged(&self) -> Result<()> {
@@ -81,25 +83,43 @@ impl Input {
 impl Manifest {
     /// Whether there is a run for each point, variant and seed, and all lie inside the folder.
     pub(super) fn is_consistent(&self) -> bool {
-        let Design { variants, sweeps, seeds } = &self.design;
-        let sizes = sweeps.iter().map(|sweep| sweep.values.len()).chain([variants.len()]);
+        let Design { sweeps, seeds, .. } = &self.design;
         let fits = |run: &Run| run.values.len() == sweeps.len() && slug(&run.name) == run.name;
-        self.runs.len() == sizes.fold(seeds.len(), usize::saturating_mul)
+        self.runs.len() == self.design.runs_per_seed().saturating_mul(seeds.len())
             && !self.runs.is_empty()
             && self.runs.iter().all(fits)
     }
 }
 
 impl Run {
-    /// Names the run after its label and a digest of `identity`.
-    pub fn identify(&mut self, identity: &str) {
-        let label: String = self.label().chars().take(80).collect();
-        self.name = slug(&format!("{label}-{}", hex(&Sha256::digest(identity)[..6])));
+    /// `identity` is all that decides the results, apart from the content of `inputs`.
+    pub(super) fn new(
+        variant: &str,
+        values: Vec<String>,
+        seed: u64,
+        inputs: Vec<Input>,
+        identity: &str,
+    ) -> Self {
+        let mut hash = Sha256::new_with_prefix(format!("{variant:?} {values:?} {identity}"));
+        inputs.iter().for_each(|input| hash.update(&input.sha256));
+        let mut run = Self { variant: variant.into(), values, seed, name: String::new(), inputs };
+        run.name = slug(&format!("{:.80}-{}", run.label(), hex(&hash.finalize()[..6])));
+        run
     }
 
     pub fn label(&self) -> String {
         let values = self.values.iter().map(|value| format!(" {value}")).collect::<String>();
         format!("{}{values} seed {}", self.variant, self.seed)
+    }
+}
+
+fn digest(path: &Path, hash: &mut Sha256) -> std::io::Result<()> {
+    let (mut file, mut buffer) = (File::open(path)?, vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(()),
+            length => hash.update(&buffer[..length]),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Experiments: variants × varied keys × seeds, each run a child process with a folder of its own.
 //!
-//! A [`Design`] expands to a [`Manifest`], an executor finishes the runs that the [`Folder`] lacks,
+//! A [`Planner`] expands a [`Design`] to a [`Manifest`], an executor finishes the runs that the [`Folder`] lacks,
 //! and their [`Outcomes`] are reduced to a [`Comparison`].
 
 mod comparison;
@@ -9,6 +9,7 @@ mod folder;
 mod local;
 mod manifest;
 mod outcomes;
+mod plan;
 pub(crate) mod slurm;
 mod statistics;
 
@@ -17,5 +18,6 @@ pub(crate) use design::{Design, Sweep, Variant};
 pub(crate) use folder::Folder;
 pub(crate) use local::execute;
 pub(crate) use manifest::{Engine, Input, Manifest, Run, slug};
-pub(crate) use outcomes::{Outcomes, Status};
-pub(crate) use statistics::Estimate;
+pub(crate) use outcomes::Outcomes;
+pub(crate) use plan::{Plan, Planner};
+use statistics::Estimate;

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Folder, Manifest, Run};
-use crate::error::{Doing, Result};
+use crate::error::Result;
 use crate::report::Summary;
+use crate::results::quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -42,13 +43,14 @@ pub(crate) struct Outcomes {
     pub metrics: Vec<String>,
     /// In the order of the manifest.
     pub runs: Vec<Outcome>,
-    /// What the runs told their user, each sentence once.
+    /// What the plan and the runs told their user, each sentence once.
     pub notes: Vec<String>,
 }
 
 impl Outcomes {
     pub fn gather(folder: &Folder, manifest: &Manifest) -> Result<Self> {
-        let mut outcomes = Self { metrics: Vec::new(), runs: Vec::new(), notes: Vec::new() };
+        let mut outcomes =
+            Self { metrics: Vec::new(), runs: Vec::new(), notes: manifest.notices.clone() };
         for run in &manifest.runs {
             let outcome = outcomes.read(folder, run, &manifest.metrics)?;
             outcomes.runs.push(outcome);
@@ -138,19 +140,12 @@ pub(super) fn write_table<'a>(
     header: impl Iterator<Item = &'a str>,
     rows: impl Iterator<Item = (&'a Run, Vec<String>)>,
 ) -> Result<()> {
-    let action = || format!("write {name}");
-    let mut csv = csv::Writer::from_writer(Vec::new());
     let keys = manifest.design.sweeps.iter().map(|sweep| sweep.key.as_str());
-    csv.write_record(["variant"].into_iter().chain(keys).chain(header).map(text)).doing(action())?;
+    let header: Vec<_> = ["variant"].into_iter().chain(keys).chain(header).map(quoted).collect();
+    let mut csv = header.join(",") + "\n";
     for (run, cells) in rows {
-        let setting = [&run.variant].into_iter().chain(&run.values).map(|cell| text(cell));
-        csv.write_record(setting.chain(cells)).doing(action())?;
+        let setting = [&run.variant].into_iter().chain(&run.values).map(|cell| quoted(cell));
+        csv += &(setting.chain(cells).collect::<Vec<_>>().join(",") + "\n");
     }
-    folder.write(name, &csv.into_inner().map_err(|error| error.into_error()).doing(action())?)?;
-    Ok(())
-}
-
-fn text(cell: &str) -> String {
-    let formula = cell.starts_with(['=', '+', '-', '@', '\'']) && cell.parse::<f64>().is_err();
-    if formula { format!("'{cell}") } else { cell.to_owned() }
+    folder.write(name, csv.as_bytes())
 }

@@ -5,7 +5,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::local::{Progress, attempt};
-use super::{Engine, Folder, Manifest};
+use super::{Engine, Folder, Input, Manifest};
 use crate::error::{Doing, Error, Result};
 
 /// Slurm's default `MaxArraySize` allows no more; beyond it a task does several runs.
@@ -30,15 +30,17 @@ pub(crate) fn submit(
 ) -> Result<Job> {
     let tasks = ranges(folder.unfinished(manifest).into_iter().map(|run| run % TASKS).collect());
     let limit = jobs.map(|jobs| format!("%{jobs}")).unwrap_or_default();
-    let script = folder.write("slurm.sh", SCRIPT.as_bytes())?;
+    folder.write("slurm.sh", SCRIPT.as_bytes())?;
     let mut sbatch = Command::new("sbatch");
     sbatch.current_dir(folder.path());
     sbatch.args(["--parsable", "--job-name=ccnemu", "--output=logs/slurm-%a.log"]);
     if manifest.engine == Engine::Run {
         sbatch.arg("--exclusive");
     }
-    sbatch.args(options).arg(format!("--array={tasks}{limit}")).arg(script);
-    sbatch.arg(std::env::current_exe().doing("find this program")?).arg(folder.path());
+    sbatch.args(options).arg(format!("--array={tasks}{limit}")).arg("slurm.sh");
+    sbatch
+        .arg(std::env::current_exe().doing("find this program")?)
+        .arg(std::path::absolute(folder.path()).doing("find the results folder")?);
     let reply = output(&mut sbatch)?;
     let id = reply.trim().split(';').next().and_then(|id| id.parse().ok()).ok_or_else(|| {
         Error::running(format!("sbatch answered `{}`, not a job id", reply.trim()), "")
@@ -50,8 +52,12 @@ pub(crate) fn submit(
 /// Does the share of the runs that belongs to one task of the array.
 pub(crate) fn task(folder: &Folder, task: usize) -> Result<()> {
     let manifest = folder.manifest()?;
+    if Input::program()?.sha256 != manifest.program {
+        let cause = "ccnemu has been replaced since the job was submitted";
+        return Err(Error::running(cause, "start `ccnemu compare` again"));
+    }
     let share = folder.unfinished(&manifest).into_iter().filter(|run| run % TASKS == task);
-    let attempts = share.map(|run| attempt(folder, &manifest.runs[run]));
+    let attempts = share.map(|run| attempt(folder, &manifest, &manifest.runs[run]));
     attempts.collect::<Vec<_>>().into_iter().collect()
 }
 

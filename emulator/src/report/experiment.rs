@@ -14,10 +14,8 @@ pub(crate) fn write(folder: &Folder, comparison: &Comparison) -> Result<()> {
     let mut page = Page::new(&manifest.name);
     outcomes.warnings().iter().for_each(|warning| page.warning(&format!("{warning}.")));
     page.paragraph(&format!(
-        "Variants × points × seeds: {} × {} × {}, in {} time.",
-        manifest.design.variants.len(),
-        comparison.points.len(),
-        manifest.design.seeds.len(),
+        "{}, in {} time.",
+        manifest.design,
         if manifest.engine == Engine::Sim { "virtual" } else { "real" },
     ));
     outcomes.notes.iter().for_each(|note| page.paragraph(&format!("Note: {note}")));

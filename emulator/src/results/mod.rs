@@ -18,6 +18,7 @@ use serde_json::Value as Json;
 
 pub use fidelity::Fidelity;
 pub use folder::{Folder, file_name};
+pub use tables::quoted;
 pub use text::{count, readable};
 
 use crate::error::{Error, Result};

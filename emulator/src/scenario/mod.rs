@@ -8,6 +8,7 @@ mod content;
 mod directory;
 mod document;
 mod events;
+mod experiment;
 mod graph;
 mod links;
 mod nodes;
@@ -28,7 +29,8 @@ use ccnemu_node::Registry;
 
 pub use document::{Field, Shape, Value};
 pub use events::caption;
-pub use overrides::Overrides;
+pub use experiment::Experiment;
+pub use overrides::{Overrides, assignment, chosen, from_option, set};
 pub use read::{Fields, unknown, whole};
 pub use resolved::{resolved, to_yaml};
 pub use source::{BUILT_IN, Source};
@@ -63,7 +65,8 @@ pub fn load(scenario: &str, overrides: &Overrides, registry: &Registry) -> Resul
 
 pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
     let top = source.root.fields(&top_keys())?;
-    let seed = top.read("seed", |seed| seed.count(0..=u64::MAX))?.unwrap_or(1);
+    let seed = source.seed()?;
+    Experiment::read(&source.root)?;
     let defaults = top.section("defaults", &[&["node", "link"]])?;
     let imported = top.read("topology", |value| topology::read(value, source, seed))?;
     let graph = graph::Graph::read(&top, &defaults, imported, seed)?;

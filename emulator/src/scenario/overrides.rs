@@ -13,27 +13,38 @@ pub struct Overrides {
 }
 
 impl Overrides {
-    pub(super) fn apply(&self, root: &mut Value) -> Result<()> {
+    pub fn apply(&self, root: &mut Value) -> Result<()> {
         if let Some(seed) = self.seed {
             set(root, "seed", Value::scalar(&seed.to_string(), &Place::named("--seed")))?;
         }
         for (key, name) in [("strategy", &self.strategy), ("eviction", &self.eviction)] {
             let Some(name) = name else { continue };
-            let chosen = from_option(name, &Place::named(&format!("--{key}")))?;
-            // Naming the scenario's own choice keeps its parameters.
-            if !choice_in(root, key).and_then(|own| own.at("name")).is_some_and(|own| own.is(name))
-            {
-                set(root, key, chosen)?;
-            }
+            set(root, key, chosen(root, key, name, &Place::named(&format!("--{key}")))?)?;
         }
-        for assignment in &self.sets {
-            let (key, text) = assignment.split_once('=').ok_or_else(|| {
-                let remedy = "write KEY=VALUE, as in --set workload.0.rate=50/s";
-                Error::input(format!("`--set {assignment}` gives no value"), remedy)
-            })?;
-            set(root, key.trim(), from_option(text, &Place::named(&format!("--set {key}")))?)?;
+        for text in &self.sets {
+            let Field { key, value, .. } = assignment(text)?;
+            set(root, &key, value)?;
         }
         Ok(())
+    }
+}
+
+/// Reads one `--set KEY=VALUE`.
+pub fn assignment(text: &str) -> Result<Field> {
+    let (key, value) = text.split_once('=').ok_or_else(|| {
+        let remedy = "write KEY=VALUE, as in --set workload.0.rate=50/s";
+        Error::input(format!("`--set {text}` gives no value"), remedy)
+    })?;
+    let place = Place::named(&format!("--set {key}"));
+    Ok(Field { key: key.trim().into(), value: from_option(value, &place)?, place })
+}
+
+/// What an option that names a scheme puts under `key`. Naming the scenario's own choice keeps its
+/// parameters.
+pub fn chosen(root: &Value, key: &str, name: &str, place: &Place) -> Result<Value> {
+    match choice_in(root, key) {
+        Some(own) if own.at("name").is_some_and(|own| own.is(name)) => Ok(own.clone()),
+        _ => from_option(name, place),
     }
 }
 
@@ -43,7 +54,7 @@ fn choice_in<'a>(root: &'a Value, key: &str) -> Option<&'a Value> {
 }
 
 /// Lists, maps and quoted text are YAML; anything else is taken as it stands.
-fn from_option(text: &str, place: &Place) -> Result<Value> {
+pub fn from_option(text: &str, place: &Place) -> Result<Value> {
     let text = text.trim();
     let parsed = if text.starts_with(['[', '{', '"', '\'']) { parse(text, place)? } else { None };
     let mut value = parsed.unwrap_or_else(|| Value::scalar(text, place));
@@ -77,7 +88,7 @@ impl Value {
 }
 
 /// Puts `new` at the dotted `path`.
-pub(super) fn set(root: &mut Value, path: &str, new: Value) -> Result<()> {
+pub fn set(root: &mut Value, path: &str, new: Value) -> Result<()> {
     let head = path.split('.').next().unwrap_or(path);
     if ["strategy", "eviction", "forwarding"].contains(&head)
         && root.at(head).is_none()

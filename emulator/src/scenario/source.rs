@@ -70,6 +70,10 @@ impl Source {
         })
     }
 
+    pub fn seed(&self) -> Result<u64> {
+        self.root.at("seed").map_or(Ok(1), |seed| seed.count(0..=u64::MAX))
+    }
+
     /// The file that `value` names. One given on the command line may also be relative to the
     /// working directory.
     pub fn path(&self, value: &Value) -> Result<PathBuf> {

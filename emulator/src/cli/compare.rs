@@ -1,0 +1,222 @@
+//! `ccnemu compare`
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use ccnemu_node::Registry;
+
+use super::{print, report, say};
+use crate::error::{Error, Place, Result};
+use crate::experiment::{
+    self, Design, Engine, Folder, Input, Manifest, Plan, Planner, Sweep, Variant, slurm,
+};
+use crate::results::file_name;
+use crate::scenario::{self, Experiment, Field, Overrides, Source, Value};
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Executor {
+    /// This machine
+    Local,
+    /// A Slurm job array; the results folder and this program must be on a shared file system
+    Slurm,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Each option replaces its part of the scenario's `experiment` section.
+The same command resumes an interrupted experiment.
+
+Example:
+  ccnemu compare geant --strategies lce,lcd --vary workload.0.popularity.zipf=0.6,0.8 --seeds 5")]
+pub struct Compare {
+    /// A YAML file, a topology file, or the name of a built-in scenario
+    scenario: String,
+    /// The variants, each STRATEGY[/EVICTION[/FORWARDING]]; the first is the baseline
+    #[arg(long, value_name = "A,B/EVICTION")]
+    strategies: Vec<String>,
+    /// Run only these of the scenario's variants, in this order
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "strategies")]
+    variants: Vec<String>,
+    /// Give a key each of these values; repeat it for every combination of several keys
+    #[arg(long, value_name = "KEY=V1,V2")]
+    vary: Vec<String>,
+    /// How many seeds each variant runs with at each point [default: 5]
+    #[arg(long, value_name = "N")]
+    seeds: Option<u64>,
+    /// The first seed [default: the scenario's]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Change one value in every run, as in duration=10s; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    sets: Vec<String>,
+    /// What the table and the plots show: fields or groups of summary.json, as in hit_ratio,scheme
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    metrics: Vec<String>,
+    /// The engine of every run [default: sim]
+    #[arg(long)]
+    engine: Option<Engine>,
+    /// With --engine run: slow the emulated clock this many times
+    #[arg(long, value_name = "K", value_parser = dilation)]
+    dilate: Option<f64>,
+    /// The experiment's folder [default: results/NAME-compare]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How many runs may go at once [default: one for each core; no limit on Slurm]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// Where the runs take place
+    #[arg(long, default_value = "local")]
+    executor: Executor,
+    /// With Slurm: submit and return; `ccnemu report DIR` gathers the results
+    #[arg(long)]
+    detach: bool,
+    /// With Slurm: an option for sbatch, as in --sbatch=--time=30; may be repeated
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+}
+
+#[derive(clap::Args)]
+pub struct Task {
+    folder: PathBuf,
+    task: usize,
+}
+
+impl Task {
+    pub fn execute(&self) -> Result<()> {
+        slurm::task(&Folder::at(&self.folder), self.task)
+    }
+}
+
+fn dilation(text: &str) -> Result<f64, &'static str> {
+    let factor = ccnemu_node::decimal(text).ok().filter(|&factor| factor > 0.0);
+    factor.ok_or("write a number above zero, such as 4")
+}
+
+impl Compare {
+    pub fn execute(&self, registry: &Registry) -> Result<()> {
+        let (manifest, scenarios) = self.prepare(registry)?;
+        let default =
+            || Path::new("results").join(format!("{}-compare", file_name(&manifest.name)));
+        let folder = Folder::at(&self.out.clone().unwrap_or_else(default));
+        let _lock = folder.lock()?;
+        let job = match slurm::Job::active(&folder)? {
+            Some(job) => Some(rejoin(job, &folder, &manifest)?),
+            None => self.start(&folder, &manifest, &scenarios)?,
+        };
+        if let Some(job) = job {
+            say(format_args!("Slurm job {0} is in the queue; `scancel {0}` stops it", job.id));
+            if self.detach {
+                let shown = folder.path().display();
+                return print(format_args!("{}\n", job.id))
+                    .map(|()| say(format_args!("`ccnemu report {shown}` gathers its results")));
+            }
+            job.wait(&folder, &manifest)?;
+        }
+        report::experiment(&folder, &manifest)
+    }
+
+    /// Checks every run's scenario before any starts.
+    fn prepare(&self, registry: &Registry) -> Result<(Manifest, Vec<String>)> {
+        let mut source = Source::open(&self.scenario)?;
+        let overrides =
+            Overrides { seed: self.seed, sets: self.sets.clone(), ..Default::default() };
+        overrides.apply(&mut source.root)?;
+        let sets =
+            self.sets.iter().map(|set| scenario::assignment(set)).collect::<Result<Vec<_>>>()?;
+        let section = Experiment::read(&source.root)?;
+        let engine = self.engine.or(section.engine).unwrap_or(Engine::Sim);
+        self.check_options(engine)?;
+        let metrics =
+            if self.metrics.is_empty() { &section.metrics } else { &self.metrics }.clone();
+        let design = self.design(section, &source, &sets)?;
+        let program = Input::program()?.sha256;
+        let planner = Planner { source: &source, sets: &sets, design: &design, registry };
+        let Plan { runs, scenarios, notices } =
+            planner.plan(&format!("{program} {engine:?} {:?}", self.dilate))?;
+        let name = source.root.at("name").map_or(Ok(source.name.as_str()), Value::text)?.into();
+        let dilate = self.dilate;
+        Ok((Manifest { name, program, engine, dilate, metrics, notices, design, runs }, scenarios))
+    }
+
+    fn check_options(&self, engine: Engine) -> Result<()> {
+        let local = self.executor == Executor::Local;
+        if local && (self.detach || !self.sbatch.is_empty()) {
+            Err(Error::input("--detach and --sbatch are for Slurm", "add --executor slurm"))
+        } else if self.dilate.is_some() && engine == Engine::Sim {
+            Err(Error::input("virtual time needs no --dilate", "remove it, or add --engine run"))
+        } else if local && engine == Engine::Run && self.jobs.is_some_and(|jobs| jobs.get() > 1) {
+            let cause = "real-time runs on one machine would disturb each other";
+            Err(Error::input(cause, "remove --jobs, or use --engine sim"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn design(&self, mut section: Experiment, source: &Source, sets: &[Field]) -> Result<Design> {
+        if !self.strategies.is_empty() {
+            section.variants = Variant::list(&self.strategies.join(","), &source.root)?;
+        } else if !self.variants.is_empty() {
+            let chosen = self.variants.iter().map(|name| choose(&section.variants, name.trim()));
+            section.variants = chosen.collect::<Result<_>>()?;
+        }
+        let is_set = |sweep: &Sweep| sets.iter().any(|set| set.key == sweep.key);
+        section.sweeps.retain(|sweep| !is_set(sweep));
+        if !self.vary.is_empty() {
+            section.sweeps =
+                self.vary.iter().map(|text| Sweep::parse(text)).collect::<Result<_>>()?;
+        }
+        if let Some(Sweep { key, .. }) = section.sweeps.iter().find(|sweep| is_set(sweep)) {
+            return Err(Error::input(format!("`{key}` is both set and varied"), "remove one"));
+        }
+        section.seeds = self.seeds.or(section.seeds);
+        Design::new(section, source)
+    }
+
+    /// Does the unfinished runs here, or submits them.
+    fn start(
+        &self,
+        folder: &Folder,
+        manifest: &Manifest,
+        scenarios: &[String],
+    ) -> Result<Option<slurm::Job>> {
+        manifest.notices.iter().for_each(|notice| say(format_args!("note: {notice}")));
+        if let Some(earlier) = folder.adopt(manifest, scenarios)? {
+            say(format_args!(
+                "note: runs of another scenario, design or build of ccnemu were moved to {}",
+                earlier.display()
+            ));
+        }
+        let (all, left) = (manifest.runs.len(), folder.unfinished(manifest).len());
+        say(format_args!("{}: {all} runs, {} already finished", manifest.design, all - left));
+        let jobs = self.jobs.map(NonZeroUsize::get);
+        if self.executor == Executor::Slurm && left > 0 {
+            return slurm::submit(folder, manifest, jobs, &self.sbatch).map(Some);
+        }
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let jobs = if manifest.engine == Engine::Run { 1 } else { jobs.unwrap_or_else(cores) };
+        experiment::execute(folder, manifest, jobs);
+        Ok(None)
+    }
+}
+
+fn choose(variants: &[Variant], name: &str) -> Result<Variant> {
+    variants.iter().find(|variant| variant.name == name).cloned().ok_or_else(|| {
+        let known = variants.iter().map(|variant| variant.name.as_str());
+        scenario::unknown(&Place::named("--variants"), "variant", name, known)
+    })
+}
+
+/// A job that is still at work in the folder is waited for, provided that it does these runs.
+fn rejoin(job: slurm::Job, folder: &Folder, manifest: &Manifest) -> Result<slurm::Job> {
+    if folder.manifest()?.runs == manifest.runs {
+        return Ok(job);
+    }
+    Err(Error::running(
+        format!(
+            "Slurm job {} is running another experiment in {}",
+            job.id,
+            folder.path().display()
+        ),
+        format!("wait for it, stop it with `scancel {}`, or choose another --out", job.id),
+    ))
+}

@@ -1,0 +1,130 @@
+//! Expands a design into runs, each with its own fully resolved and checked scenario.
+
+use std::path::PathBuf;
+
+use ccnemu_node::internal::Sizes;
+use ccnemu_node::{Map, Registry};
+
+use super::{Design, Input, Run, Variant};
+use crate::error::{Error, Place, Result};
+use crate::network::Network;
+use crate::scenario::{self, Field, Source, Value};
+use crate::workload::Pattern;
+
+pub(crate) struct Planner<'a> {
+    /// The scenario with `--set` applied.
+    pub source: &'a Source,
+    /// What `--set` gave.
+    pub sets: &'a [Field],
+    pub design: &'a Design,
+    pub registry: &'a Registry,
+}
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub runs: Vec<Run>,
+    /// The resolved scenario of each run.
+    pub scenarios: Vec<String>,
+    /// What the user should know before the runs, each line once.
+    pub notices: Vec<String>,
+}
+
+impl Planner<'_> {
+    /// `context` is whatever decides a run's results besides its scenario and the files it names.
+    pub fn plan(&self, context: &str) -> Result<Plan> {
+        let (mut plan, mut digests) = (Plan::default(), Map::default());
+        for point in self.design.points() {
+            for variant in &self.design.variants {
+                for &seed in &self.design.seeds {
+                    let network = self.network(&point, variant, seed)?;
+                    let scenario = scenario::resolved(&network, self.registry);
+                    let inputs = inputs(&network, &mut digests)?;
+                    let values = self.design.labels(&point);
+                    let identity = format!("{context}\n{scenario}{}", served_files(&network));
+                    plan.runs.push(Run::new(&variant.name, values, seed, inputs, &identity));
+                    plan.scenarios.push(scenario);
+                    plan.notices.extend(network.notices);
+                }
+            }
+        }
+        plan.notices.extend(plan.twins());
+        let mut said = ccnemu_node::Set::default();
+        plan.notices.retain(|notice| said.insert(notice.clone()));
+        Ok(plan)
+    }
+
+    /// Checks every variant at every point, with the first seed.
+    pub fn check(&self) -> Result<()> {
+        self.design.points().iter().try_for_each(|point| {
+            let mut variants = self.design.variants.iter();
+            variants.try_for_each(|v| self.network(point, v, self.design.seeds[0]).map(drop))
+        })
+    }
+
+    fn network(&self, point: &[usize], variant: &Variant, seed: u64) -> Result<Network> {
+        let build = || {
+            let mut source = self.source.clone();
+            let mut set =
+                |key: &str, value: &Value| scenario::set(&mut source.root, key, value.clone());
+            variant.settings.iter().try_for_each(|own| set(&own.key, &own.value))?;
+            // `--set strategy.p=0.3` must outlive a variant that replaces `strategy`.
+            for given in self.sets {
+                if variant
+                    .settings
+                    .iter()
+                    .any(|own| given.key.starts_with(&format!("{}.", own.key)))
+                {
+                    set(&given.key, &given.value)?;
+                }
+            }
+            for (sweep, &value) in self.design.sweeps.iter().zip(point) {
+                set(&sweep.key, &sweep.settings[value])?;
+            }
+            set("seed", &Value::scalar(&seed.to_string(), &Place::named("--seed")))?;
+            scenario::build(&source, self.registry)
+        };
+        build().map_err(|error| {
+            let run =
+                [vec![variant.name.clone()], self.design.settings(&self.design.labels(point))];
+            Error { cause: format!("{} (in {})", error.cause, run.concat().join(", ")), ..error }
+        })
+    }
+}
+
+impl Plan {
+    /// Equal rows of a table should not pass for a finding when a setting simply had no effect.
+    fn twins(&self) -> Option<String> {
+        let mut first = Map::default();
+        self.runs.iter().zip(&self.scenarios).find_map(|(run, scenario)| {
+            let twin: &Run = first.insert(scenario, run)?;
+            Some(format!("`{}` and `{}` are the same scenario", twin.label(), run.label()))
+        })
+    }
+}
+
+/// The names and sizes of the files in served directories. Their bytes change no result.
+fn served_files(network: &Network) -> String {
+    let mut listing = String::new();
+    for content in network.catalogue.contents() {
+        if let Sizes::Files(directory) = &content.sizes {
+            listing.extend(
+                directory.files.iter().map(|f| format!("{:?} {}\n", f.path, f.bytes.len())),
+            );
+        }
+    }
+    listing
+}
+
+fn inputs(network: &Network, digests: &mut Map<PathBuf, Input>) -> Result<Vec<Input>> {
+    let traces = network.workloads.iter().filter_map(|class| match &class.pattern {
+        Pattern::Trace(replay) => Some(&replay.path),
+        _ => None,
+    });
+    let digest = |path: &PathBuf| {
+        if !digests.contains_key(path) {
+            digests.insert(path.clone(), Input::read(path)?);
+        }
+        Ok(digests[path].clone())
+    };
+    traces.map(digest).collect()
+}
