@@ -9,5 +9,6 @@ use crate::strategy::Registry;
 
 pub(crate) fn register(registry: &mut Registry) {
     nccm::register(registry);
+    baic::register(registry);
     rscb::register(registry);
 }

@@ -1,6 +1,6 @@
 //! The six attributes and the cache viscosity of each router and object (equations 1 to 8).
 
-use super::tally::{Entry, Report};
+use super::tally::{Entry, Report, lot};
 use crate::{Map, NodeId, ObjectId};
 
 /// Node weight, connection degree, cache ratio, replacement ratio, local popularity and request
@@ -48,7 +48,7 @@ fn node_weight(hops_from_user: f64, hops_to_server: u32) -> f64 {
 
 /// Equations 6 and 8: a local share, weighted by how few of the nodes have the object in common.
 fn viscosity(share: f64, nodes: usize, sharing: usize) -> f64 {
-    share * (nodes as f64 / sharing as f64).ln()
+    share * (nodes as f64 / sharing.max(1) as f64).ln()
 }
 
 /// The `count` objects of highest network popularity.
@@ -58,19 +58,18 @@ fn most_popular(reports: &[(NodeId, Report)], count: usize) -> Map<ObjectId, Spr
         for entry in &report.entries {
             let spread = spreads.entry(entry.object).or_default();
             spread.popularity += ratio(entry.counts.requests, report.total.requests);
-            spread.requesting += 1;
+            spread.requesting += usize::from(entry.counts.requests > 0);
             spread.caching += usize::from(entry.cached);
         }
     }
     let mut ranked: Vec<_> = spreads.into_iter().collect();
-    let lot = |object: ObjectId| crate::random::scramble(object.0.into());
     ranked.sort_unstable_by(|a, b| {
         b.1.popularity.total_cmp(&a.1.popularity).then(lot(a.0).cmp(&lot(b.0)))
     });
     ranked.into_iter().take(count).collect()
 }
 
-/// A sample for each of the `popular` most popular objects at each router that was asked for it.
+/// A sample for each of the `popular` most popular objects at each router that reports it.
 pub(super) fn samples(
     reports: &[(NodeId, Report)],
     geography: &impl Geography,

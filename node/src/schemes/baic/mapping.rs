@@ -5,7 +5,7 @@ use super::learning::{Kernel, Models, Search, TrainingSet, safe_labels, separato
 use crate::Random;
 
 /// With fewer labelled samples than this, nothing is learnt.
-pub(super) const FEWEST_LABELS: usize = 10;
+const FEWEST_LABELS: usize = 10;
 
 /// TH: the cache viscosity from which a router and an object match.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +37,17 @@ pub(super) enum Basis {
     TooFewLabels,
     /// Every sample matches, because all labels are alike.
     OneClass,
+}
+
+impl Basis {
+    /// Why nothing was learnt, if so.
+    pub(super) fn fallback_reason(self) -> Option<&'static str> {
+        match self {
+            Basis::Learnt { .. } => None,
+            Basis::TooFewLabels => Some("there were too few labelled samples"),
+            Basis::OneClass => Some("all labels were of one class"),
+        }
+    }
 }
 
 /// The outcome of one round, with one label and one decision a sample.
