@@ -162,6 +162,8 @@ pub struct NodeReport {
     pub counters: Counters,
     /// How many chunks of each object the cache holds.
     pub cached: BTreeMap<ObjectId, u32>,
+    /// The cached copies that answered a measured request; unknown if a scheme has its own store.
+    pub reused: Option<u64>,
     /// The most entries that the PIT ever held.
     pub pit_peak: usize,
     pub findings: Findings,

@@ -54,7 +54,10 @@ pub fn build(engine: &str, recorder: &Recorder, ending: &Ending) -> Json {
         "hops": {"mean": totals.mean_hops(), "reduction": totals.hop_reduction()},
         "interests_per_chunk": ratio(work.interests as f64, totals.chunks),
         "evictions": work.evictions,
+        "insertions_per_chunk": ratio(work.insertions as f64, totals.chunks),
+        "reuse_ratio": reuse_ratio(ending, &work),
         "diversity": diversity(ending),
+        "coverage": ratio(distinct_objects(ending) as f64, network.catalogue.objects().into()),
         "bytes": {"interest": bytes[0], "data": bytes[1], "control": bytes[2], "other": bytes[3]},
         "control_overhead": ratio(bytes[2] as f64, bytes[..3].iter().sum()),
         "utilisation": utilisation(network, ending),
@@ -79,9 +82,22 @@ fn delays(Recorder { totals, delays, .. }: &Recorder) -> Json {
     json!({"mean": totals.delay_ms(), "min": least, "p50": at(0.5), "p90": at(0.9), "p99": at(0.99), "max": most})
 }
 
+/// Of the copies held at any time while measuring, the share that answered a request.
+fn reuse_ratio(ending: &Ending, work: &Tally) -> Option<f64> {
+    let reused: u64 = ending.nodes.iter().map(|report| report.reused).sum::<Option<_>>()?;
+    let held = ending.nodes.iter().flat_map(|report| report.cached.values());
+    let copies = work.evictions + held.map(|&chunks| u64::from(chunks)).sum::<u64>();
+    // A late answer to a warm-up request can evict a measured copy without being counted.
+    ratio(reused as f64, copies.max(reused))
+}
+
+fn distinct_objects(ending: &Ending) -> usize {
+    ending.nodes.iter().flat_map(|report| report.cached.keys()).collect::<Set<_>>().len()
+}
+
 fn diversity(ending: &Ending) -> Option<f64> {
-    let copies = || ending.nodes.iter().flat_map(|report| report.cached.keys());
-    ratio(copies().collect::<Set<_>>().len() as f64, copies().count() as u64)
+    let copies = ending.nodes.iter().map(|report| report.cached.len() as u64).sum();
+    ratio(distinct_objects(ending) as f64, copies)
 }
 
 fn utilisation(network: &Network, ending: &Ending) -> Json {

@@ -51,7 +51,8 @@ impl Sheet {
 /// A node's figures, as `summary.json` and `nodes.csv` both give them.
 pub fn node_figures(report: &NodeReport) -> Map<String, Json> {
     let held = ("cached_chunks", report.cached.values().map(|&chunks| u64::from(chunks)).sum());
-    let counts = report.counters.measured.named().chain([held]);
+    let objects = ("cached_objects", report.cached.len() as u64);
+    let counts = report.counters.measured.named().chain([held, objects]);
     counts.map(|(name, count)| (name.into(), count.into())).collect()
 }
 

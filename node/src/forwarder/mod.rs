@@ -222,7 +222,9 @@ impl Node {
 
     pub fn report(&self) -> NodeReport {
         let router = &self.router;
+        let has_own_store = self.schemes.iter().any(|scheme| !scheme.cached(router).is_empty());
         let mut report = NodeReport {
+            reused: (!has_own_store).then_some(router.store.reused),
             counters: router.counters,
             pit_peak: router.pit.peak,
             ..Default::default()

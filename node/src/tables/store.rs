@@ -1,5 +1,6 @@
 //! The Content Store. It owns the Data; an eviction policy only names victims.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ops::Bound;
 
@@ -58,6 +59,14 @@ pub(crate) enum StoreChange {
 struct Held {
     body: Body,
     fresh_until: Time,
+    /// Whether it has answered a measured request.
+    reused: Cell<bool>,
+}
+
+impl Held {
+    fn renew(&mut self, newer: &Held) {
+        (self.body, self.fresh_until) = (newer.body.clone(), newer.fresh_until);
+    }
 }
 
 #[derive(Debug)]
@@ -108,6 +117,8 @@ pub(crate) struct Store {
     used: u64,
     /// Chunks that entered and left since the router last counted them.
     pub turnover: (u64, u64),
+    /// Copies that have answered a measured request.
+    pub reused: u64,
     /// Kept only once a scheme has asked for it.
     pub changes: Option<Vec<StoreChange>>,
 }
@@ -138,6 +149,7 @@ impl Store {
             capacity,
             used: 0,
             turnover: (0, 0),
+            reused: 0,
             changes: None,
         }
     }
@@ -240,27 +252,28 @@ impl Store {
             let (slot, held) = self.held(name)?;
             let data =
                 || Data { name: name.clone(), body: held.body.clone(), tags: Tags::default() };
-            (!interest.must_be_fresh || held.fresh_until > now).then(|| (slot, data()))
+            (!interest.must_be_fresh || held.fresh_until > now).then(|| (slot, held, data()))
         };
-        let (slot, data) = match &interest.name {
+        let (slot, held, data) = match &interest.name {
             Name::Chunk(_) => usable(&interest.name),
             Name::Other(name) => self.search(name, interest.can_be_prefix, usable),
         }?;
+        self.reused += u64::from(interest.tags.measured && !held.reused.replace(true));
         if counts {
             self.eviction.hit(slot);
         }
         Some(data)
     }
 
-    fn search(
+    fn search<'a>(
         &self,
         name: &WireName,
         can_be_prefix: bool,
-        usable: impl Fn(&Name) -> Option<(Slot, Data)>,
-    ) -> Option<(Slot, Data)> {
+        usable: impl Fn(&Name) -> Option<(Slot, &'a Held, Data)>,
+    ) -> Option<(Slot, &'a Held, Data)> {
         if let Some((name, digest)) = name.split_digest() {
             let found = usable(&self.catalogue.name(name).ok()?);
-            return found.filter(|(_, data)| data.digest(&self.catalogue) == digest);
+            return found.filter(|(.., data)| data.digest(&self.catalogue) == digest);
         }
         if !can_be_prefix {
             return usable(&Name::Other(name.clone()));
@@ -280,7 +293,8 @@ impl Store {
             return;
         }
         let item = self.item(&data.name);
-        let held = Held { body: data.body.clone(), fresh_until: now + data.body.freshness() };
+        let fresh_until = now + data.body.freshness();
+        let held = Held { body: data.body.clone(), fresh_until, reused: Cell::new(false) };
         let segment = data.name.chunk().map_or(0, |chunk| chunk.segment);
         let slot = match (self.slot(item), item) {
             (Some(slot), _) => Some(slot),
@@ -295,9 +309,12 @@ impl Store {
         };
         match slot.map(|slot| &mut self.residents[slot.index()]) {
             Some(Resident::Object(_, chunks)) => {
-                self.turnover.0 += u64::from(chunks.insert(segment, held).is_none());
+                self.turnover.0 += u64::from(!chunks.contains_key(&segment));
+                chunks.entry(segment).and_modify(|old| old.renew(&held)).or_insert(held);
             }
-            Some(Resident::Packet(_, old)) if old.body.size() == held.body.size() => *old = held,
+            Some(Resident::Packet(_, old)) if old.body.size() == held.body.size() => {
+                old.renew(&held)
+            }
             Some(Resident::Packet(..)) => {
                 self.remove(item);
                 self.admit(Resident::Packet(data.name.clone(), held));

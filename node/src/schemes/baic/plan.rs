@@ -13,15 +13,20 @@ use crate::{Map, NodeId, ObjectId, Random, Set};
 
 /// What all requests together count for; large, so that rare ones do not round to nothing.
 const ALL_REQUESTS: f64 = 1e12;
+/// Each pass lets one more level of caches adapt to what those below it answer.
+const PASSES: usize = 3;
 
 pub(super) fn plan(planning: &Planning) -> Result<Value, String> {
     let world = planning.routes.world();
     let settings = Settings::new(planning.parameters, world);
     let rate: f64 = planning.demand.iter().map(|demand| demand.rate.0).sum();
-    let empty = vec![Set::default(); world.topology.node_count()];
-    let unfiltered = world.topology.nodes().zip(arrivals(planning, rate, &empty));
-    let held: Vec<_> = unfiltered.map(|(node, asked)| most_requested(world, node, asked)).collect();
-    let asked = arrivals(planning, rate, &held);
+    let mut held = vec![Set::default(); world.topology.node_count()];
+    let mut asked = arrivals(planning, rate, &held);
+    for _ in 0..PASSES {
+        let nodes = world.topology.nodes().zip(asked);
+        held = nodes.map(|(node, asked)| most_requested(world, node, asked)).collect();
+        asked = arrivals(planning, rate, &held);
+    }
     let per_period = rate * settings.period.as_secs() / ALL_REQUESTS;
     let report = |node: NodeId| {
         let state = (&asked[node.index()], &held[node.index()]);
@@ -52,7 +57,7 @@ fn arrivals(planning: &Planning, total: f64, held: &[Set<ObjectId>]) -> Vec<Map<
     asked
 }
 
-/// Stands in for the training phase: a cache holds the objects most requested through it.
+/// Stands in for the training phase: a cache holds the objects most requested of it.
 fn most_requested(world: &World, node: NodeId, asked: Map<ObjectId, Counts>) -> Set<ObjectId> {
     let mut ranked: Vec<_> = asked.into_iter().collect();
     ranked.sort_unstable_by_key(|&(object, counts)| (Reverse(counts.requests), lot(object)));
