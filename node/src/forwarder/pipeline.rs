@@ -87,7 +87,13 @@ impl Node {
                 interest.tags.via = Via::DIRECT;
             }
         }
-        let (key, now) = (PitKey::of(&interest), self.router.now);
+        self.pending_interest(record, interest);
+    }
+
+    /// Joins the Interest to one that is on its way, or sends it on.
+    #[inline]
+    fn pending_interest(&mut self, record: Downstream, interest: Interest) {
+        let (key, now, from) = (PitKey::of(&interest), self.router.now, record.face);
         let Some(entry) = self.router.pit.get(&key) else {
             let downstream = smallvec::SmallVec::from_buf([record]);
             let entry = PitEntry { key, downstream, upstream: Default::default() };
@@ -191,9 +197,25 @@ impl Node {
         }
         // Once every upstream has refused, the mildest reason goes downstream; `None` sorts first.
         if let Some(mildest) = entry.upstream.iter().map(|sent| sent.nack).min().flatten()
-            && let Some(entry) = self.router.pit.remove(&key)
+            && let Some(mut entry) = self.router.pit.remove(&key)
         {
+            if key.via.target().is_some() {
+                self.refused_detour(&mut entry, &interest);
+            }
             self.reject(entry, &interest, mildest);
+        }
+    }
+
+    /// The Interests that this node sent on the detour leave `entry` and go to the producer.
+    fn refused_detour(&mut self, entry: &mut PitEntry, refused: &Interest) {
+        let steered_here = |asked: &Downstream| asked.tags.via != refused.tags.via;
+        let (steered, passing) = entry.downstream.drain(..).partition(steered_here);
+        entry.downstream = passing;
+        for asked in steered {
+            let mut interest = refused.clone();
+            interest.nonce = asked.nonce;
+            interest.tags = Tags { via: Via::DIRECT, missed: true, ..asked.tags };
+            self.pending_interest(asked, interest);
         }
     }
 
