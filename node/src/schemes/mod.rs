@@ -10,5 +10,6 @@ use crate::strategy::Registry;
 pub(crate) fn register(registry: &mut Registry) {
     nccm::register(registry);
     baic::register(registry);
+    cp_dynamic::register(registry);
     rscb::register(registry);
 }

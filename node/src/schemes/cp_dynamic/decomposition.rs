@@ -8,9 +8,9 @@ use crate::NodeId;
 /// A router, as the decomposition sees it.
 #[derive(Clone, Debug)]
 pub(super) struct Vertex {
-    /// The neighbouring routers, with the cost of a chunk from each.
+    /// The neighbouring routers, with the routing weight of the link to each.
     pub neighbours: Vec<(NodeId, f64)>,
-    /// The mean cost of a chunk from the producers.
+    /// The mean routing distance to the producers.
     pub remoteness: f64,
 }
 
@@ -43,7 +43,7 @@ pub(super) fn connected_dominating_set(routers: &Routers) -> BTreeSet<NodeId> {
 
 /// Each core with its common routers.
 ///
-/// A router joins the neighbouring core through which content is cheapest. One with no core for a
+/// A router joins the neighbouring core through which content is nearest. One with no core for a
 /// neighbour is a subnetwork by itself.
 pub(super) fn subnetworks(
     routers: &Routers,
@@ -51,7 +51,7 @@ pub(super) fn subnetworks(
 ) -> BTreeMap<NodeId, Vec<NodeId>> {
     let mut subnetworks: BTreeMap<NodeId, Vec<NodeId>> = BTreeMap::new();
     for (&node, vertex) in routers {
-        let through = |&&(core, cost): &&(NodeId, f64)| cost + routers[&core].remoteness;
+        let through = |&&(core, weight): &&(NodeId, f64)| weight + routers[&core].remoteness;
         let near = vertex.neighbours.iter().filter(|(next, _)| cores.contains(next));
         match near.min_by(|a, b| through(a).total_cmp(&through(b))) {
             Some(&(core, _)) if !cores.contains(&node) => {

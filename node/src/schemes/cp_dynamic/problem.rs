@@ -111,14 +111,6 @@ impl Problem {
         };
         self.items.iter().zip(holders).filter(|(_, held)| !held.is_empty()).map(of_item).sum()
     }
-
-    /// The cost a second of fetching everything from its producer.
-    pub fn cost_without_caches(&self) -> f64 {
-        let of_item = |item: &Item| -> f64 {
-            self.origins[item.origin].iter().zip(&item.demand).map(|(p, d)| p.cost * d).sum()
-        };
-        self.items.iter().map(of_item).sum()
-    }
 }
 
 #[cfg(test)]
@@ -167,7 +159,6 @@ mod tests {
         assert_eq!(problem.direct_savings(&vec![vec![2]]), 4.0 * 120.0);
         assert_eq!(problem.direct_savings(&vec![vec![CORE]]), 7.0 * 100.0);
         assert_eq!(problem.direct_savings(&vec![vec![CORE, 2]]), 3.0 * 100.0 + 4.0 * 120.0);
-        assert_eq!(problem.cost_without_caches(), 100.0 + 2.0 * 105.0 + 4.0 * 120.0);
     }
 
     #[test]

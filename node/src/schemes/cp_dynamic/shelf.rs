@@ -1,0 +1,49 @@
+//! Brings a cache into line with its plan, as the planned objects pass.
+
+use crate::tables::{Item, Store};
+use crate::wire::Name;
+use crate::{ObjectId, Set};
+
+/// Nothing is fetched ahead of a request, and nothing leaves before its room is needed.
+#[derive(Debug, Default)]
+pub(super) struct Shelf {
+    planned: Set<ObjectId>,
+    /// What is cached without being planned; the last goes first.
+    unplanned: Vec<Item>,
+}
+
+impl Shelf {
+    pub fn replan(&mut self, store: &Store, keep: Vec<ObjectId>) {
+        self.planned = keep.into_iter().collect();
+        let is_planned = |item: &Item| item.object().is_some_and(|object| self.is_planned(object));
+        self.unplanned = store.items().filter(|item| !is_planned(item)).collect();
+    }
+
+    pub fn is_planned(&self, object: ObjectId) -> bool {
+        self.planned.contains(&object)
+    }
+
+    /// Whether to store Data of this name. A planned object gets its room from unplanned ones,
+    /// which themselves enter only free room. Without a plan the eviction policy decides.
+    pub fn admit(&mut self, store: &mut Store, name: &Name) -> bool {
+        if self.planned.is_empty() {
+            return true;
+        }
+        let item @ Item::Object(object) = store.item(name) else { return false };
+        if store.contains(item) {
+            return true;
+        }
+        let (room, is_planned) = (store.room_for(item), self.is_planned(object));
+        while is_planned
+            && store.free() < room
+            && let Some(victim) = self.unplanned.pop()
+        {
+            store.remove(victim);
+        }
+        let admitted = room <= store.free() && store.reserve(object);
+        if admitted && !is_planned {
+            self.unplanned.push(item);
+        }
+        admitted
+    }
+}

@@ -1,0 +1,45 @@
+# CP-Dynamic's basic setting: a core and ten common routers, Zipf 0.8, 15% total cache.
+# The paper's 100,000 requests take 100 s here, and its videos are 10,000 times smaller.
+duration: 100s
+warmup: 20s
+strategy: cp-dynamic
+
+defaults:
+  node: {cache: 1%, granularity: object}
+  link: {bandwidth: 1Gbps, delay: 1ms}
+
+nodes:
+  server: {cache: 0}
+  core: {cache: 5%}
+  r1:
+  r2:
+  r3:
+  r4:
+  r5:
+  r6:
+  r7:
+  r8:
+  r9:
+  r10:
+links:
+  - {between: [core, server], delay: 20ms, cost: 100}
+  # An uplink's cost is in inverse proportion to its bandwidth.
+  - {between: [r1, core], bandwidth: 8Mbps, cost: 20, reverse: {bandwidth: 1Gbps}}
+  - {between: [r2, core], bandwidth: 10Mbps, cost: 16, reverse: {bandwidth: 1Gbps}}
+  - {between: [r3, core], bandwidth: 12.5Mbps, cost: 12.8, reverse: {bandwidth: 1Gbps}}
+  - {between: [r4, core], bandwidth: 16Mbps, cost: 10, reverse: {bandwidth: 1Gbps}}
+  - {between: [r5, core], bandwidth: 20Mbps, cost: 8, reverse: {bandwidth: 1Gbps}}
+  - {between: [r6, core], bandwidth: 20Mbps, cost: 8, reverse: {bandwidth: 1Gbps}}
+  - {between: [r7, core], bandwidth: 25Mbps, cost: 6.4, reverse: {bandwidth: 1Gbps}}
+  - {between: [r8, core], bandwidth: 25Mbps, cost: 6.4, reverse: {bandwidth: 1Gbps}}
+  - {between: [r9, core], bandwidth: 32Mbps, cost: 5, reverse: {bandwidth: 1Gbps}}
+  - {between: [r10, core], bandwidth: 32Mbps, cost: 5, reverse: {bandwidth: 1Gbps}}
+  - {between: [r1, r2], cost: 0}
+
+content:
+  - {prefix: /video, producers: [server], objects: 10000, object_size: [5KB, 20KB], chunk_size: 5KB}
+workload:
+  - consumers: [core, r1, r2, r3, r4, r5, r6, r7, r8, r9, r10]
+    prefix: /video
+    rate: 91/s
+    popularity: {zipf: 0.8}
