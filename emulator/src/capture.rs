@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use ccnemu_node::Time;
@@ -14,6 +15,7 @@ use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPa
 use pcap_file::pcapng::blocks::interface_description::{
     InterfaceDescriptionBlock, InterfaceDescriptionOption, InterfaceTsResolution,
 };
+use pcap_file::pcapng::blocks::opt_common::CommonOption;
 
 use crate::error::{Doing, Error, Result};
 use crate::results::file_name;
@@ -34,9 +36,11 @@ pub struct Recording<W: Write>(PcapNgWriter<W>);
 impl<W: Write> Recording<W> {
     pub fn new(out: W, end: PipeId, topology: &Topology) -> io::Result<Self> {
         let (here, there) = topology.ends(end);
-        let name = format!("{} to {}", topology.name(here), topology.name(there));
+        let names = [here, there].map(|node| topology.name(node));
+        let both = CommonOption::Comment(serde_json::json!(names).to_string().into());
         let options = vec![
-            InterfaceDescriptionOption::IfName(name.into()),
+            InterfaceDescriptionOption::IfName(names.join(" to ").into()),
+            InterfaceDescriptionOption::Common(both),
             InterfaceDescriptionOption::IfTsResol(InterfaceTsResolution::NANO),
         ];
         let interface =
@@ -60,6 +64,16 @@ impl<W: Write> Recording<W> {
     pub fn output(&mut self) -> &mut W {
         self.0.get_mut()
     }
+}
+
+/// The node that an interface of a `Recording` belongs to, and its neighbour.
+pub fn ends_of(interface: &InterfaceDescriptionBlock) -> Option<[Arc<str>; 2]> {
+    interface.options.iter().find_map(|option| match option {
+        InterfaceDescriptionOption::Common(CommonOption::Comment(both)) => {
+            serde_json::from_str(both).ok()
+        }
+        _ => None,
+    })
 }
 
 /// The link ends that `--capture` values name: both ends of each link.

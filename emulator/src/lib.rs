@@ -22,6 +22,7 @@
 
 mod capture;
 mod cli;
+mod dump;
 mod error;
 mod experiment;
 mod input;
@@ -32,6 +33,7 @@ mod report;
 mod results;
 mod scenario;
 mod sim;
+mod software;
 mod topology;
 mod trace;
 mod workload;

@@ -9,6 +9,8 @@ use ccnemu_node::internal::{
 use ccnemu_node::{Bandwidth, NodeId, Share, Span, Time};
 use petgraph::unionfind::UnionFind;
 
+use crate::results::Expectation;
+use crate::software::Software;
 use crate::workload::Class;
 
 pub struct Network {
@@ -25,6 +27,8 @@ pub struct Network {
     pub workloads: Vec<Class>,
     /// In order of time.
     pub events: Vec<Event>,
+    pub software: Software,
+    pub expectations: Vec<Expectation>,
     /// What the user should know before the run, a line each.
     pub notices: Vec<String>,
 }

@@ -1,5 +1,7 @@
 //! End-to-end tests of the built binary.
 
 mod baic;
+mod dump;
+mod expect;
 mod harness;
 mod icarus;

@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod dump;
 mod list;
 mod options;
 mod plan;
@@ -55,6 +56,10 @@ enum Command {
     Plan(plan::Plan),
     /// List the built-in scenarios and the strategies with their parameters
     List,
+    /// Print captured packets by name, or follow one request hop by hop
+    Dump(dump::Dump),
+    /// Print the Wireshark dissector for NDN and ccnemu's own fields
+    Dissector,
 }
 
 /// Runs the `ccnemu` command line with the strategies in `registry`.
@@ -73,6 +78,8 @@ pub fn main(registry: Registry) -> ExitCode {
         Command::Task(command) => command.execute(),
         Command::Check(command) => command.execute(&registry),
         Command::Plan(command) => command.execute(&registry),
+        Command::Dump(command) => command.execute(),
+        Command::Dissector => print(dump::DISSECTOR),
         Command::List => print(list::text(&registry)),
     };
     done.map_or_else(

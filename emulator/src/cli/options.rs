@@ -1,6 +1,8 @@
 //! The options that every command which reads a scenario shares.
 
-use ccnemu_node::Registry;
+use std::str::FromStr;
+
+use ccnemu_node::{Registry, UnitError};
 
 use crate::error::Result;
 use crate::network::Network;
@@ -33,4 +35,9 @@ impl ScenarioOptions {
         network.notices.iter().for_each(|notice| super::say(format_args!("note: {notice}")));
         Ok(network)
     }
+}
+
+/// Reads an option that has a unit.
+pub fn quantity<T: FromStr<Err = UnitError>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|UnitError { cause, remedy }| format!("{cause}; {remedy}"))
 }

@@ -10,7 +10,7 @@ use super::{print, say};
 use crate::capture::{self, Captures};
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::results::{Ending, Folder, Recorder, Stop, readable};
+use crate::results::{Ending, Folder, Recorder, Stop, enforce, readable};
 use crate::{interrupt, report, sim};
 
 #[derive(clap::Args)]
@@ -39,7 +39,9 @@ pub struct Sim {
 
 impl Sim {
     pub fn execute(&self, registry: &Registry) -> Result<()> {
-        let network = self.scenario.load(registry)?;
+        let mut network = self.scenario.load(registry)?;
+        let left_out = network.software.left_out();
+        network.notices.extend(left_out.inspect(|notice| say(format_args!("note: {notice}"))));
         self.output.record(&network, registry, "sim", |captures, recorder, progress| {
             sim::run(&network, registry, captures, recorder, progress)
         })
@@ -89,7 +91,7 @@ impl OutputOptions {
             ))?,
         }
         match stop {
-            Stop::Finished => Ok(()),
+            Stop::Finished => enforce(&network.expectations, &summary),
             Stop::Interrupted => Err(Error::running(
                 "the run was interrupted",
                 "the results so far are kept, marked incomplete",

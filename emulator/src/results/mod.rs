@@ -1,6 +1,7 @@
 //! The results folder. Both engines feed the same recorder, so their files mean the same.
 
 mod demand;
+mod expectations;
 mod fidelity;
 mod folder;
 mod host;
@@ -16,8 +17,10 @@ use ccnemu_node::internal::{Ended, NodeReport, Request};
 use ccnemu_node::{Registry, Time};
 use serde_json::Value as Json;
 
+pub use expectations::{Expectation, Wanted, enforce, figures};
 pub use fidelity::Fidelity;
 pub use folder::{Folder, file_name};
+pub use summary::blank_summary;
 pub use tables::quoted;
 pub use text::{count, readable};
 
@@ -132,7 +135,7 @@ impl<'a> Recorder<'a> {
             self.series.write(ending.time, &self.folder),
         ];
         ending.stop = steps.into_iter().fold(ending.stop, Stop::or_failure);
-        let summary = summary::build(engine, &self, &ending);
+        let summary = summary::build(engine, self.network, (&self.totals, &self.delays), &ending);
         let written = self.folder.write("summary.json", format!("{summary:#}\n"));
         let host = self.folder.write("host.json", format!("{:#}\n", self.stopwatch.report()));
         (summary, ending.stop.or_failure(written).or_failure(host))

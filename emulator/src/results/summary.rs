@@ -1,16 +1,40 @@
 //! `summary.json`. The manual's page on results defines each field.
 
 use ccnemu_node::internal::{Drops, Tally};
-use ccnemu_node::{Set, Span};
+use ccnemu_node::{Set, Span, Time};
+use hdrhistogram::Histogram;
 use serde_json::{Map, Value as Json, json};
 
-use super::{Ending, Recorder, Stop, ratio, tables};
+use super::{Ending, Fidelity, Stop, Totals, expectations, ratio, tables};
 use crate::link::Traffic;
 use crate::network::Network;
 use crate::scenario::caption;
 
-pub fn build(engine: &str, recorder: &Recorder, ending: &Ending) -> Json {
-    let Recorder { network, totals, .. } = recorder;
+/// The summary of a real-time run in which nothing happened: it has every figure but a scheme's.
+pub fn blank_summary(network: &Network) -> Json {
+    let nothing = Histogram::new(0).expect("no digits are a valid precision");
+    let ending = Ending {
+        stop: Stop::Finished,
+        time: Time::ZERO,
+        nodes: network.topology.nodes().map(|_| Default::default()).collect(),
+        pipes: network.topology.pipes().map(|_| Traffic::default()).collect(),
+        fidelity: Some(Fidelity {
+            lateness: nothing.clone(),
+            kernel_drops: 0,
+            dilation: 1.0,
+            load: 0.0,
+            faults: Vec::new(),
+        }),
+    };
+    build("run", network, (&Totals::default(), &nothing), &ending)
+}
+
+pub(super) fn build(
+    engine: &str,
+    network: &Network,
+    (totals, histogram): (&Totals, &Histogram<u64>),
+    ending: &Ending,
+) -> Json {
     let (topology, findings) = (&network.topology, tables::findings(ending));
     let mut work = Tally::default();
     ending.nodes.iter().for_each(|report| work += report.counters.measured);
@@ -24,7 +48,7 @@ pub fn build(engine: &str, recorder: &Recorder, ending: &Ending) -> Json {
     };
     let event = |event: &crate::network::Event| json!({"at_s": event.at.as_secs(), "what": caption(&event.change, topology)});
     let node = |(node, report)| (topology.name(node).into(), tables::node_figures(report).into());
-    json!({
+    let mut summary = json!({
         "format": 1,
         "name": network.name,
         "engine": engine,
@@ -49,7 +73,7 @@ pub fn build(engine: &str, recorder: &Recorder, ending: &Ending) -> Json {
         "server_load": ratio(work.produced as f64, totals.chunks),
         "corrupt_chunks": totals.corrupt,
         "retransmissions": totals.retransmissions,
-        "delay_ms": delays(recorder),
+        "delay_ms": delays(totals, histogram),
         "chunk_delay_ms": {"mean": totals.chunk_delay_ms()},
         "hops": {"mean": totals.mean_hops(), "reduction": totals.hop_reduction()},
         "interests_per_chunk": ratio(work.interests as f64, totals.chunks),
@@ -69,10 +93,12 @@ pub fn build(engine: &str, recorder: &Recorder, ending: &Ending) -> Json {
         "events": network.events.iter().map(event).collect::<Json>(),
         "nodes": topology.nodes().zip(&ending.nodes).map(node).collect::<Map<_, _>>(),
         "links": topology.pipes().map(|pipe| tables::link_row(network, ending, pipe)).collect::<Json>(),
-    })
+    });
+    summary["expectations"] = expectations::judge(&network.expectations, &summary);
+    summary
 }
 
-fn delays(Recorder { totals, delays, .. }: &Recorder) -> Json {
+fn delays(totals: &Totals, delays: &Histogram<u64>) -> Json {
     let at = |quantile| {
         let (least, most) = totals.extremes?;
         Some(Span(delays.value_at_quantile(quantile)).clamp(least, most).as_millis())

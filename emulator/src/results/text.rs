@@ -114,6 +114,9 @@ pub fn readable(summary: &Json) -> String {
         let is_whole = value.as_f64().is_some_and(|number| number.fract() == 0.0);
         line(&name.replace('_', " "), decimals(value, if is_whole { 0 } else { 3 }));
     }
+    let judged = || s["expectations"].as_array().into_iter().flatten();
+    let [met, missed] = [true, false].map(|met| judged().filter(|row| row["met"] == met).count());
+    line("expectations", nonzero(&serde_json::json!({"met": met, "missed": missed})));
     if !s["fidelity"].is_null() {
         line("fidelity", fidelity(&s["fidelity"]));
     }

@@ -8,6 +8,7 @@ mod content;
 mod directory;
 mod document;
 mod events;
+mod expect;
 mod experiment;
 mod graph;
 mod links;
@@ -18,6 +19,7 @@ mod ranges;
 mod read;
 mod resolved;
 mod selection;
+mod software;
 mod source;
 pub mod starter;
 mod synthetic;
@@ -49,11 +51,12 @@ const KEYS: &[&str] = &[
     "content",
     "workload",
     "events",
+    "expect",
     "experiment",
 ];
 
-fn top_keys() -> [&'static [&'static str]; 3] {
-    [KEYS, timing::KEYS, nodes::CHOICES]
+fn top_keys() -> [&'static [&'static str]; 4] {
+    [KEYS, timing::KEYS, nodes::CHOICES, software::KEYS]
 }
 
 /// Reads and checks the file or built-in scenario called `scenario`.
@@ -86,7 +89,9 @@ pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
     let events = events::read(top.list("events"), &skeleton)?;
     let timing = timing::read(&top, &workloads, &events)?;
     let context = nodes::Context { registry, topology: &skeleton, catalogue: &catalogue };
-    let nodes = nodes::read(&top, &defaults, &graph, &selector, &context)?;
+    let mut nodes = nodes::read(&top, &defaults, &graph, &selector, &context)?;
+    let context = software::Context { source, selector: &selector, catalogue: &catalogue };
+    let software = software::read(&top, &graph, &mut nodes.vertices, &context)?;
 
     let mut network = Network {
         name: top.read("name", Value::text)?.unwrap_or(&source.name).into(),
@@ -99,9 +104,12 @@ pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
         positions: nodes.positions,
         workloads,
         events,
+        software,
+        expectations: Vec::new(),
         notices: [notices, nodes.notices].concat(),
     };
     network.notices.extend(notices::about(&network));
     choice::check_schemes(&network, registry, top.get("strategy").map_or(top.place, |s| &s.place))?;
+    network.expectations = top.read("expect", |v| expect::read(v, &network))?.unwrap_or_default();
     Ok(network)
 }

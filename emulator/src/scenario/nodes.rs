@@ -64,7 +64,7 @@ pub fn read(
     let (configs, vertices, positions, notices) = Default::default();
     let mut nodes = Nodes { defaults: base.0.clone(), configs, vertices, positions, notices };
     for (id, (name, declared)) in context.topology.nodes().zip(&graph.nodes) {
-        let known = [SETTINGS, CHOICES, POSITION];
+        let known = [SETTINGS, CHOICES, POSITION, super::software::NODE_KEYS];
         let fields = declared.settings.map_or(Ok(Fields::none(top.place)), |s| s.fields(&known))?;
         let mut node = base.clone();
         context.adjust(&ranged.drawn(&[name]).fields(&[RANGED])?, &mut node)?;

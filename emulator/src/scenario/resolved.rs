@@ -6,7 +6,7 @@ use ccnemu_node::internal::PipeSettings;
 use ccnemu_node::{Registry, Span};
 use serde_json::{Map, Value as Json, json};
 
-use super::{content, events, links, nodes, workload};
+use super::{content, events, expect, links, nodes, software, workload};
 use crate::network::Network;
 
 pub fn resolved(network: &Network, registry: &Registry) -> String {
@@ -18,6 +18,7 @@ pub fn resolved(network: &Network, registry: &Registry) -> String {
     let describe_node = |(config, &position)| {
         let mut own = nodes::describe_own(config, position, &context);
         own.extend(differences(nodes::describe_config(config, &context), &node));
+        own.extend(software::describe_node(&network.software, config.id));
         (topology.name(config.id).to_owned(), Json::from(own))
     };
     let shared =
@@ -38,6 +39,9 @@ pub fn resolved(network: &Network, registry: &Registry) -> String {
         "content": catalogue.contents().iter().map(|c| content::describe(c, topology)).collect::<Json>(),
         "workload": network.workloads.iter().map(|w| workload::describe(w, topology, catalogue.contents())).collect::<Json>(),
         "events": network.events.iter().map(|event| events::describe(event, topology)).collect::<Json>(),
+        "workdir": software::describe_directory(&network.software),
+        "apps": software::describe_apps(&network.software, topology),
+        "expect": expect::describe(&network.expectations),
     }))
 }
 

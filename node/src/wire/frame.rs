@@ -14,7 +14,7 @@ const SHORTEST_PAYLOAD: usize = 46;
 /// The most that the LpPacket, its numbering and its Fragment element add to the header.
 const FRAGMENT_OVERHEAD: usize = 4 + 10 + 4 + 4 + 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Mac(pub [u8; 6]);
 
 impl Mac {

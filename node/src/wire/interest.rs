@@ -50,8 +50,22 @@ impl Interest {
 
     /// An Interest that carries `parameters`; their digest is appended to `name`.
     pub fn with_parameters(name: &WireName, nonce: u32, parameters: &[u8]) -> Self {
-        let mut tail = Vec::with_capacity(parameters.len() + 6);
-        tlv::put(&mut tail, tlv::PARAMETERS, parameters);
+        Self::with_tail(name, nonce, tlv::wrapped(tlv::PARAMETERS, parameters))
+    }
+
+    /// An Interest signed with DigestSha256 at `unix_ms`.
+    pub fn signed(name: &WireName, nonce: u32, unix_ms: u64) -> Self {
+        let mut info = tlv::wrapped(tlv::SIGNATURE_TYPE, &[0]);
+        tlv::put(&mut info, tlv::SIGNATURE_NONCE, &nonce.to_be_bytes());
+        tlv::put_number(&mut info, tlv::SIGNATURE_TIME, unix_ms);
+        let mut tail = tlv::wrapped(tlv::PARAMETERS, &[]);
+        tlv::put(&mut tail, tlv::INTEREST_SIGNATURE_INFO, &info);
+        let digest = Sha256::digest([name.bytes(), &tail].concat());
+        tlv::put(&mut tail, tlv::INTEREST_SIGNATURE_VALUE, &digest);
+        Self::with_tail(name, nonce, tail)
+    }
+
+    fn with_tail(name: &WireName, nonce: u32, tail: Vec<u8>) -> Self {
         let name = name.child(Component::PARAMETERS_DIGEST, &Sha256::digest(&tail));
         let opaque = Some(Arc::new(Opaque { hint: Vec::new(), tail }));
         Self { opaque, ..Self::new(Name::Other(name), nonce) }

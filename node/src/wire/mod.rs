@@ -4,6 +4,7 @@ mod data;
 mod frame;
 mod interest;
 mod link;
+pub mod management;
 mod name;
 mod reassembly;
 mod tags;

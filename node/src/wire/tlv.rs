@@ -19,6 +19,10 @@ pub const FORWARDING_HINT: u64 = 30;
 pub const CAN_BE_PREFIX: u64 = 33;
 pub const HOP_LIMIT: u64 = 34;
 pub const PARAMETERS: u64 = 36;
+pub const SIGNATURE_NONCE: u64 = 38;
+pub const SIGNATURE_TIME: u64 = 40;
+pub const INTEREST_SIGNATURE_INFO: u64 = 44;
+pub const INTEREST_SIGNATURE_VALUE: u64 = 46;
 
 /// One element, borrowed from a packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,6 +150,13 @@ pub fn put_header(out: &mut Vec<u8>, kind: u64, length: usize) {
 pub fn put(out: &mut Vec<u8>, kind: u64, value: &[u8]) {
     put_header(out, kind, value.len());
     out.extend_from_slice(value);
+}
+
+/// One element on its own.
+pub fn wrapped(kind: u64, value: &[u8]) -> Vec<u8> {
+    let mut element = Vec::with_capacity(size(kind, value.len()));
+    put(&mut element, kind, value);
+    element
 }
 
 pub fn put_number(out: &mut Vec<u8>, kind: u64, number: u64) {

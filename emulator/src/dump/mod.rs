@@ -1,0 +1,9 @@
+//! Reads captures back as NDN packets, to list them by name or follow one request.
+
+mod files;
+mod follow;
+mod sighting;
+
+pub use files::{files_at, scan};
+pub use follow::{Quest, follow};
+pub use sighting::{Sighting, Skipped};

@@ -1,0 +1,110 @@
+//! Holds a summary against the scenario's `expect` section.
+
+use std::fmt;
+
+use serde_json::{Map, Value as Json, json};
+
+use crate::error::{Error, Place, Result};
+
+#[derive(Clone, Debug)]
+pub struct Expectation {
+    /// A key of `figures`.
+    pub metric: String,
+    pub wanted: Wanted,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub enum Wanted {
+    /// A word or a flag.
+    Exactly(Json),
+    /// The least and the most, both included.
+    Between(Option<f64>, Option<f64>),
+}
+
+impl Wanted {
+    fn allows(&self, value: &Json) -> bool {
+        match self {
+            Self::Exactly(wanted) => value == wanted,
+            Self::Between(min, max) => value.as_f64().is_some_and(|value| {
+                min.is_none_or(|min| value >= min) && max.is_none_or(|max| value <= max)
+            }),
+        }
+    }
+}
+
+impl fmt::Display for Wanted {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Exactly(Json::String(word)) => f.write_str(word),
+            Self::Exactly(value) => write!(f, "{value}"),
+            Self::Between(Some(min), Some(max)) if min == max => write!(f, "{min}"),
+            Self::Between(Some(min), Some(max)) => write!(f, "from {min} to {max}"),
+            Self::Between(Some(min), None) => write!(f, "at least {min}"),
+            Self::Between(None, Some(max)) => write!(f, "at most {max}"),
+            Self::Between(None, None) => f.write_str("any number"),
+        }
+    }
+}
+
+/// Every single value of a summary under its dotted path; a link's is `links.FROM.TO.FIELD`.
+pub fn figures(summary: &Json) -> Map<String, Json> {
+    fn collect(path: &str, value: &Json, all: &mut Map<String, Json>) {
+        match value {
+            Json::Object(fields) => {
+                fields
+                    .iter()
+                    .for_each(|(key, value)| collect(&format!("{path}.{key}"), value, all));
+            }
+            Json::Array(rows) => {
+                for row in rows {
+                    if let (Some(from), Some(to)) = (row["from"].as_str(), row["to"].as_str()) {
+                        collect(&format!("{path}.{from}.{to}"), row, all);
+                    }
+                }
+            }
+            _ => _ = all.insert(path.into(), value.clone()),
+        }
+    }
+    let mut all = Map::new();
+    summary
+        .as_object()
+        .into_iter()
+        .flatten()
+        .for_each(|(key, value)| collect(key, value, &mut all));
+    all
+}
+
+/// A row for each expectation. `met` is null for fidelity in virtual time, which has none.
+pub(super) fn judge(expectations: &[Expectation], summary: &Json) -> Json {
+    let figures = if expectations.is_empty() { Map::new() } else { figures(summary) };
+    let row = |Expectation { metric, wanted, .. }: &Expectation| {
+        let value = figures.get(metric).unwrap_or(&Json::Null);
+        let applies = !(metric.starts_with("fidelity.") && summary["fidelity"].is_null());
+        let met = applies.then(|| wanted.allows(value));
+        json!({"metric": metric, "expected": wanted.to_string(), "value": value, "met": met})
+    };
+    expectations.iter().map(row).collect()
+}
+
+/// Fails if the summary records an expectation as missed.
+pub fn enforce(expectations: &[Expectation], summary: &Json) -> Result<()> {
+    let rows = expectations.iter().zip(summary["expectations"].as_array().into_iter().flatten());
+    let line = |(Expectation { metric, wanted, place }, row): (&Expectation, &Json)| {
+        let found = match &row["value"] {
+            Json::Null => "has no value".into(),
+            Json::String(word) => format!("is {word}"),
+            value => format!("is {value}"),
+        };
+        format!("\n  {place}: `{metric}` {found}; expected {wanted}")
+    };
+    let missed: Vec<_> = rows.filter(|(_, row)| row["met"] == false).map(line).collect();
+    if missed.is_empty() {
+        return Ok(());
+    }
+    let (count, all) = (missed.len(), expectations.len());
+    Err(Error::running(
+        format!("the run missed {count} of {all} under `expect`:{}", missed.concat()),
+        "",
+    ))
+}
