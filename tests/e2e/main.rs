@@ -5,3 +5,4 @@ mod dump;
 mod expect;
 mod harness;
 mod icarus;
+mod rscb;
