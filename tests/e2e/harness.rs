@@ -121,9 +121,13 @@ impl Results {
     }
 
     pub fn csv(&self, name: &str) -> Vec<Row> {
-        let mut reader = csv::Reader::from_path(self.folder.join(name)).unwrap();
-        reader.deserialize().map(Result::unwrap).collect()
+        rows(&self.folder.join(name))
     }
+}
+
+/// The rows of a CSV file.
+pub fn rows(path: &Path) -> Vec<Row> {
+    csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect()
 }
 
 #[track_caller]

@@ -1,8 +1,12 @@
 //! End-to-end tests of the built binary.
 
 mod baic;
+mod browser;
+mod compare;
 mod dump;
 mod expect;
 mod harness;
 mod icarus;
+mod report;
 mod rscb;
+mod slurm;
