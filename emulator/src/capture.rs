@@ -31,7 +31,11 @@ pub enum Direction {
 }
 
 /// A pcapng stream of the interface that sends into one pipe.
-pub struct Recording<W: Write>(PcapNgWriter<W>);
+pub struct Recording<W: Write> {
+    writer: PcapNgWriter<W>,
+    /// Stamps never go backwards, even in a run that has fallen behind.
+    latest: Time,
+}
 
 impl<W: Write> Recording<W> {
     pub fn new(out: W, end: PipeId, topology: &Topology) -> io::Result<Self> {
@@ -47,22 +51,23 @@ impl<W: Write> Recording<W> {
             InterfaceDescriptionBlock { linktype: DataLink::ETHERNET, snaplen: 1 << 18, options };
         let mut writer = PcapNgWriter::new(out).map_err(io::Error::other)?;
         writer.write_pcapng_block(interface).map_err(io::Error::other)?;
-        Ok(Self(writer))
+        Ok(Self { writer, latest: Time::ZERO })
     }
 
     pub fn write(&mut self, time: Time, direction: Direction, frame: &[u8]) -> io::Result<()> {
+        self.latest = self.latest.max(time);
         let block = EnhancedPacketBlock {
             interface_id: 0,
-            timestamp: Duration::from_nanos(time.0),
+            timestamp: Duration::from_nanos(self.latest.0),
             original_len: frame.len() as u32,
             data: frame.into(),
             options: vec![EnhancedPacketOption::Flags(direction as u32)],
         };
-        self.0.write_pcapng_block(block).map(drop).map_err(io::Error::other)
+        self.writer.write_pcapng_block(block).map(drop).map_err(io::Error::other)
     }
 
     pub fn output(&mut self) -> &mut W {
-        self.0.get_mut()
+        self.writer.get_mut()
     }
 }
 

@@ -29,6 +29,7 @@ mod input;
 mod interrupt;
 mod link;
 mod network;
+mod realtime;
 mod report;
 mod results;
 mod scenario;

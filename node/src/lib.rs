@@ -10,6 +10,7 @@ mod control;
 mod counters;
 mod forwarder;
 mod ids;
+mod process;
 mod random;
 mod schemes;
 mod strategy;
@@ -38,6 +39,7 @@ pub mod internal {
     pub use crate::config::*;
     pub use crate::counters::*;
     pub use crate::forwarder::{Job, Node, Outbox};
+    pub use crate::process::*;
     pub use crate::random::scramble;
     pub use crate::strategy::{Choice, Demand, Entry, ParameterKind, Planning, Role, Setting};
     pub use crate::tables::Origin;

@@ -2,6 +2,7 @@
 
 mod check;
 mod compare;
+mod doctor;
 mod dump;
 mod list;
 mod options;
@@ -17,6 +18,7 @@ use ccnemu_node::Registry;
 use clap::{Parser, Subcommand};
 
 use crate::error::{Doing, Result};
+use crate::realtime::NODE_COMMAND;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,6 +43,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a scenario as real processes on shaped TAP links
+    Run(run::Run),
     /// Run a scenario in deterministic virtual time
     Sim(run::Sim),
     /// Run variants × varied keys × seeds, and compare them in a table and a report
@@ -60,27 +64,23 @@ enum Command {
     Dump(dump::Dump),
     /// Print the Wireshark dissector for NDN and ccnemu's own fields
     Dissector,
+    /// Check that this host can run networks in real time
+    Doctor,
 }
 
 /// Runs the `ccnemu` command line with the strategies in `registry`.
 ///
 /// Call it first thing in `main`, before any thread starts: node processes re-execute the program.
 pub fn main(registry: Registry) -> ExitCode {
-    let Arguments { command, verbose } = Arguments::parse();
-    if verbose {
-        let log = tracing_subscriber::fmt().with_writer(std::io::stderr).without_time();
-        log.with_target(false).with_max_level(tracing::Level::DEBUG).init();
-    }
-    let done = match command {
-        Command::Sim(command) => command.execute(&registry),
-        Command::Compare(command) => command.execute(&registry),
-        Command::Report(command) => command.execute(),
-        Command::Task(command) => command.execute(),
-        Command::Check(command) => command.execute(&registry),
-        Command::Plan(command) => command.execute(&registry),
-        Command::Dump(command) => command.execute(),
-        Command::Dissector => print(dump::DISSECTOR),
-        Command::List => print(list::text(&registry)),
+    let arguments: Vec<_> = std::env::args_os().collect();
+    // A node does without the parser, whose memory a thousand processes would each pay for.
+    let done = match arguments.as_slice() {
+        [_, command, name, options @ ..] if command == NODE_COMMAND => {
+            start_log(!options.is_empty());
+            let served = ccnemu_node::internal::serve(&registry);
+            served.doing(format_args!("run node `{}`", name.display()))
+        }
+        _ => execute(Arguments::parse(), registry),
     };
     done.map_or_else(
         |error| {
@@ -89,6 +89,30 @@ pub fn main(registry: Registry) -> ExitCode {
         },
         |()| ExitCode::SUCCESS,
     )
+}
+
+fn start_log(verbose: bool) {
+    if verbose {
+        let log = tracing_subscriber::fmt().with_writer(std::io::stderr).without_time();
+        log.with_target(false).with_max_level(tracing::Level::DEBUG).init();
+    }
+}
+
+fn execute(Arguments { command, verbose }: Arguments, registry: Registry) -> Result<()> {
+    start_log(verbose);
+    match command {
+        Command::Run(command) => command.execute(&registry),
+        Command::Doctor => doctor::execute(),
+        Command::Sim(command) => command.execute(&registry),
+        Command::Compare(command) => command.execute(&registry),
+        Command::Report(command) => command.execute(),
+        Command::Task(command) => command.execute(),
+        Command::Dump(command) => command.execute(),
+        Command::Dissector => print(dump::DISSECTOR),
+        Command::Check(command) => command.execute(&registry),
+        Command::Plan(command) => command.execute(&registry),
+        Command::List => print(list::text(&registry)),
+    }
 }
 
 /// Writes results to standard output. A reader that has gone away is no failure.

@@ -11,7 +11,7 @@ use crate::capture::{self, Captures};
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::results::{Ending, Folder, Recorder, Stop, enforce, readable};
-use crate::{interrupt, report, sim};
+use crate::{interrupt, realtime, report, sim};
 
 #[derive(clap::Args)]
 struct OutputOptions {
@@ -44,6 +44,34 @@ impl Sim {
         network.notices.extend(left_out.inspect(|notice| say(format_args!("note: {notice}"))));
         self.output.record(&network, registry, "sim", |captures, recorder, progress| {
             sim::run(&network, registry, captures, recorder, progress)
+        })
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Run {
+    #[command(flatten)]
+    scenario: ScenarioOptions,
+    #[command(flatten)]
+    output: OutputOptions,
+    /// Slow the emulated clock K times, so that a small host keeps up
+    #[arg(long, value_name = "K", default_value = "1", value_parser = dilation)]
+    dilate: f64,
+}
+
+pub fn dilation(text: &str) -> Result<f64, String> {
+    let factor =
+        ccnemu_node::decimal(text).ok().filter(|factor| (0.01..=10_000.0).contains(factor));
+    factor.ok_or_else(|| "write a number from 0.01 to 10000, such as 4".into())
+}
+
+impl Run {
+    pub fn execute(&self, registry: &Registry) -> Result<()> {
+        let network = self.scenario.load(registry)?;
+        realtime::host::check(&network.topology)?;
+        realtime::sandbox::enter()?;
+        self.output.record(&network, registry, "run", |captures, recorder, progress| {
+            realtime::run(&network, (registry, self.dilate), captures, recorder, progress)
         })
     }
 }

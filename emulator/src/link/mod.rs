@@ -3,6 +3,7 @@
 //! It is pure, and both engines use it. Frames never overtake each other on the wire, but control
 //! frames leave the queue first.
 
+mod schedule;
 mod traffic;
 
 use std::collections::VecDeque;
@@ -10,6 +11,7 @@ use std::collections::VecDeque;
 use ccnemu_node::internal::{Class, PipeId, PipeSettings, QueueLimit};
 use ccnemu_node::{Random, Span, Time};
 
+pub use schedule::Schedule;
 pub use traffic::Traffic;
 
 use crate::network::{Adjustment, Network};
@@ -112,6 +114,10 @@ impl<T> Pipe<T> {
         } else {
             self.waiting_bytes += u64::from(label.length);
             self.waiting.push_back(frame);
+        }
+        if self.on_wire.is_empty() {
+            // In real time a frame can be offered as of a moment before the last arrival.
+            self.advance(self.busy_until);
         }
         !lost
     }

@@ -1,5 +1,6 @@
 //! Whether a real-time run kept up with its model.
 
+use ccnemu_node::Span;
 use hdrhistogram::Histogram;
 use serde_json::{Value as Json, json};
 
@@ -12,19 +13,17 @@ const TAIL: f64 = 20.0;
 const STALL: f64 = 250_000.0;
 
 pub struct Fidelity {
-    /// Of every frame, request and timer, in emulated microseconds.
+    /// Of every packet and request, in emulated microseconds.
     pub lateness: Histogram<u64>,
     /// Frames that the kernel dropped outside the model.
     pub kernel_drops: u64,
     pub dilation: f64,
-    /// Processor time over the time that the host's cores had to give.
-    pub load: f64,
     /// Other reasons not to trust the run.
     pub faults: Vec<String>,
 }
 
 impl Fidelity {
-    pub(super) fn describe(&self, mean_delay_ms: Option<f64>) -> Json {
+    pub(super) fn describe(&self, mean_delay_ms: Option<f64>, length: Span) -> Json {
         let tolerance =
             (mean_delay_ms.unwrap_or(0.0) * 1e3 * SHARE_OF_DELAY).clamp(TOLERANCE.0, TOLERANCE.1);
         let (mean, tail, most) =
@@ -49,16 +48,15 @@ impl Fidelity {
             "lateness_us": {"mean": mean, "p50": self.lateness.value_at_quantile(0.5), "p99": tail, "max": most},
             "kernel_drops": self.kernel_drops,
             "dilation": self.dilation,
-            "suggested_dilation": (!reasons.is_empty()).then(|| (self.dilation * self.slowdown(excess)).ceil()),
+            "suggested_dilation": (!reasons.is_empty()).then(|| (self.dilation * self.slowdown(excess, length)).ceil()),
             "reasons": reasons,
         })
     }
 
     /// Lateness from noise shrinks in proportion to the dilation. Lateness from a backlog vanishes
-    /// once the work fits, so on a busy host it overstates the need by far.
-    fn slowdown(&self, excess: f64) -> f64 {
-        let needed =
-            if self.load > 0.4 { 4.0 * excess.max(1.0).sqrt().sqrt() } else { 1.5 * excess };
-        needed.clamp(2.0, 100.0)
+    /// once the work fits, so there the measure is how much longer the work took than the run.
+    fn slowdown(&self, excess: f64, length: Span) -> f64 {
+        let overload = 1.0 + self.lateness.max() as f64 / 1e6 / length.as_secs().max(0.1);
+        (2.0 * excess).clamp(2.0, 8.0 * overload)
     }
 }

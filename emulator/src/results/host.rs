@@ -14,7 +14,7 @@ pub struct Stopwatch {
 }
 
 /// The processor time of this process and of the children that it has waited for.
-pub fn cpu_seconds() -> f64 {
+fn cpu_seconds() -> f64 {
     let usages = [UsageWho::RUSAGE_SELF, UsageWho::RUSAGE_CHILDREN].into_iter().flat_map(getrusage);
     usages
         .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6)

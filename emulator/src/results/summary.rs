@@ -88,7 +88,7 @@ pub(super) fn build(
         "drops": drops(ending),
         "cost": cost(network, ending, totals.baseline_cost),
         "scheme": findings.metrics.iter().map(|(name, m)| (name.clone(), json!(m.value()))).collect::<Map<_, _>>(),
-        "fidelity": ending.fidelity.as_ref().map(|fidelity| fidelity.describe(totals.delay_ms())),
+        "fidelity": ending.fidelity.as_ref().map(|fidelity| fidelity.describe(totals.delay_ms(), network.timing.length)),
         "notes": problem.iter().chain(&network.notices).chain(&findings.notes).collect::<Vec<&String>>(),
         "events": network.events.iter().map(event).collect::<Json>(),
         "nodes": topology.nodes().zip(&ending.nodes).map(node).collect::<Map<_, _>>(),

@@ -1,7 +1,5 @@
 //! The nodes, the links between them, and the queue of what happens next.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use ccnemu_node::internal::{
@@ -11,7 +9,7 @@ use ccnemu_node::{FaceId, NodeId, Registry, Time};
 
 use crate::capture::{Captures, Direction};
 use crate::error::{Error, Result};
-use crate::link::{Label, Pipe, Traffic};
+use crate::link::{Label, Pipe, Schedule, Traffic};
 use crate::network::{Change, Network};
 
 /// What travels in place of a frame.
@@ -29,35 +27,6 @@ struct Wire {
     framer: Option<Box<Framer>>,
 }
 
-/// The times at which links and nodes want attention. Each is a source, the links numbered first.
-struct Queue {
-    /// The time in the high half and the source in the low.
-    heap: BinaryHeap<Reverse<u128>>,
-    /// The time of each source's valid entry; any other entry of its is stale.
-    armed: Vec<Time>,
-}
-
-impl Queue {
-    #[inline]
-    fn arm(&mut self, source: usize, time: Time) {
-        if time < self.armed[source] {
-            self.armed[source] = time;
-            self.heap.push(Reverse(u128::from(time.0) << 64 | source as u128));
-        }
-    }
-
-    /// Takes the first entry, which may be stale.
-    #[inline]
-    fn pop(&mut self) -> Option<(Time, usize)> {
-        let Reverse(entry) = self.heap.pop()?;
-        let (time, source) = (Time((entry >> 64) as u64), entry as u64 as usize);
-        (self.armed[source] == time).then(|| {
-            self.armed[source] = Time::NEVER;
-            (time, source)
-        })
-    }
-}
-
 pub struct Fabric {
     pub now: Time,
     pub ended: Vec<Ended>,
@@ -66,7 +35,8 @@ pub struct Fabric {
     routes: Arc<Routes>,
     nodes: Vec<Node>,
     wires: Vec<Wire>,
-    queue: Queue,
+    /// Its sources are the pipes, and after them the nodes.
+    queue: Schedule,
 }
 
 impl Fabric {
@@ -88,8 +58,7 @@ impl Fabric {
             }
         };
         let wires: Vec<_> = topology.pipes().map(wire).collect();
-        let queue =
-            Queue { heap: BinaryHeap::new(), armed: vec![Time::NEVER; wires.len() + nodes.len()] };
+        let queue = Schedule::new(wires.len() + nodes.len());
         let (world, (now, ended)) = (Arc::clone(routes.world()), Default::default());
         let mut fabric = Self { now, ended, captures, world, routes, nodes, wires, queue };
         fabric.input_all(Time::ZERO, Node::start)?;
@@ -98,7 +67,7 @@ impl Fabric {
 
     #[inline]
     pub fn next_time(&self) -> Time {
-        self.queue.heap.peek().map_or(Time::NEVER, |Reverse(entry)| Time((entry >> 64) as u64))
+        self.queue.next_time()
     }
 
     /// Handles the first entry of the queue.
@@ -202,7 +171,7 @@ impl Fabric {
 
     /// Lets the frames that are still inside the links arrive, with the nodes no longer listening.
     pub fn empty_links(&mut self) -> Result<()> {
-        while !self.queue.heap.is_empty() {
+        while self.queue.next_time() < Time::NEVER {
             if let Some((time, wire)) =
                 self.queue.pop().filter(|&(_, source)| source < self.wires.len())
             {

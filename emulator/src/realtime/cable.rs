@@ -1,0 +1,123 @@
+//! One thread's share of the links: it reads frames from TAPs, holds them in the link model, and
+//! writes them to the TAP at the other end.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsRawFd;
+
+use bytes::{Bytes, BytesMut};
+use ccnemu_node::Time;
+use ccnemu_node::internal::{Clock, Glance, Lateness, PipeId};
+
+use super::tapping::{Sighting, Watcher};
+use crate::capture::Direction;
+use crate::link::{Label, Pipe, Schedule};
+
+const LONGEST_FRAME: usize = 65_536 + 64;
+/// Frames are read end to end into blocks of this size, so that none is allocated or copied.
+const BLOCK: usize = 256 << 10;
+/// Frames moved in one direction before the other gets a turn.
+const BATCH: usize = 64;
+
+/// One end of a link: its TAP, and the pipe that carries what the node sends there.
+pub struct End {
+    pub id: PipeId,
+    pub tap: File,
+    pub pipe: Pipe<(BytesMut, Glance)>,
+    pub watchers: Vec<Watcher>,
+}
+
+impl End {
+    fn show(&mut self, time: Time, direction: Direction, frame: &[u8]) {
+        let end = self.id;
+        self.watchers.retain(|watcher| {
+            watcher.show(Sighting { time, end, direction, frame: Bytes::copy_from_slice(frame) })
+        });
+    }
+}
+
+pub struct Cable {
+    /// The two ends of each link are neighbours here, at an even and the next odd position.
+    pub ends: Vec<End>,
+    /// Of frames that carry no stamp, which their receiver therefore cannot judge.
+    pub lateness: Lateness,
+    pub kernel_drops: u64,
+    schedule: Schedule,
+    block: BytesMut,
+    warmup: Time,
+}
+
+impl Cable {
+    pub fn new(ends: Vec<End>, warmup: Time) -> Self {
+        let (schedule, (lateness, kernel_drops, block)) =
+            (Schedule::new(ends.len()), Default::default());
+        Self { ends, lateness, kernel_drops, schedule, block, warmup }
+    }
+
+    pub fn deadline(&self) -> Time {
+        self.schedule.next_time()
+    }
+
+    /// Takes the frames that wait in the TAP of end `at`.
+    pub fn collect(&mut self, at: usize, clock: &Clock) -> io::Result<()> {
+        let end = &mut self.ends[at];
+        for _ in 0..BATCH {
+            let Some(frame) = read_frame(&end.tap, &mut self.block)? else { break };
+            let (now, glance) = (clock.now(), Glance::at(&frame));
+            let sent = glance.stamp.map_or(now, |stamp| stamp.before(now));
+            let measured = glance.measured.unwrap_or(now >= self.warmup);
+            end.show(sent, Direction::Sent, &frame);
+            let label = Label {
+                length: frame.len() as u32,
+                class: glance.class,
+                measured,
+                last: glance.last,
+            };
+            end.pipe.offer(sent, label, (frame, glance));
+        }
+        self.schedule.arm(at, end.pipe.deadline());
+        Ok(())
+    }
+
+    /// Hands over frames that have arrived.
+    pub fn deliver(&mut self, clock: &Clock) {
+        let now = clock.now();
+        let mut budget = 4 * BATCH;
+        while self.deadline() <= now && budget > 0 {
+            let Some((_, from)) = self.schedule.pop() else { continue };
+            for _ in 0..BATCH {
+                let Some((due, (mut frame, glance))) = self.ends[from].pipe.arrival(now) else {
+                    break;
+                };
+                glance.restamp(&mut frame, due);
+                let to = &mut self.ends[from ^ 1];
+                self.kernel_drops += u64::from(to.tap.write(&frame).is_err());
+                to.show(due, Direction::Received, &frame);
+                if glance.stamp.is_none() {
+                    self.lateness.record(due, clock.now());
+                }
+                budget = budget.saturating_sub(1);
+            }
+            self.schedule.arm(from, self.ends[from].pipe.deadline());
+        }
+    }
+}
+
+#[allow(unsafe_code)]
+fn read_frame(tap: &File, block: &mut BytesMut) -> io::Result<Option<BytesMut>> {
+    if block.capacity() < LONGEST_FRAME && !block.try_reclaim(LONGEST_FRAME) {
+        *block = BytesMut::with_capacity(BLOCK);
+    }
+    let room = block.spare_capacity_mut();
+    // SAFETY: the kernel writes no more than the room that it is told of.
+    let read = unsafe { libc::read(tap.as_raw_fd(), room.as_mut_ptr().cast(), room.len()) };
+    match nix::errno::Errno::result(read) {
+        Err(nix::errno::Errno::EAGAIN | nix::errno::Errno::EINTR) => Ok(None),
+        read => {
+            let length = (read? as usize).min(room.len());
+            // SAFETY: `block` was empty, and the kernel has filled in this many bytes.
+            unsafe { block.set_len(length) };
+            Ok(Some(block.split()))
+        }
+    }
+}

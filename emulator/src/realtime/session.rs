@@ -1,0 +1,255 @@
+//! A network that is up: feeds it requests and events, and gathers what the nodes report.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ccnemu_node::internal::{Clock, Command, Farewell, Outcome, Report, Routes};
+use ccnemu_node::{NodeId, Time};
+
+use super::cabling::Cabling;
+use super::fleet::Fleet;
+use super::poller::Poller;
+use crate::error::{Doing, Result};
+use crate::interrupt;
+use crate::network::{Change, Network};
+use crate::results::{Ending, Fidelity, Recorder, Stop};
+use crate::workload::Requests;
+
+/// Requests go to their nodes this long before they start, so that this thread's timing is no issue.
+const LOOKAHEAD: Duration = Duration::from_millis(400);
+const TICK: Duration = Duration::from_millis(100);
+/// With this many requests open, new ones are held back, which bounds memory under overload.
+const MOST_OPEN: u64 = 1_000_000;
+const MOST_AT_ONCE: usize = 20_000;
+/// How long a node may take to answer, once the run is waiting for it.
+const PATIENCE: Duration = Duration::from_secs(5);
+/// How long stray frames get to leave the links after the last request has ended.
+const SETTLING: Duration = Duration::from_secs(3);
+
+pub struct Session<'a, 'n> {
+    network: &'n Network,
+    routes: Arc<Routes>,
+    clock: Clock,
+    // The TAPs close first: while the nodes live, the kernel is not busy removing their devices.
+    cabling: Cabling,
+    fleet: Fleet<'n>,
+    poller: Poller,
+    requests: Requests<'n>,
+    recorder: &'a mut Recorder<'n>,
+    events_done: usize,
+    /// The start of the present row of the time series.
+    row: Time,
+    /// What each node has reported so far.
+    farewells: Vec<Farewell>,
+    /// The nodes that owe an answer, and when one last came or was asked for.
+    awaited: BTreeSet<NodeId>,
+    last_answer: Instant,
+    /// Whether only a farewell counts as an answer.
+    is_finishing: bool,
+}
+
+impl<'a, 'n> Session<'a, 'n> {
+    pub fn new(
+        network: &'n Network,
+        routes: Arc<Routes>,
+        clock: Clock,
+        (fleet, cabling, poller): (Fleet<'n>, Cabling, Poller),
+        recorder: &'a mut Recorder<'n>,
+    ) -> Result<Self> {
+        Ok(Self {
+            network,
+            routes,
+            clock,
+            cabling,
+            fleet,
+            poller,
+            requests: Requests::new(network)?,
+            recorder,
+            events_done: 0,
+            row: Time::ZERO,
+            farewells: network.nodes.iter().map(|_| Farewell::default()).collect(),
+            awaited: BTreeSet::new(),
+            last_answer: Instant::now(),
+            is_finishing: false,
+        })
+    }
+
+    pub fn run(&mut self, progress: &mut dyn FnMut(Time, &Recorder)) -> Result<Stop> {
+        let timing = self.network.timing;
+        loop {
+            let now = self.clock.now();
+            let next_event = self.apply_events(now)?;
+            self.feed(now)?;
+            self.sample(now);
+            self.cabling.check()?;
+            progress(now, self.recorder);
+            let is_idle = self.recorder.open() == 0 && self.requests.next_start() == Time::NEVER;
+            if interrupt::requested() {
+                return Ok(Stop::Interrupted);
+            } else if now >= timing.end() && (is_idle || now >= timing.end() + timing.drain) {
+                return Ok(Stop::Finished);
+            } else if now >= timing.end() {
+                self.check_liveness()?;
+            }
+            let horizon = now + self.clock.emulated(LOOKAHEAD / 2);
+            let is_behind =
+                self.requests.next_start() < horizon && self.recorder.open() < MOST_OPEN;
+            let ends =
+                [timing.end(), timing.end() + timing.drain].into_iter().filter(|&end| end > now);
+            let wake = ends.fold(next_event.min(self.row + timing.interval), Time::min);
+            self.listen(if is_behind { Duration::ZERO } else { self.clock.until(wake).min(TICK) })?;
+        }
+    }
+
+    /// Applies the scenario's events that are due, and says when the next one is.
+    fn apply_events(&mut self, now: Time) -> Result<Time> {
+        while let Some(event) = self.network.events.get(self.events_done) {
+            if event.at > now {
+                return Ok(event.at);
+            }
+            self.events_done += 1;
+            self.apply(event.at, &event.change)?;
+        }
+        Ok(Time::NEVER)
+    }
+
+    fn apply(&mut self, at: Time, change: &Change) -> Result<()> {
+        for (pipe, adjustment) in change.adjustments() {
+            self.cabling.with(pipe, |end| end.pipe.adjust(at, &adjustment));
+        }
+        let Some(outages) = change.outages_after(self.routes.outages()) else { return Ok(()) };
+        self.routes = Arc::new(Routes::new(Arc::clone(self.routes.world()), outages.clone()));
+        for pipe in self.network.topology.pipes() {
+            self.cabling.with(pipe, |end| end.pipe.set_up(at, self.routes.is_up(pipe)));
+        }
+        self.fleet.broadcast(&Command::Outages(outages))
+    }
+
+    /// Hands out requests in batches: nothing until one is due soon, and then all within reach.
+    fn feed(&mut self, now: Time) -> Result<()> {
+        let reach = self.clock.emulated(LOOKAHEAD);
+        if self.requests.next_start() > now + reach - reach / 4 {
+            return Ok(());
+        }
+        let mut batches: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for _ in 0..MOST_AT_ONCE.min(MOST_OPEN.saturating_sub(self.recorder.open()) as usize) {
+            let Some(request) = self.requests.pop(now + reach)? else { break };
+            self.recorder.issued(request);
+            batches.entry(request.node).or_default().push(request);
+        }
+        batches
+            .into_iter()
+            .try_for_each(|(node, batch)| self.fleet.send(node, &Command::Requests(batch)))
+    }
+
+    fn sample(&mut self, now: Time) {
+        let interval = self.network.timing.interval;
+        if now >= self.row + interval {
+            self.recorder.series.add_traffic(self.row, &self.cabling.traffic());
+            self.row = Time(now.0 - now.0 % interval.0);
+        }
+    }
+
+    /// Sends every node a command that it must answer.
+    fn ask_all(&mut self, command: &Command) -> Result<()> {
+        let sent = self.fleet.broadcast(command);
+        self.awaited =
+            self.network.topology.nodes().filter(|&node| self.fleet.is_alive(node)).collect();
+        self.last_answer = Instant::now();
+        sent
+    }
+
+    /// A run that is draining must not wait for ever on a node that has been stopped.
+    fn check_liveness(&mut self) -> Result<()> {
+        match self.awaited.first() {
+            Some(&node) if self.last_answer.elapsed() > PATIENCE => {
+                Err(self.fleet.unresponsive(node))
+            }
+            None if self.last_answer.elapsed() > PATIENCE / 5 => self.ask_all(&Command::Ping),
+            _ => Ok(()),
+        }
+    }
+
+    /// Waits up to `timeout`, and takes in what the nodes have to say.
+    fn listen(&mut self, timeout: Duration) -> Result<()> {
+        let ready: Vec<_> = self.poller.wait(timeout).doing("wait for the nodes")?.collect();
+        ready.into_iter().map(|token| self.hear(NodeId(token as u32))).fold(Ok(()), Result::and)
+    }
+
+    /// Reads all that there is, even after a failure, since the poller reports only changes.
+    fn hear(&mut self, node: NodeId) -> Result<()> {
+        let mut heard = Ok(());
+        while let Some(report) = self.fleet.receive(node)? {
+            heard = heard.and(self.take(node, report));
+        }
+        heard.and(self.fleet.flush(node))
+    }
+
+    fn take(&mut self, node: NodeId, report: Report) -> Result<()> {
+        match report {
+            Report::Ended(requests) => {
+                let record = |ended| self.recorder.ended(ended).and(self.requests.ended(ended));
+                return requests.iter().map(record).fold(Ok(()), Result::and);
+            }
+            Report::Sample(time, counters) => {
+                let before =
+                    std::mem::replace(&mut self.farewells[node.index()].report.counters, *counters);
+                let mut work = counters.total();
+                work -= before.total();
+                self.recorder.series.add_work(time, work);
+            }
+            Report::Farewell(farewell) => {
+                self.farewells[node.index()] = *farewell;
+                self.answered(node);
+            }
+            Report::Pong if !self.is_finishing => self.answered(node),
+            Report::Pong | Report::Ready => {}
+        }
+        Ok(())
+    }
+
+    fn answered(&mut self, node: NodeId) {
+        self.awaited.remove(&node);
+        self.last_answer = Instant::now();
+    }
+
+    /// Gathers the results from every node that can still give them, and takes the network down.
+    pub fn finish(mut self, stop: Stop, dilation: f64) -> Ending {
+        let time = self.clock.now();
+        self.recorder.stopwatch.stopped();
+        let is_drained = matches!(stop, Stop::Finished) && self.recorder.open() == 0;
+        let outcome =
+            if matches!(stop, Stop::Finished) { Outcome::Abandoned } else { Outcome::Unfinished };
+        self.is_finishing = true;
+        let mut stop = stop.or_failure(self.ask_all(&Command::Finish(outcome)));
+        while let Some(&node) = self.awaited.first() {
+            let is_late = self.last_answer.elapsed() > PATIENCE;
+            stop = stop.or_failure(if is_late {
+                Err(self.fleet.unresponsive(node))
+            } else {
+                self.listen(TICK)
+            });
+            self.awaited.retain(|&node| self.fleet.is_alive(node));
+        }
+        let settled = Instant::now() + SETTLING.mul_f64(dilation);
+        while is_drained && !self.cabling.is_empty() && Instant::now() < settled {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+
+        let pipes = self.cabling.traffic();
+        self.recorder.series.add_traffic(self.row, &pipes);
+        let (mut lateness, mut kernel_drops) = self.cabling.shortfall();
+        for farewell in &self.farewells {
+            lateness.add(&farewell.lateness);
+            kernel_drops += farewell.kernel_drops;
+        }
+        let silent = self.network.topology.nodes().filter(|&node| !self.fleet.is_alive(node));
+        let faults = silent
+            .map(|node| format!("node `{}` gave no final report", self.network.topology.name(node)))
+            .collect();
+        let fidelity = Fidelity { lateness: lateness.0, kernel_drops, dilation, faults };
+        let nodes = self.farewells.into_iter().map(|farewell| farewell.report).collect();
+        Ending { stop, time, nodes, pipes, fidelity: Some(fidelity) }
+    }
+}

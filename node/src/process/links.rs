@@ -1,0 +1,118 @@
+//! A node's link faces: frames to packets and back.
+
+use std::io;
+
+use nix::net::if_::if_nametoindex;
+
+use super::interface_name;
+use super::socket::{BATCH, PacketSocket};
+use crate::wire::{Fragment, Framer, Malformed, Packet, Reassembler, ethernet_payload};
+use crate::world::World;
+use crate::{FaceId, Map, NodeId, Time};
+
+struct Interface {
+    index: u32,
+    framer: Framer,
+    reassembler: Reassembler,
+}
+
+/// A packet, and when it was due to arrive if its sender said so.
+pub struct Arrival {
+    pub face: FaceId,
+    pub packet: Packet,
+    pub due: Option<Time>,
+}
+
+pub struct Links {
+    interfaces: Vec<Interface>,
+    faces: Map<u32, FaceId>,
+    /// Frames as bytes, and each one's interface and length.
+    incoming: (Vec<u8>, Vec<(u32, usize)>),
+    outgoing: (Vec<u8>, Vec<(u32, usize)>),
+    scratch: Vec<u8>,
+    refused: u64,
+}
+
+impl Links {
+    pub fn new(node: NodeId, world: &World) -> io::Result<Self> {
+        let (mut interfaces, mut faces, mut longest) = (Vec::new(), Map::default(), 0);
+        for (face, link) in (0..).map(FaceId).zip(world.topology.faces(node)) {
+            let index = if_nametoindex(interface_name(face).as_str())?;
+            let mtu = |pipe| world.topology.settings(pipe).mtu as usize;
+            longest = longest.max(mtu(link.pipe.reverse()));
+            faces.insert(index, face);
+            let framer = Framer::new(link.pipe, mtu(link.pipe));
+            interfaces.push(Interface { index, framer, reassembler: Reassembler::default() });
+        }
+        let incoming = (vec![0; BATCH * (longest + 64)], Vec::new());
+        Ok(Self {
+            interfaces,
+            faces,
+            incoming,
+            outgoing: Default::default(),
+            scratch: Vec::new(),
+            refused: 0,
+        })
+    }
+
+    /// Reads a batch of frames, and says how many there are.
+    pub fn read(&mut self, socket: &PacketSocket) -> io::Result<usize> {
+        self.incoming.1.clear();
+        socket.receive(&mut self.incoming.0, &mut self.incoming.1)?;
+        Ok(self.incoming.1.len())
+    }
+
+    /// The packet that frame `at` of the batch completes.
+    pub fn decode(
+        &mut self,
+        at: usize,
+        now: Time,
+        world: &World,
+    ) -> Result<Option<Arrival>, Malformed> {
+        let (space, (interface, length)) = (&self.incoming.0, self.incoming.1[at]);
+        let Some(&face) = self.faces.get(&interface) else { return Ok(None) };
+        let payload = ethernet_payload(&space[at * (space.len() / BATCH)..][..length]);
+        let fragment = Fragment::decode(payload.ok_or(Malformed("not an NDN frame"))?)?;
+        let Some(whole) = self.interfaces[face.index()].reassembler.push(fragment)? else {
+            return Ok(None);
+        };
+        let mut packet = Packet::decode(&whole.bytes, &whole.header, &world.catalogue)?;
+        let due = whole.header.trail.map(|(_, stamp)| stamp.before(now));
+        if due.is_none() {
+            packet.tags_mut().measured = now >= world.warmup;
+        }
+        Ok(Some(Arrival { face, packet, due }))
+    }
+
+    /// Queues a packet that was due to leave at `due`.
+    pub fn queue(&mut self, face: FaceId, packet: &Packet, due: Time, world: &World) {
+        let Some(Interface { index, framer, .. }) = self.interfaces.get_mut(face.index()) else {
+            return;
+        };
+        let (bytes, frames) = &mut self.outgoing;
+        framer.frames((packet, due), &world.catalogue, (&mut self.scratch, bytes), |length| {
+            frames.push((*index, length))
+        });
+    }
+
+    pub fn is_batch_full(&self) -> bool {
+        self.outgoing.1.len() >= BATCH
+    }
+
+    pub fn flush(&mut self, socket: &PacketSocket) {
+        if !self.outgoing.1.is_empty() {
+            self.refused += socket.send(&self.outgoing.0, &self.outgoing.1);
+            self.outgoing.0.clear();
+            self.outgoing.1.clear();
+        }
+    }
+
+    /// Frames lost between this process and the link model, in either direction.
+    pub fn kernel_drops(&self, socket: &PacketSocket) -> u64 {
+        // After an interface's name come eight receive columns; the fourth of the rest is drops.
+        let table = std::fs::read_to_string("/proc/self/net/dev").unwrap_or_default();
+        let dropped =
+            |row: &str| row.split_once(':')?.1.split_whitespace().nth(11)?.parse::<u64>().ok();
+        table.lines().filter_map(dropped).sum::<u64>().max(self.refused) + socket.overflowed()
+    }
+}

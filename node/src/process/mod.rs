@@ -1,0 +1,36 @@
+//! The thin shell that makes a node a process: sockets, a clock and threads for jobs.
+
+mod clock;
+mod links;
+mod protocol;
+mod shell;
+mod socket;
+
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+
+pub use clock::{Clock, Lateness, sharpen_timers};
+pub use protocol::{Channel, Command, Farewell, Report, Setup, interface_name};
+
+use crate::Registry;
+
+/// Runs as a node until the emulator, whose socket is standard input, has done with it.
+pub fn serve(registry: &Registry) -> io::Result<()> {
+    // A job that panics on its thread must take the node down, not leave it waiting.
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report_panic(panic);
+        std::process::exit(101);
+    }));
+    sharpen_timers();
+    let channel = Channel::new(UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?));
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_io()
+        .max_io_events_per_tick(16)
+        .build()?;
+    match runtime.block_on(shell::run(channel, registry)) {
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(()),
+        ended => ended,
+    }
+}

@@ -1,0 +1,282 @@
+//! The event loop of a node process.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
+use serde::de::DeserializeOwned;
+use tokio::io::Interest;
+use tokio::sync::mpsc;
+
+use super::links::{Arrival, Links};
+use super::socket::{BATCH, PacketSocket, Readiness, readiness};
+use super::{Channel, Clock, Command, Farewell, Lateness, Report, Setup};
+use crate::apps::{Ended, Outcome, Request};
+use crate::counters::Counters;
+use crate::forwarder::{Job, Node};
+use crate::strategy::JobResult;
+use crate::world::{Outages, Routes, World};
+use crate::{Registry, Span, Time};
+
+/// A frame leaves stamped with the time at which its cause was due, and the link takes the host's
+/// latency out of its own delay. No more than this is made up.
+const MOST_CAUGHT_UP: Span = Span::millis(5);
+/// Ended requests are reported together, this often.
+const REPORTING: Duration = Duration::from_millis(50);
+
+/// The channel to the emulator, which can be waited on.
+struct Control {
+    ready: Readiness,
+    channel: Channel,
+}
+
+impl Control {
+    async fn receive<T: DeserializeOwned>(&mut self) -> io::Result<T> {
+        loop {
+            let mut ready = self.ready.readable().await?;
+            match self.channel.receive()? {
+                Some(message) => return Ok(message),
+                None => ready.clear_ready(),
+            }
+        }
+    }
+
+    async fn flush(&mut self) -> io::Result<()> {
+        while self.channel.backlog() > 0 {
+            let mut ready = self.ready.writable().await?;
+            self.channel.flush()?;
+            if self.channel.backlog() > 0 {
+                ready.clear_ready();
+            }
+        }
+        Ok(())
+    }
+}
+
+/// tokio's own timers tick in milliseconds, which is too coarse.
+struct Alarm {
+    ready: Readiness,
+    timer: TimerFd,
+    armed: Time,
+}
+
+impl Alarm {
+    fn new() -> io::Result<Self> {
+        let timer = TimerFd::new(
+            ClockId::CLOCK_MONOTONIC,
+            TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC,
+        )?;
+        let ready = readiness(&timer, Interest::READABLE)?;
+        Ok(Self { ready, timer, armed: Time::NEVER })
+    }
+
+    /// Waits until `time`, or an earlier time that it was asked for before.
+    async fn ring(&mut self, time: Time, clock: &Clock) -> io::Result<()> {
+        if time < self.armed {
+            let expiry = Expiration::OneShot(clock.instant(time).into());
+            self.timer.set(expiry, TimerSetTimeFlags::TFD_TIMER_ABSTIME)?;
+            self.armed = time;
+        }
+        self.ready.readable().await?.clear_ready();
+        self.armed = Time::NEVER;
+        Ok(())
+    }
+}
+
+struct Shell {
+    node: Node,
+    world: Arc<World>,
+    clock: Clock,
+    socket: PacketSocket,
+    links: Links,
+    control: Control,
+    jobs: mpsc::UnboundedSender<(u64, JobResult)>,
+    requests: BTreeMap<(Time, u64), Request>,
+    /// Ended requests not yet reported, and when to report them.
+    ended: (Vec<Ended>, Time),
+    interval: Span,
+    /// The start of the present interval, and the counters as last reported.
+    sampled: (Time, Counters),
+    lateness: Lateness,
+}
+
+pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()> {
+    let ready = readiness(&channel, Interest::READABLE | Interest::WRITABLE)?;
+    let mut control = Control { ready, channel };
+    let world = Arc::new(control.receive::<World>().await?);
+    let Setup { config, interval } = control.receive().await?;
+    let routes = Arc::new(Routes::new(Arc::clone(&world), Outages::default()));
+    let node = Node::new(&config, routes, registry)
+        .map_err(|name| io::Error::other(format!("unknown strategy `{name}`")))?;
+    let (socket, links) = (PacketSocket::open()?, Links::new(config.id, &world)?);
+    let frames = readiness(&socket, Interest::READABLE)?;
+    let (mut alarm, (jobs, mut results)) = (Alarm::new()?, mpsc::unbounded_channel());
+    control.channel.queue(&Report::Ready);
+    control.flush().await?;
+    let Command::Start(clock) = control.receive().await? else { return Ok(()) };
+
+    let (requests, sampled, lateness) = Default::default();
+    let ended = (Vec::new(), Time::NEVER);
+    let mut shell = Shell {
+        node,
+        world,
+        clock,
+        socket,
+        links,
+        control,
+        jobs,
+        requests,
+        ended,
+        interval,
+        sampled,
+        lateness,
+    };
+    shell.give(Time::ZERO, Time::ZERO, Node::start);
+    loop {
+        shell.links.flush(&shell.socket);
+        shell.control.flush().await?;
+        let deadline = shell.deadline();
+        tokio::select! {
+            biased;
+            rung = alarm.ring(deadline, &clock) => rung.map(|()| shell.catch_up())?,
+            command = shell.control.receive() => match command? {
+                Command::Finish(outcome) => return shell.finish(outcome).await,
+                command => shell.obey(command),
+            },
+            Some((ticket, result)) = results.recv() => shell.node.job_done(ticket, result),
+            ready = frames.readable() => match shell.receive_frames()? {
+                // A flood must not keep the runtime from noticing the other sources.
+                BATCH => tokio::task::yield_now().await,
+                _ => ready?.clear_ready(),
+            },
+        }
+    }
+}
+
+impl Shell {
+    fn deadline(&self) -> Time {
+        let request = self.requests.first_key_value().map_or(Time::NEVER, |((start, _), _)| *start);
+        self.node.deadline().min(request).min(self.ended.1)
+    }
+
+    /// Gives the node an input that was due at `due`, and carries out what it asks for.
+    fn give(&mut self, due: Time, now: Time, input: impl FnOnce(&mut Node)) {
+        if now >= self.sampled.0 + self.interval {
+            self.sample();
+            self.sampled.0 = Time(now.0 - now.0 % self.interval.0);
+        }
+        input(&mut self.node);
+        let outbox = self.node.outbox();
+        for (face, packet) in outbox.packets.drain(..) {
+            self.links.queue(face, &packet, due.max(now - MOST_CAUGHT_UP), &self.world);
+            if self.links.is_batch_full() {
+                self.links.flush(&self.socket);
+            }
+        }
+        for ended in outbox.ended.drain(..) {
+            let wait =
+                if ended.request.awaited { Span::ZERO } else { self.clock.emulated(REPORTING) };
+            self.ended.1 = self.ended.1.min(now + wait);
+            self.ended.0.push(ended);
+        }
+        outbox.jobs.drain(..).for_each(|job| start_job(job, self.jobs.clone()));
+    }
+
+    fn sample(&mut self) {
+        let counters = *self.node.counters();
+        if std::mem::replace(&mut self.sampled.1, counters) != counters {
+            self.control.channel.queue(&Report::Sample(self.sampled.0, counters.into()));
+        }
+    }
+
+    fn report_ended(&mut self) {
+        let (ended, _) = std::mem::replace(&mut self.ended, (Vec::new(), Time::NEVER));
+        self.control.channel.queue(&Report::Ended(ended));
+    }
+
+    fn receive_frames(&mut self) -> io::Result<usize> {
+        let count = self.links.read(&self.socket)?;
+        for at in 0..count {
+            let now = self.clock.now();
+            match self.links.decode(at, now, &self.world) {
+                Ok(Some(Arrival { face, packet, due })) => {
+                    due.into_iter().for_each(|due| self.lateness.record(due, now));
+                    self.give(due.unwrap_or(now), now, |node| node.receive(now, face, packet));
+                }
+                Ok(None) => {}
+                Err(why) => {
+                    tracing::debug!("dropped: {why}");
+                    self.node.malformed();
+                }
+            }
+        }
+        Ok(count)
+    }
+
+    /// Does what is due. A backlog of requests is taken a batch at a time, between frames.
+    fn catch_up(&mut self) {
+        let now = self.clock.now();
+        for _ in 0..BATCH {
+            let Some(request) = self.requests.first_entry().filter(|first| first.key().0 <= now)
+            else {
+                break;
+            };
+            let request = request.remove();
+            self.lateness.record(request.start, now);
+            self.give(request.start, now, |node| node.request(now, request));
+        }
+        if self.node.deadline() <= now {
+            self.give(self.node.deadline(), now, |node| node.wake(now));
+        }
+        if self.ended.1 <= now {
+            self.report_ended();
+        }
+    }
+
+    fn obey(&mut self, command: Command) {
+        let now = self.clock.now();
+        match command {
+            Command::Requests(requests) => {
+                self.requests.extend(
+                    requests.into_iter().map(|request| ((request.start, request.id), request)),
+                );
+            }
+            Command::Outages(outages) => {
+                let routes = Arc::new(Routes::new(Arc::clone(&self.world), outages));
+                self.give(now, now, |node| node.set_routes(now, routes));
+            }
+            Command::Ping => self.control.channel.queue(&Report::Pong),
+            Command::Start(_) | Command::Finish(_) => {}
+        }
+    }
+
+    /// Reports, then lingers so that the namespace outlives its devices' descriptors.
+    async fn finish(mut self, outcome: Outcome) -> io::Result<()> {
+        let now = self.clock.now();
+        self.give(now, now, |node| node.give_up(now, outcome));
+        self.report_ended();
+        self.sample();
+        let (report, kernel_drops) = (self.node.report(), self.links.kernel_drops(&self.socket));
+        let farewell = Farewell { report, lateness: self.lateness, kernel_drops };
+        self.control.channel.queue(&Report::Farewell(farewell.into()));
+        self.control.flush().await?;
+        loop {
+            self.control.receive::<Command>().await?;
+        }
+    }
+}
+
+fn start_job(Job { ticket, work }: Job, results: mpsc::UnboundedSender<(u64, JobResult)>) {
+    std::thread::spawn(move || {
+        yield_to_forwarding();
+        _ = results.send((ticket, work()));
+    });
+}
+
+#[allow(unsafe_code)]
+fn yield_to_forwarding() {
+    // SAFETY: the call takes no pointers. On Linux it affects only this thread and its children.
+    unsafe { libc::nice(10) };
+}

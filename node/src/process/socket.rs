@@ -1,0 +1,149 @@
+//! One packet socket for all of a node's interfaces, read and written in batches.
+
+#![allow(unsafe_code)]
+
+use std::io;
+use std::mem::zeroed;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
+
+use nix::errno::Errno;
+use nix::sys::socket::{setsockopt, sockopt};
+use tokio::io::Interest;
+use tokio::io::unix::AsyncFd;
+
+use crate::wire::ETHERTYPE;
+
+pub const BATCH: usize = 32;
+/// The kernel charges only for what is queued.
+const BUFFER: usize = 16 << 20;
+
+pub struct PacketSocket(OwnedFd);
+
+impl AsFd for PacketSocket {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+/// Tells the runtime when a descriptor is ready.
+pub type Readiness = AsyncFd<OwnedFd>;
+
+pub fn readiness(source: impl AsFd, interest: Interest) -> io::Result<Readiness> {
+    let copy = source.as_fd().try_clone_to_owned()?;
+    // SAFETY: the `AsyncFd` owns its copy of the descriptor, which so stays open and unchanged.
+    Ok(unsafe { AsyncFd::register_with_interest(copy, interest) }?)
+}
+
+/// The arguments of `recvmmsg` and `sendmmsg`.
+struct Vectors {
+    addresses: [libc::sockaddr_ll; BATCH],
+    buffers: [libc::iovec; BATCH],
+    headers: [libc::mmsghdr; BATCH],
+}
+
+impl Vectors {
+    fn new() -> Self {
+        // SAFETY: these are C structures of integers and pointers, for which zero is valid.
+        unsafe { zeroed() }
+    }
+
+    /// The header points into `self`, which must not move until the system call is over.
+    fn set(&mut self, at: usize, interface: u32, (start, length): (*mut u8, usize)) {
+        self.addresses[at].sll_family = libc::AF_PACKET as u16;
+        self.addresses[at].sll_protocol = ETHERTYPE.to_be();
+        self.addresses[at].sll_ifindex = interface as i32;
+        self.buffers[at] = libc::iovec { iov_base: start.cast(), iov_len: length };
+        let header = &mut self.headers[at].msg_hdr;
+        header.msg_name = self.addresses.as_mut_ptr().wrapping_add(at).cast();
+        header.msg_namelen = size_of::<libc::sockaddr_ll>() as u32;
+        (header.msg_iov, header.msg_iovlen) = (self.buffers.as_mut_ptr().wrapping_add(at), 1);
+    }
+}
+
+impl PacketSocket {
+    pub fn open() -> io::Result<Self> {
+        let kind = libc::SOCK_RAW | libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC;
+        // SAFETY: the call takes no pointers, and nothing else owns the descriptor that it returns.
+        let socket = unsafe {
+            OwnedFd::from_raw_fd(Errno::result(libc::socket(
+                libc::AF_PACKET,
+                kind,
+                ETHERTYPE.to_be().into(),
+            ))?)
+        };
+        // Only real root may exceed the host's limits.
+        setsockopt(&socket, sockopt::RcvBufForce, &BUFFER)
+            .or_else(|_| setsockopt(&socket, sockopt::RcvBuf, &BUFFER))?;
+        setsockopt(&socket, sockopt::SndBufForce, &BUFFER)
+            .or_else(|_| setsockopt(&socket, sockopt::SndBuf, &BUFFER))?;
+        Ok(Self(socket))
+    }
+
+    /// Fills `BATCH` equal slots of `space`, and adds each frame's interface and length to `frames`.
+    pub fn receive(&self, space: &mut [u8], frames: &mut Vec<(u32, usize)>) -> io::Result<()> {
+        let (mut vectors, slot) = (Vectors::new(), space.len() / BATCH);
+        for (at, buffer) in space.chunks_exact_mut(slot).take(BATCH).enumerate() {
+            vectors.set(at, 0, (buffer.as_mut_ptr(), slot));
+        }
+        // SAFETY: each header points to an address in `vectors` and a slot of `space`, all of which
+        // outlive the call and are not otherwise in use.
+        let count = unsafe {
+            libc::recvmmsg(
+                self.0.as_raw_fd(),
+                vectors.headers.as_mut_ptr(),
+                BATCH as _,
+                0,
+                std::ptr::null_mut(),
+            )
+        };
+        let count = match Errno::result(count) {
+            Err(Errno::EAGAIN | Errno::EINTR | Errno::ENETDOWN) => 0,
+            count => count? as usize,
+        };
+        let frame = |at: usize| {
+            (vectors.addresses[at].sll_ifindex as u32, vectors.headers[at].msg_len as usize)
+        };
+        frames.extend((0..count).map(frame));
+        Ok(())
+    }
+
+    /// Sends the frames that lie end to end in `bytes`, and counts those that the kernel refused.
+    pub fn send(&self, mut bytes: &[u8], frames: &[(u32, usize)]) -> u64 {
+        let (mut vectors, mut refused) = (Vectors::new(), 0);
+        for batch in frames.chunks(BATCH) {
+            for (at, &(interface, length)) in batch.iter().enumerate() {
+                let frame;
+                (frame, bytes) = bytes.split_at(length);
+                vectors.set(at, interface, (frame.as_ptr().cast_mut(), length));
+            }
+            let mut done = 0;
+            while done < batch.len() {
+                let (headers, count) = (vectors.headers[done..].as_mut_ptr(), batch.len() - done);
+                // SAFETY: these headers point to addresses in `vectors` and to parts of `bytes`,
+                // which the kernel only reads.
+                let sent = unsafe { libc::sendmmsg(self.0.as_raw_fd(), headers, count as _, 0) };
+                refused += u64::from(sent < 1);
+                done += sent.max(1) as usize;
+            }
+        }
+        refused
+    }
+
+    /// The frames dropped since the last call because the socket's buffer was full.
+    pub fn overflowed(&self) -> u64 {
+        let mut statistics = libc::tpacket_stats { tp_packets: 0, tp_drops: 0 };
+        let mut size = size_of_val(&statistics) as libc::socklen_t;
+        // SAFETY: the kernel writes at most `size` bytes, which is the size of `statistics`.
+        unsafe {
+            let out = (&raw mut statistics).cast();
+            libc::getsockopt(
+                self.0.as_raw_fd(),
+                libc::SOL_PACKET,
+                libc::PACKET_STATISTICS,
+                out,
+                &mut size,
+            );
+        }
+        statistics.tp_drops.into()
+    }
+}
