@@ -1,0 +1,196 @@
+//! One node's share of the virtual plane: VIP counters (equation 1), backpressure forwarding
+//! (equations 2 and 3) and max-weight caching (equation 5).
+//!
+//! VIPs are measured in bytes, as in the paper's footnote 7, so objects may differ in size.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::ranking::{Ranking, density};
+use crate::{ByteSize, FaceId, Map, ObjectId, Set};
+
+/// What the virtual plane has to know about an object.
+pub(super) trait Terrain {
+    fn size(&self, object: ObjectId) -> ByteSize;
+    /// The cost bias of sending `object` through `face`, or `None` if the link is not in L^k.
+    fn bias(&self, face: FaceId, object: ObjectId) -> Option<i64>;
+}
+
+/// VIPs sent to a neighbour in one slot: the paper's ν.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Transfer {
+    pub face: FaceId,
+    pub object: ObjectId,
+    pub vips: u64,
+}
+
+#[derive(Default)]
+struct Neighbour {
+    counts: Map<ObjectId, u64>,
+    /// The positive backpressure weights of the objects that have VIPs here.
+    weights: Ranking,
+}
+
+/// The counters of one node, and its view of its neighbours'.
+#[derive(Default)]
+pub(super) struct Plane {
+    /// V, without its zeros.
+    counts: Map<ObjectId, u64>,
+    by_density: Ranking,
+    /// This slot's requests and VIPs from neighbours.
+    arrivals: BTreeMap<ObjectId, u64>,
+    /// The objects with s = 1.
+    cached: Set<ObjectId>,
+    /// Those of them that may have VIPs left.
+    draining: BTreeSet<ObjectId>,
+    neighbours: Vec<Neighbour>,
+    changed: BTreeSet<ObjectId>,
+}
+
+impl Plane {
+    pub fn new(links: usize) -> Plane {
+        Plane { neighbours: (0..links).map(|_| Neighbour::default()).collect(), ..Plane::default() }
+    }
+
+    pub fn count(&self, object: ObjectId) -> u64 {
+        self.counts.get(&object).copied().unwrap_or(0)
+    }
+
+    /// All VIPs queued here.
+    pub fn backlog(&self) -> u64 {
+        self.counts.values().fold(0, |sum, &count| sum.saturating_add(count))
+    }
+
+    /// Whether another slot would change nothing.
+    pub fn is_settled(&self) -> bool {
+        self.arrivals.is_empty()
+            && self.draining.is_empty()
+            && self.neighbours.iter().all(|n| n.weights.ascending().next().is_none())
+    }
+
+    /// Adds VIPs that count from the end of this slot. An object's source must not call this.
+    pub fn arrive(&mut self, object: ObjectId, vips: u64) {
+        let arrived = self.arrivals.entry(object).or_default();
+        *arrived = arrived.saturating_add(vips);
+    }
+
+    /// Learns the counter of the neighbour behind `face`.
+    pub fn hear(&mut self, face: FaceId, object: ObjectId, count: u64, terrain: &impl Terrain) {
+        let counts = &mut self.neighbours[face.index()].counts;
+        let old = if count == 0 { counts.remove(&object) } else { counts.insert(object, count) };
+        if old.unwrap_or(0) != count {
+            self.weigh(face, object, terrain);
+        }
+    }
+
+    /// Makes this node a sink for `object`, or no longer one.
+    pub fn set_cached(&mut self, object: ObjectId, cached: bool) {
+        if cached {
+            self.cached.insert(object);
+            self.draining.insert(object);
+        } else {
+            self.cached.remove(&object);
+            self.draining.remove(&object);
+        }
+    }
+
+    /// Equation 5: caches the objects with the highest counts while `fits` finds room for them.
+    pub fn cache_max_weight(&mut self, mut fits: impl FnMut(ObjectId) -> bool) {
+        let best_first = self.by_density.ascending().rev().map(|(_, object)| object);
+        self.draining = best_first.take_while(|&object| fits(object)).collect();
+        self.cached = self.draining.iter().copied().collect();
+    }
+
+    /// Equations 2 and 3: each link spends its capacity on the object of greatest weight, and with
+    /// `fill` what is left on the next ones. Where links want the same VIPs, the heavier gets them.
+    pub fn backpressure(
+        &mut self,
+        capacities: &[u64],
+        fill: bool,
+        terrain: &impl Terrain,
+    ) -> Vec<Transfer> {
+        let mut faces: Vec<usize> = (0..self.neighbours.len()).collect();
+        faces.sort_by_key(|&face| {
+            Reverse(self.neighbours[face].weights.ascending().next_back().map(|(w, _)| w))
+        });
+        let mut left = BTreeMap::new();
+        let mut transfers = Vec::new();
+        for face in faces {
+            let heaviest_first = self.neighbours[face].weights.ascending().rev();
+            let mut room = capacities[face];
+            for (_, object) in heaviest_first.take(if fill { usize::MAX } else { 1 }) {
+                let left = left.entry(object).or_insert_with(|| self.count(object));
+                let vips = room.min(*left);
+                if vips > 0 {
+                    transfers.push(Transfer { face: FaceId(face as u32), object, vips });
+                }
+                *left -= vips;
+                room -= vips;
+                if room == 0 {
+                    break;
+                }
+            }
+        }
+        left.into_iter().for_each(|(object, count)| self.set_count(object, count, terrain));
+        transfers
+    }
+
+    /// The rest of equation 1: adds the slot's arrivals, and takes `read` off each cached object.
+    pub fn end_slot(&mut self, read: u64, terrain: &impl Terrain) {
+        let mut arrivals = std::mem::take(&mut self.arrivals);
+        for object in std::mem::take(&mut self.draining) {
+            arrivals.entry(object).or_default();
+        }
+        for (object, vips) in arrivals {
+            let mut count = self.count(object).saturating_add(vips);
+            if self.cached.contains(&object) {
+                count = count.saturating_sub(read);
+                self.draining.extend((count > 0).then_some(object));
+            }
+            self.set_count(object, count, terrain);
+        }
+    }
+
+    /// The objects whose counters moved since the last call.
+    pub fn take_changed(&mut self) -> BTreeSet<ObjectId> {
+        std::mem::take(&mut self.changed)
+    }
+
+    /// Weighs everything again, after the routes changed.
+    pub fn reweigh(&mut self, terrain: &impl Terrain) {
+        for object in self.counts.keys().copied().collect::<Vec<_>>() {
+            self.weigh_on_every_link(object, terrain);
+        }
+    }
+
+    fn set_count(&mut self, object: ObjectId, count: u64, terrain: &impl Terrain) {
+        let counts = &mut self.counts;
+        let old = if count == 0 { counts.remove(&object) } else { counts.insert(object, count) };
+        if old.unwrap_or(0) != count {
+            self.by_density.set(object, (count > 0).then(|| density(count, terrain.size(object))));
+            self.weigh_on_every_link(object, terrain);
+            self.changed.insert(object);
+        }
+    }
+
+    fn weigh_on_every_link(&mut self, object: ObjectId, terrain: &impl Terrain) {
+        for face in 0..self.neighbours.len() {
+            self.weigh(FaceId(face as u32), object, terrain);
+        }
+    }
+
+    /// Equation 3 with the cost bias of section 5.3.
+    fn weigh(&mut self, face: FaceId, object: ObjectId, terrain: &impl Terrain) {
+        let here = self.count(object);
+        let neighbour = &mut self.neighbours[face.index()];
+        let bias = if here > 0 { terrain.bias(face, object) } else { None };
+        let weight = bias.map(|bias| {
+            let there = neighbour.counts.get(&object).copied().unwrap_or(0);
+            here.saturating_add_signed(bias).saturating_sub(there)
+        });
+        neighbour.weights.set(object, weight.filter(|&weight| weight > 0));
+    }
+}
+
+#[cfg(test)]
+mod tests;
