@@ -10,3 +10,4 @@ mod icarus;
 mod report;
 mod rscb;
 mod slurm;
+mod vip;

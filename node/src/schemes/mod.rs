@@ -4,6 +4,7 @@ mod baic;
 mod cp_dynamic;
 mod nccm;
 mod rscb;
+mod vip;
 
 use crate::strategy::Registry;
 
@@ -12,4 +13,5 @@ pub(crate) fn register(registry: &mut Registry) {
     baic::register(registry);
     cp_dynamic::register(registry);
     rscb::register(registry);
+    vip::register(registry);
 }

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Map, ObjectId};
 
-/// Few enough that a message is not fragmented on a 1,500-byte link, with usual counts.
-const ENTRIES_PER_UPDATE: usize = 100;
+/// Few enough that an update usually fits one frame, so that a loss costs only that one.
+const ENTRIES_PER_UPDATE: usize = 80;
 
 /// One object's state as the sender has it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -56,11 +56,11 @@ pub(super) struct Exchange {
 impl Exchange {
     /// Notes that the counter of `object` is `count` and that `vips` more went to the neighbour.
     pub fn record(&mut self, object: ObjectId, count: u64, vips: u64) {
-        let (version, entry) =
-            self.told.entry(object).or_insert((0, Entry { object, count: 0, sent: 0 }));
-        if entry.count == count && vips == 0 {
+        if vips == 0 && count == self.told.get(&object).map_or(0, |(_, entry)| entry.count) {
             return;
         }
+        let (version, entry) =
+            self.told.entry(object).or_insert((0, Entry { object, count: 0, sent: 0 }));
         self.unacknowledged.remove(version);
         self.version += 1;
         *version = self.version;

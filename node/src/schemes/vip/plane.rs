@@ -7,11 +7,12 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::ranking::{Ranking, density};
-use crate::{ByteSize, FaceId, Map, ObjectId, Set};
+use crate::{FaceId, Map, ObjectId, Set};
 
 /// What the virtual plane has to know about an object.
 pub(super) trait Terrain {
-    fn size(&self, object: ObjectId) -> ByteSize;
+    /// How much of the cache it takes.
+    fn room(&self, object: ObjectId) -> u64;
     /// The cost bias of sending `object` through `face`, or `None` if the link is not in L^k.
     fn bias(&self, face: FaceId, object: ObjectId) -> Option<i64>;
 }
@@ -29,6 +30,8 @@ struct Neighbour {
     counts: Map<ObjectId, u64>,
     /// The positive backpressure weights of the objects that have VIPs here.
     weights: Ranking,
+    /// How many slots' worth of VIPs the link has carried.
+    used: f64,
 }
 
 /// The counters of one node, and its view of its neighbours'.
@@ -54,6 +57,11 @@ impl Plane {
 
     pub fn count(&self, object: ObjectId) -> u64 {
         self.counts.get(&object).copied().unwrap_or(0)
+    }
+
+    /// The counter with this slot's arrivals.
+    pub fn count_so_far(&self, object: ObjectId) -> u64 {
+        self.count(object).saturating_add(self.arrivals.get(&object).copied().unwrap_or(0))
     }
 
     /// All VIPs queued here.
@@ -94,15 +102,20 @@ impl Plane {
         }
     }
 
-    /// Equation 5: caches the objects with the highest counts while `fits` finds room for them.
-    pub fn cache_max_weight(&mut self, mut fits: impl FnMut(ObjectId) -> bool) {
-        let best_first = self.by_density.ascending().rev().map(|(_, object)| object);
-        self.draining = best_first.take_while(|&object| fits(object)).collect();
+    /// Equation 5: caches the objects with the highest counts for their size, while `room` lasts.
+    pub fn cache_max_weight(&mut self, mut room: u64, terrain: &impl Terrain) {
+        self.draining.clear();
+        for (_, object) in self.by_density.ascending().rev() {
+            let Some(rest) = room.checked_sub(terrain.room(object)) else { break };
+            room = rest;
+            self.draining.insert(object);
+        }
         self.cached = self.draining.iter().copied().collect();
     }
 
-    /// Equations 2 and 3: each link spends its capacity on the object of greatest weight, and with
-    /// `fill` what is left on the next ones. Where links want the same VIPs, the heavier gets them.
+    /// Equations 2 and 3: each link spends its capacity (not 0) on the object of greatest weight, and with
+    /// `fill` what is left on the next ones. Where links want the same VIPs the heavier gets them,
+    /// then the less used.
     pub fn backpressure(
         &mut self,
         capacities: &[u64],
@@ -111,7 +124,8 @@ impl Plane {
     ) -> Vec<Transfer> {
         let mut faces: Vec<usize> = (0..self.neighbours.len()).collect();
         faces.sort_by_key(|&face| {
-            Reverse(self.neighbours[face].weights.ascending().next_back().map(|(w, _)| w))
+            let Neighbour { weights, used, .. } = &self.neighbours[face];
+            (Reverse(weights.ascending().next_back().map(|(weight, _)| weight)), used.to_bits())
         });
         let mut left = BTreeMap::new();
         let mut transfers = Vec::new();
@@ -130,6 +144,7 @@ impl Plane {
                     break;
                 }
             }
+            self.neighbours[face].used += 1.0 - room as f64 / capacities[face] as f64;
         }
         left.into_iter().for_each(|(object, count)| self.set_count(object, count, terrain));
         transfers
@@ -148,10 +163,11 @@ impl Plane {
                 self.draining.extend((count > 0).then_some(object));
             }
             self.set_count(object, count, terrain);
+            self.changed.insert(object);
         }
     }
 
-    /// The objects whose counters moved since the last call.
+    /// The objects whose counters or arrivals moved since the last call.
     pub fn take_changed(&mut self) -> BTreeSet<ObjectId> {
         std::mem::take(&mut self.changed)
     }
@@ -167,7 +183,7 @@ impl Plane {
         let counts = &mut self.counts;
         let old = if count == 0 { counts.remove(&object) } else { counts.insert(object, count) };
         if old.unwrap_or(0) != count {
-            self.by_density.set(object, (count > 0).then(|| density(count, terrain.size(object))));
+            self.by_density.set(object, (count > 0).then(|| density(count, terrain.room(object))));
             self.weigh_on_every_link(object, terrain);
             self.changed.insert(object);
         }

@@ -11,8 +11,8 @@ const C: ObjectId = ObjectId(2);
 struct Biases<'a>(&'a [Option<i64>]);
 
 impl Terrain for Biases<'_> {
-    fn size(&self, _: ObjectId) -> ByteSize {
-        ByteSize(1)
+    fn room(&self, _: ObjectId) -> u64 {
+        1
     }
 
     fn bias(&self, face: FaceId, _: ObjectId) -> Option<i64> {
@@ -66,6 +66,17 @@ fn the_bias_sends_scarce_vips_towards_the_source_and_never_over_a_forbidden_link
 }
 
 #[test]
+fn links_of_equal_weight_take_turns() {
+    let terrain = Biases(&[Some(1), Some(1)]);
+    let mut plane = Plane::new(2);
+    for face in [0, 1, 0, 1] {
+        plane.arrive(A, 1);
+        plane.end_slot(0, &terrain);
+        assert_eq!(plane.backpressure(&[4, 4], true, &terrain), [sent(face, A, 1)]);
+    }
+}
+
+#[test]
 fn fill_spends_spare_capacity_on_the_next_heaviest_objects() {
     let terrain = Biases(&[Some(0)]);
     let send =
@@ -78,8 +89,7 @@ fn fill_spends_spare_capacity_on_the_next_heaviest_objects() {
 fn max_weight_caching_drains_the_highest_counts() {
     let terrain = Biases(&[]);
     let mut plane = holding(&[(A, 5), (B, 2), (C, 9)], &terrain);
-    let mut room = 0..2;
-    plane.cache_max_weight(|_| room.next().is_some());
+    plane.cache_max_weight(2, &terrain);
     plane.end_slot(4, &terrain);
     assert_eq!([A, B, C].map(|object| plane.count(object)), [1, 2, 5]);
 }
@@ -100,8 +110,7 @@ fn diamond_backlog(load: f64, slots: u32) -> u64 {
                 consumer.hear(FaceId(face), object, router.count(object), &fork);
             }
         }
-        let mut room = 0..1;
-        routers[1].cache_max_weight(|_| room.next().is_some());
+        routers[1].cache_max_weight(1, &relay);
         routers[0].backpressure(&[20], false, &relay);
         routers[1].backpressure(&[10], false, &relay);
         for transfer in consumer.backpressure(&[10, 30], false, &fork) {

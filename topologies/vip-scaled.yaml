@@ -1,0 +1,60 @@
+# vip-abilene scaled down to run in real time.
+# A link still carries 12.5 objects a second; catalogue, caches and duration are a fifth.
+duration: 20s
+strategy: {name: vip, slot: 80ms, window: 5000}
+
+# As in the paper: whole objects, unlimited queues, no PIT expiry and no retransmission.
+defaults:
+  node:
+    cache: 200 objects
+    granularity: object
+    window: unlimited
+    lifetime: unlimited
+    pit_size: unlimited
+    retries: 0
+  link: {bandwidth: 2Mbps, delay: 1ms, queue: unlimited}
+
+nodes:
+  Seattle: {longitude: -122.33, latitude: 47.61}
+  LosAngeles: {longitude: -118.24, latitude: 34.05}
+  SaltLakeCity: {longitude: -111.89, latitude: 40.76}
+  KansasCity: {longitude: -94.63, latitude: 39.11}
+  Houston: {longitude: -95.36, latitude: 29.76}
+  Chicago: {longitude: -87.65, latitude: 41.85}
+  Atlanta: {longitude: -84.39, latitude: 33.75}
+  Washington: {longitude: -77.04, latitude: 38.9}
+  NewYork: {longitude: -74.01, latitude: 40.71}
+links:
+  - [Seattle, LosAngeles]
+  - [Seattle, SaltLakeCity]
+  - [LosAngeles, SaltLakeCity]
+  - [LosAngeles, Houston]
+  - [SaltLakeCity, KansasCity]
+  - [KansasCity, Houston]
+  - [KansasCity, Chicago]
+  - [Houston, Atlanta]
+  - [Chicago, Atlanta]
+  - [Chicago, Washington]
+  - [Chicago, NewYork]
+  - [Atlanta, Washington]
+  - [Washington, NewYork]
+
+content:
+  - {prefix: /data, producers: all, objects: 1000, object_size: 20KB, chunk_size: 5KB}
+workload:
+  - {consumers: all, prefix: /data, rate: 100/s, popularity: {zipf: 0.75}}
+
+experiment:
+  variants:
+    LCE-LRU: {strategy: lce}
+    VIP: {}
+    LCE-FIFO: {strategy: lce, eviction: fifo}
+    LCE-UNIF: {strategy: lce, eviction: random}
+    LCE-BIAS: {strategy: lce, eviction: bias}
+    LCD-LRU: {strategy: lcd}
+    LFU: {strategy: lce, eviction: perfect-lfu}
+    AGE: {strategy: age}
+    POTENTIAL: {strategy: lce, forwarding: potential}
+  vary: {workload.0.rate: [20/s, 60/s, 100/s]}
+  seeds: 5
+  metrics: [chunk_delay_ms.mean, served.cache, hit_ratio]
