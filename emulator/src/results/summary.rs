@@ -22,7 +22,6 @@ pub fn blank_summary(network: &Network) -> Json {
             lateness: nothing.clone(),
             kernel_drops: 0,
             dilation: 1.0,
-            load: 0.0,
             faults: Vec::new(),
         }),
     };
