@@ -5,6 +5,7 @@ mod compare;
 mod doctor;
 mod dump;
 mod list;
+mod new;
 mod options;
 mod plan;
 mod progress;
@@ -54,6 +55,10 @@ enum Command {
     /// One task of an experiment's Slurm job array
     #[command(hide = true)]
     Task(compare::Task),
+    /// Write a scenario to start from
+    New(new::New),
+    /// Print the JSON Schema of scenarios, for editors
+    Schema,
     /// Validate a scenario without running it
     Check(check::Check),
     /// Show a controller's decision for a scenario's expected demand
@@ -111,6 +116,8 @@ fn execute(Arguments { command, verbose }: Arguments, registry: Registry) -> Res
         Command::Dissector => print(dump::DISSECTOR),
         Command::Check(command) => command.execute(&registry),
         Command::Plan(command) => command.execute(&registry),
+        Command::New(command) => command.execute(),
+        Command::Schema => print(format_args!("{:#}\n", crate::scenario::schema(&registry))),
         Command::List => print(list::text(&registry)),
     }
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
+use std::str::Utf8Chunk;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -12,7 +13,7 @@ use crate::error::{Error, Place, Result};
 
 pub(super) type Stream = Box<dyn Read + Send>;
 
-/// Opens `path`. Bytes in an unmarked code page pass through unchanged, for [`legacy`].
+/// Opens `path`. Bytes in an unmarked code page pass through unchanged, for [`text`].
 pub(super) fn open(path: &Path) -> Result<Stream> {
     let place = Place::file(path);
     let failed = |error: io::Error| unreadable(&place, &error);
@@ -70,9 +71,19 @@ fn declared(head: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).filter(|e| *e != UTF_8 && e.is_ascii_compatible())
 }
 
-/// Reads bytes that are not UTF-8. A wrong guess can garble a name but never changes a number.
-pub(super) fn legacy(bytes: &[u8]) -> String {
-    WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+/// The text in `bytes`, and whether some of it was not UTF-8 and so was taken for Windows-1252.
+/// A wrong guess can garble a name but never changes a number.
+pub(super) fn text(bytes: Vec<u8>) -> (String, bool) {
+    let legacy = |chunk: Utf8Chunk| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    let (text, guessed) = match String::from_utf8(bytes) {
+        Ok(text) if text.is_ascii() => return (text, false),
+        Ok(text) => (text, false),
+        Err(error) => (error.as_bytes().utf8_chunks().map(legacy).collect(), true),
+    };
+    // Joined files keep each part's byte-order mark; text copied from a page has no-break spaces.
+    (text.replace('\u{feff}', "").replace('\u{a0}', " "), guessed)
 }
 
 pub(super) fn unreadable(place: &Place, error: &io::Error) -> Error {

@@ -52,11 +52,7 @@ impl Lines {
             let cause = format!("the line is longer than the limit of {LONGEST_LINE} bytes");
             return Err(self.place.line(self.number).error(cause, "put one record on each line"));
         }
-        let mut text = String::from_utf8(bytes).unwrap_or_else(|e| decode::legacy(e.as_bytes()));
-        if text.starts_with('\u{feff}') {
-            text.remove(0);
-        }
-        Ok((self.number, text))
+        Ok((self.number, decode::text(bytes).0))
     }
 }
 

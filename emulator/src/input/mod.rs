@@ -38,13 +38,10 @@ fn read_at_most(path: &Path, limit: ByteSize) -> Result<(String, Option<String>)
             "check that this is the right file; a trace belongs under `workload`, as `trace: FILE`",
         ));
     }
-    let mut notice = None;
-    let text = String::from_utf8(bytes).unwrap_or_else(|error| {
-        notice = Some(format!("{place}: it is not UTF-8, so names are read as Windows-1252"));
-        decode::legacy(error.as_bytes())
-    });
-    // Files joined with `cat` keep the byte-order mark of each part.
-    Ok((text.replace("\r\n", "\n").replace('\r', "\n").replace("\n\u{feff}", "\n"), notice))
+    let (text, guessed) = decode::text(bytes);
+    let notice =
+        guessed.then(|| format!("{place}: it is not UTF-8, so it is read as Windows-1252"));
+    Ok((text.replace("\r\n", "\n").replace('\r', "\n"), notice))
 }
 
 #[cfg(test)]
@@ -63,6 +60,11 @@ mod tests {
         for (form, bytes) in as_people_save(CLEAN) {
             assert_eq!(read(&bytes).unwrap(), CLEAN, "{form}");
         }
+    }
+
+    #[test]
+    fn a_stray_byte_or_a_no_break_space_spoils_nothing_else() {
+        assert_eq!(read(b"S\xc3\xa3o:\xc2\xa0caf\xe9").unwrap(), "São: café");
     }
 
     #[test]

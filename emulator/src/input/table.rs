@@ -55,6 +55,19 @@ pub(crate) fn is_empty(row: &str) -> bool {
     row.chars().all(|c| c.is_whitespace() || ",;|\"\u{1a}".contains(c))
 }
 
+/// Whether `row` begins with `#`, other than as a spreadsheet's error value.
+pub(crate) fn is_comment(row: &str) -> bool {
+    const ERRORS: &[&str] = &["N/A", "REF!", "DIV/0!", "VALUE!", "NAME?", "NUM!", "NULL!"];
+    row.trim_start()
+        .strip_prefix('#')
+        .is_some_and(|rest| !ERRORS.iter().any(|e| rest.starts_with(e)))
+}
+
+/// Whether `field` is a number whose comma can only mark decimals. It then does so in its whole file.
+pub(crate) fn shows_decimal_comma(field: &str) -> bool {
+    field.contains(',') && ccnemu_node::decimal(field).is_ok()
+}
+
 /// The words of a heading in lower case: `Time (ms)` and `time_ms` both give `time`, `ms`.
 pub(crate) fn words(heading: &str) -> Vec<String> {
     let words = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());

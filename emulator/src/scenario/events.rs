@@ -9,6 +9,7 @@ use super::{Fields, Shape, Value};
 use crate::error::Result;
 use crate::network::{Adjustment, Change, Event};
 
+pub const KEYS: &[&str] = &["at", "link", "node", "set"];
 const STATES: &[(&str, bool)] = &[("down", false), ("up", true)];
 
 /// In order of time. Events at one time on the same link or node keep the file's order.
@@ -22,7 +23,7 @@ pub fn read(items: &[Value], topology: &Topology) -> Result<Vec<Event>> {
 }
 
 fn event(item: &Value, topology: &Topology) -> Result<Event> {
-    let fields = item.fields(&[&["at", "link", "node", "set"]])?;
+    let fields = item.fields(&[KEYS])?;
     let at = Time::ZERO + fields.need("at", "10s")?.quantity::<Span>()?;
     let set = fields.need("set", "down")?;
     let change = match (fields.get("link"), fields.get("node")) {

@@ -4,7 +4,7 @@ use super::{Field, Shape, Value};
 use crate::error::Result;
 use crate::experiment::{Engine, Sweep, Variant};
 
-const KEYS: &[&str] = &["variants", "vary", "seeds", "engine", "metrics"];
+pub const KEYS: &[&str] = &["variants", "vary", "seeds", "engine", "metrics"];
 const ENGINES: &[(&str, Engine)] = &[("sim", Engine::Sim), ("run", Engine::Run)];
 
 #[derive(Default)]

@@ -8,6 +8,7 @@ use super::{Shape, Value};
 use crate::error::Result;
 use crate::network::Adjustment;
 
+pub const KEYS: &[&str] = &["between", "reverse"];
 pub const SETTINGS: &[&str] =
     &["bandwidth", "delay", "jitter", "loss", "queue", "mtu", "weight", "cost"];
 
@@ -24,7 +25,7 @@ impl<'a> Statement<'a> {
             let (both, reverse) = Default::default();
             return Ok(Self { ends: pair(value)?, both, reverse });
         }
-        let fields = value.fields(&[&["between", "reverse"], SETTINGS])?;
+        let fields = value.fields(&[KEYS, SETTINGS])?;
         Ok(Self {
             ends: pair(fields.need("between", "[r1, r2]")?)?,
             both: adjustment(&fields)?,

@@ -18,11 +18,14 @@ mod overrides;
 mod ranges;
 mod read;
 mod resolved;
+mod schema;
 mod selection;
 mod software;
 mod source;
 pub mod starter;
 mod synthetic;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod topology;
 mod workload;
@@ -35,6 +38,7 @@ pub use experiment::Experiment;
 pub use overrides::{Overrides, assignment, chosen, from_option, set};
 pub use read::{Fields, unknown, whole};
 pub use resolved::{resolved, to_yaml};
+pub use schema::schema;
 pub use source::{BUILT_IN, Source};
 
 use crate::error::Result;

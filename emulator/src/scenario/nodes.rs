@@ -20,7 +20,9 @@ pub const CHOICES: &[&str] = &["strategy", "eviction", "forwarding"];
 pub const SETTINGS: &[&str] =
     &["cache", "cache_cost", "granularity", "preload", "pit_size", "window", "lifetime", "retries"];
 const RANGED: &[&str] = &["cache", "cache_cost"];
-pub const POSITION: &[&str] = &["x", "y", "longitude", "latitude"];
+/// All that may stand under a node's name.
+pub const OWN_KEYS: &[&[&str]] = &[SETTINGS, CHOICES, POSITION, super::software::NODE_KEYS];
+const POSITION: &[&str] = &["x", "y", "longitude", "latitude"];
 const GRANULARITIES: &[(&str, Granularity)] =
     &[("chunk", Granularity::Chunk), ("object", Granularity::Object)];
 const DEFAULT_CACHE: Capacity = Capacity::Chunks(1_000);
@@ -64,8 +66,8 @@ pub fn read(
     let (configs, vertices, positions, notices) = Default::default();
     let mut nodes = Nodes { defaults: base.0.clone(), configs, vertices, positions, notices };
     for (id, (name, declared)) in context.topology.nodes().zip(&graph.nodes) {
-        let known = [SETTINGS, CHOICES, POSITION, super::software::NODE_KEYS];
-        let fields = declared.settings.map_or(Ok(Fields::none(top.place)), |s| s.fields(&known))?;
+        let fields =
+            declared.settings.map_or(Ok(Fields::none(top.place)), |s| s.fields(OWN_KEYS))?;
         let mut node = base.clone();
         context.adjust(&ranged.drawn(&[name]).fields(&[RANGED])?, &mut node)?;
         node.1.cache = *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&node.1.cache);

@@ -6,10 +6,12 @@ use ccnemu_node::internal::Capacity;
 use ccnemu_node::{NodeId, Time};
 
 use crate::network::Network;
+use crate::workload::{Class, Pattern};
 
 pub fn about(network: &Network) -> Vec<String> {
     let mut notices = cut_off_consumers(network);
     notices.extend(useless_caches(network));
+    notices.extend(network.workloads.iter().filter_map(|class| cut_short(class, network)));
     let Network { timing, .. } = network;
     if let Some(late) = network.events.iter().find(|event| event.at > timing.end()) {
         let (at, length) = (late.at - Time::ZERO, timing.length);
@@ -25,6 +27,24 @@ pub fn about(network: &Network) -> Vec<String> {
         ));
     }
     notices
+}
+
+/// Says if a generated workload cannot do what it states within the duration.
+fn cut_short(class: &Class, network: &Network) -> Option<String> {
+    let Pattern::Synthetic(pattern) = &class.pattern else { return None };
+    let (prefix, length) =
+        (&network.catalogue.contents()[class.content].prefix, network.timing.length);
+    let seconds = (network.timing.end().min(pattern.stop) - pattern.start).as_secs();
+    match (pattern.requests, pattern.pace.rate()) {
+        _ if seconds == 0.0 => {
+            Some(format!("a workload on {prefix} starts after the duration of {length}"))
+        }
+        (Some(most), Some(rate)) if rate.0 * seconds < most as f64 => Some(format!(
+            "a workload on {prefix} has time for about {:.0} of its {most} `requests`",
+            rate.0 * seconds
+        )),
+        _ => None,
+    }
 }
 
 fn listed(network: &Network, nodes: &BTreeSet<NodeId>) -> String {

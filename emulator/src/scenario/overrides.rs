@@ -1,6 +1,7 @@
 //! Changes that the command line makes to a scenario's document.
 
 use super::document::{Field, Shape, Value, parse};
+use super::{nodes, topology};
 use crate::error::{Error, Place, Result};
 
 #[derive(Clone, Debug, Default)]
@@ -105,12 +106,21 @@ pub fn set(root: &mut Value, path: &str, new: Value) -> Result<()> {
 fn descend(value: &mut Value, name: &str, path: &str, new: Value) -> Result<()> {
     let (head, rest) = path.split_once('.').map_or((path, None), |(head, rest)| (head, Some(rest)));
     match (&value.shape, head.parse::<usize>()) {
+        (Shape::List(names), _)
+            if name == "nodes" && names.iter().all(|n| n.text().is_ok()) && rest.is_some() =>
+        {
+            value.shape = Shape::Map(names.iter().map(without_settings).collect());
+        }
         (Shape::Map(_), _) | (Shape::List(_), Ok(_)) => {}
         (Shape::List(_), _) if name == "links" && head != "between" && is_pair(value) => {
             value.lengthen("between")
         }
         (Shape::Scalar { .. }, Ok(_)) if value.is_null() && name != "nodes" => {
             value.shape = Shape::List(Vec::new())
+        }
+        (Shape::Scalar { .. }, _) if name == "popularity" => value.shape = Shape::Map(Vec::new()),
+        (Shape::Scalar { .. }, _) if name == "topology" && topology::is_path(value) => {
+            value.lengthen("file")
         }
         (Shape::Scalar { .. }, _) => value.lengthen("name"),
         (Shape::List(_), _) => {
@@ -132,6 +142,10 @@ fn descend(value: &mut Value, name: &str, path: &str, new: Value) -> Result<()> 
             (child, name, rest)
         }
         Shape::Map(fields) => {
+            let head = if name == "nodes" { node_name(path).unwrap_or(head) } else { head };
+            if name == "topology" {
+                topology::make_way_for(head, fields);
+            }
             // A node's name may itself contain dots.
             let leads = |key: &str| {
                 path.strip_prefix(key).is_some_and(|r| r.is_empty() || r.starts_with('.'))
@@ -155,6 +169,18 @@ fn descend(value: &mut Value, name: &str, path: &str, new: Value) -> Result<()> 
             Ok(())
         }
     }
+}
+
+fn without_settings(name: &Value) -> Field {
+    let key = name.text().unwrap_or_default().into();
+    Field { key, place: name.place.clone(), value: Value::scalar("", &name.place) }
+}
+
+/// What comes before the first of a node's keys in `path`.
+fn node_name(path: &str) -> Option<&str> {
+    let keys = nodes::OWN_KEYS.concat();
+    let is_key = |rest: &str| rest.split('.').next().is_some_and(|key| keys.contains(&key));
+    path.match_indices('.').find(|(at, _)| is_key(&path[at + 1..])).map(|(at, _)| &path[..at])
 }
 
 fn is_pair(value: &Value) -> bool {

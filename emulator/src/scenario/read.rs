@@ -50,7 +50,7 @@ impl Value {
 
     pub fn text(&self) -> Result<&str> {
         match &self.shape {
-            Shape::Scalar { text, plain } if !(*plain && text == "~") && !text.is_empty() => {
+            Shape::Scalar { text, plain } if !(text.is_empty() || *plain && text == "~") => {
                 Ok(text)
             }
             _ => Err(self.expected("a single value")),

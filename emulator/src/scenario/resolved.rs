@@ -65,6 +65,13 @@ pub fn to_yaml(mut value: Json) -> String {
     serde_yaml::to_string(&value).expect("every JSON value is also YAML")
 }
 
+/// Reads YAML that is part of the program.
+pub fn from_own_yaml(text: &str) -> Json {
+    let mut value: serde_yaml::Value = serde_yaml::from_str(text).expect("it is tested");
+    value.apply_merge().expect("it merges only maps");
+    json!(value)
+}
+
 fn prune(value: &mut Json) {
     match value {
         Json::Object(fields) => {

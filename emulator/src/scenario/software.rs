@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::software::{App, Forwarder, Software};
 
 pub const KEYS: &[&str] = &["apps", "workdir"];
+pub const APP_KEYS: &[&str] = &["node", "at", "run", "wait"];
 pub const NODE_KEYS: &[&str] = &["command", "ready", "prefixes"];
 
 pub struct Context<'a> {
@@ -66,7 +67,7 @@ fn shell_line(value: &Value) -> Result<String> {
 }
 
 fn apps(item: &Value, selector: &Selector) -> Result<Vec<App>> {
-    let fields = item.fields(&[&["node", "at", "run", "wait"]])?;
+    let fields = item.fields(&[APP_KEYS])?;
     let nodes = selector.select(fields.need("node", "alice")?, "apps")?;
     let run = shell_line(fields.need("run", "ping -c 5 origin")?)?;
     let at = Time::ZERO + fields.read("at", Value::quantity)?.unwrap_or(Span::ZERO);

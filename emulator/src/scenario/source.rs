@@ -57,10 +57,13 @@ impl Source {
     pub fn from_text(text: &str, path: &Path) -> Result<Self> {
         let place = Place::file(path);
         let remedy = "a scenario has `nodes` and `links`; `ccnemu new` writes one to start from";
-        let root = parse(text, &place)?.ok_or_else(|| place.error("the file is empty", remedy))?;
-        if !matches!(root.shape, Shape::Map(_)) {
+        let mut root =
+            parse(text, &place)?.ok_or_else(|| place.error("the file is empty", remedy))?;
+        let Shape::Map(fields) = &mut root.shape else {
             return Err(root.error("this is not a scenario", remedy));
-        }
+        };
+        // These only hold anchors, which have been expanded by now.
+        fields.retain(|field| !field.key.starts_with("x-"));
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         Ok(Self {
             name,

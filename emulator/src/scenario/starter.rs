@@ -7,7 +7,6 @@ use crate::error::Result;
 use crate::topology;
 
 const MOST_CONSUMERS: usize = 20;
-pub const DEFAULT_TOPOLOGY: &str = "{generate: tree, depth: 3, fanout: 2}";
 
 /// Whether `text` is a scenario, however mistaken, rather than a topology in another format.
 pub fn is_scenario(text: &str, path: &Path) -> bool {
@@ -24,18 +23,27 @@ pub fn is_scenario(text: &str, path: &Path) -> bool {
     rows.take(1_000).filter_map(|row| row.split_once(':')).any(|(key, _)| is_key(key))
 }
 
+/// The scenario for a binary tree, whose leaves ask its root.
+pub fn for_tree() -> String {
+    text("{generate: tree, depth: 3, fanout: 2}", "[n0]", "leaves")
+}
+
 /// The scenario for the topology file at `path`, which it calls `written`.
 pub fn for_file(path: &Path, written: &Path) -> Result<String> {
     let others = topology::import(path)?.largest_component() - 1;
     let file = serde_json::Value::from(written.to_string_lossy());
-    Ok(text(&format!("{{file: {file}}}"), others))
-}
-
-/// The scenario for `topology`, in whose largest component the producer has `others` for company.
-pub fn text(topology: &str, others: usize) -> String {
     let consumers = match others.min(MOST_CONSUMERS) {
         0 => "producers".into(),
         count => format!("{{random: {count}, among: largest-component, except: producers}}"),
     };
-    include_str!("starter.yaml").replace("CONSUMERS", &consumers).replace("TOPOLOGY", topology)
+    Ok(text(
+        &format!("{{file: {file}}}"),
+        "{highest_degree: 1, among: largest-component}",
+        &consumers,
+    ))
+}
+
+fn text(topology: &str, producers: &str, consumers: &str) -> String {
+    let text = include_str!("starter.yaml").replace("PRODUCERS", producers);
+    text.replace("CONSUMERS", consumers).replace("TOPOLOGY", topology)
 }

@@ -14,7 +14,7 @@ defaults:
 
 content:
   - prefix: /content
-    producers: {highest_degree: 1, among: largest-component}    # or a list of names
+    producers: PRODUCERS
     objects: 1000
     object_size: 1KB
 

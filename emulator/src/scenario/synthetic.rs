@@ -1,6 +1,6 @@
 //! The keys of a workload that is generated rather than replayed.
 
-use ccnemu_node::{Span, Time};
+use ccnemu_node::{Rate, Span, Time};
 use serde_json::{Value as Json, json};
 
 use super::content::MOST_OBJECTS;
@@ -42,7 +42,8 @@ pub fn read(fields: &Fields) -> Result<Synthetic> {
 }
 
 fn pace(fields: &Fields) -> Result<Pace> {
-    let kinds: &[(_, Option<fn(_) -> _>)] = &[
+    type AtRate = fn(Rate) -> Pace;
+    let kinds: &[(_, Option<AtRate>)] = &[
         ("poisson", Some(Pace::Poisson)),
         ("constant", Some(Pace::Constant)),
         ("closed-loop", None),

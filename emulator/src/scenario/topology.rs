@@ -1,7 +1,7 @@
 //! The `topology` section: a graph that is built in, read from a file or generated.
 
 use super::links::SETTINGS;
-use super::{Fields, Shape, Source, Value, unknown};
+use super::{Field, Fields, Shape, Source, Value, unknown};
 use crate::error::Result;
 use crate::network::Adjustment;
 use crate::topology::{self, Generator, Topology};
@@ -20,8 +20,11 @@ pub const GENERATORS: &[(&str, &[&str])] = &[
 
 pub fn read(value: &Value, source: &Source, seed: u64) -> Result<Topology> {
     if !matches!(value.shape, Shape::Map(_)) {
-        let is_path = value.text()?.contains(['/', '.']);
-        return if is_path { topology::import(&source.path(value)?) } else { built_in(value) };
+        return if is_path(value) {
+            topology::import(&source.path(value)?)
+        } else {
+            built_in(value)
+        };
     }
     if let Some(kind) = value.at("generate") {
         let fields = value.fields(&[&["generate"], kind.word("generator", GENERATORS)?])?;
@@ -43,6 +46,18 @@ pub fn read(value: &Value, source: &Source, seed: u64) -> Result<Topology> {
             .for_each(forget);
     }
     Ok(graph)
+}
+
+/// Whether the short form names a file rather than a built-in topology.
+pub fn is_path(value: &Value) -> bool {
+    value.text().is_ok_and(|text| text.contains(['/', '.']))
+}
+
+/// Before `key` is set: if it names another kind of source, drops the present one's keys.
+pub fn make_way_for(key: &str, fields: &mut Vec<Field>) {
+    if ["file", "name", "generate"].contains(&key) && fields.iter().all(|field| field.key != key) {
+        fields.retain(|field| field.key == "ignore" && key != "generate");
+    }
 }
 
 fn built_in(name: &Value) -> Result<Topology> {

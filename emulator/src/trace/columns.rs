@@ -1,11 +1,9 @@
 //! Finds the time, node and object in a table or a plain list, by its header or its shape.
 
-use ccnemu_node::decimal;
-
+use super::Row;
 use super::clock::{Notation, SECOND};
-use super::{Row, is_comment};
 use crate::error::{Place, Result};
-use crate::input::table::{Separator, words};
+use crate::input::table::{Separator, is_comment, shows_decimal_comma, words};
 
 /// The headings that name each column, best first.
 const TIME: &[&str] = &["time", "timestamp", "ts", "t", "datetime", "seconds", "start", "arrival"];
@@ -55,7 +53,7 @@ impl Columns {
         let mut times = sample
             .iter()
             .filter_map(|(_, row)| columns.separator?.split(row)?.into_iter().nth(columns.time?));
-        columns.notation.decimal_comma = times.any(|t| t.contains(',') && decimal(&t).is_ok());
+        columns.notation.decimal_comma = times.any(|t| shows_decimal_comma(&t));
         Ok(columns)
     }
 

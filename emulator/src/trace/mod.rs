@@ -13,7 +13,8 @@ use std::path::Path;
 use ccnemu_node::Span;
 
 use crate::error::{Place, Result};
-use crate::input::{Lines, table};
+use crate::input::Lines;
+use crate::input::table::{self, is_comment};
 use clock::Stamp;
 use columns::Columns;
 
@@ -84,10 +85,6 @@ pub(crate) fn open(path: &Path) -> Result<Trace> {
         skipped: 0,
         failed: false,
     })
-}
-
-fn is_comment(row: &str) -> bool {
-    row.trim_start().starts_with('#')
 }
 
 impl Trace {

@@ -78,6 +78,7 @@ fn a_doubtful_row_is_refused_with_its_line() {
         ("time;object\n1,500;a\n", 2, "ambiguous"),
         ("time,node,object\n1,a,7\n0,5,a,7\n", 3, "4 columns, not 3"),
         ("time,node,object\n\n1,,7\n", 3, "no node"),
+        ("time,object\n#REF!,a\n", 2, "not a number"),
         ("time,object\n1700000000000,a\n", 2, "too large"),
         ("time,object\n1,\"a\n", 2, "quote"),
         ("when,who,what\n1,a,7\n", 1, "no header"),

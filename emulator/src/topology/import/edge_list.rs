@@ -4,7 +4,7 @@ use ccnemu_node::{Bandwidth, Share, Span, decimal};
 
 use super::{Draft, LinkRecord, Properties, rows};
 use crate::error::{Error, Place, Result};
-use crate::input::table::{Separator, words};
+use crate::input::table::{Separator, shows_decimal_comma, words};
 use crate::topology::properties::meaning;
 
 /// Headings for the two ends of a link.
@@ -39,6 +39,7 @@ struct Layout {
     is_rocketfuel: bool,
     /// The file's name says that a bare third column is a weight rather than a delay.
     holds_weights: bool,
+    decimal_comma: bool,
 }
 
 /// Tries each separator. A wrong one that still reads makes many one-off names, so the reading
@@ -46,11 +47,17 @@ struct Layout {
 /// in rows and then in columns.
 pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
     let name = file.source.rsplit('/').next().unwrap_or_default().to_lowercase();
-    let mut layouts = Vec::from(Separator::ALL.map(|separator| Layout {
-        separator,
-        header: header(text, separator),
-        is_rocketfuel: name.contains(".intra") || text.contains(",+"),
-        holds_weights: name.contains("weight"),
+    let mut layouts = Vec::from(Separator::ALL.map(|separator| {
+        Layout {
+            separator,
+            header: header(text, separator),
+            is_rocketfuel: name.contains(".intra") || text.contains(",+"),
+            holds_weights: name.contains("weight"),
+            decimal_comma: rows(text)
+                .take(1_000)
+                .filter_map(|(_, row)| separator.split(row))
+                .any(|fields| fields.iter().skip(2).any(|field| shows_decimal_comma(field))),
+        }
     }));
     if layouts.iter().any(|layout| layout.header.is_some()) {
         layouts.retain(|layout| layout.header.is_some());
@@ -101,7 +108,11 @@ impl Layout {
         let name = |at| fields.get(at).filter(|name: &&String| self.is_name(name));
         let [Some(from), Some(to)] = ends.map(name) else {
             return Err(place.error(
-                "this row is not a link, and the file is in no other known format",
+                if self.header.is_some() {
+                    "this link lacks an end"
+                } else {
+                    "this row is not a link, and the file is in no other known format"
+                },
                 "write two node names on each row, and start any other text with `#`",
             ));
         };
@@ -113,7 +124,8 @@ impl Layout {
                     "give it a unit, or add a header such as `source,target,delay_ms,weight`",
                 )
             })?;
-            values.add(key, value);
+            values
+                .add(key, &if self.decimal_comma { value.replace(',', ".") } else { value.into() });
         }
         // networkx appends `{'weight': 3}`.
         for (key, value) in dictionary.split([',', '}']).filter_map(|item| item.split_once(':')) {

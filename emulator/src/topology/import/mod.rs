@@ -22,6 +22,17 @@ use crate::input::{read_noting, table};
 /// How deeply GML lists and XML elements may nest.
 const DEEPEST: usize = 64;
 
+/// How files begin in formats that would otherwise be refused as something that they are not.
+const UNREAD: &[(&str, &str)] = &[
+    ("digraph ", "DOT"),
+    ("graph {", "DOT"),
+    ("graph G {", "DOT"),
+    ("<gexf", "GEXF"),
+    ("*vertices", "Pajek"),
+    ("*Vertices", "Pajek"),
+    ("?SNDlib", "SNDlib's native format"),
+];
+
 pub(crate) fn import(path: &Path) -> Result<Topology> {
     let (text, notice) = read_noting(path)?;
     let mut graph = parse(&text, &Place::file(path))?;
@@ -37,6 +48,12 @@ pub(crate) fn built_in(name: &str) -> Option<Result<Topology>> {
 fn parse(text: &str, file: &Place) -> Result<Topology> {
     if text.trim().is_empty() {
         return Err(file.error("the file is empty", "add nodes and links to it"));
+    }
+    if let Some((_, format)) =
+        UNREAD.iter().find(|(mark, _)| rows(text).take(2).any(|(_, row)| row.starts_with(mark)))
+    {
+        let remedy = "convert it to GraphML, GML, node-link JSON or an edge list";
+        return Err(file.error(format!("this is {format}, which cannot be imported"), remedy));
     }
     reader(text, &file.source)(text, file)?.finish(file)
 }
@@ -66,7 +83,7 @@ fn reader(text: &str, name: &str) -> fn(&str, &Place) -> Result<Draft> {
 /// The numbered, trimmed lines of `text` that are neither empty nor `#` comments.
 fn rows(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let numbered = (1..).zip(text.lines().map(str::trim));
-    numbered.filter(|(_, row)| !table::is_empty(row) && !row.starts_with('#'))
+    numbered.filter(|(_, row)| !table::is_empty(row) && !table::is_comment(row))
 }
 
 /// The shape that GraphML, GML and node-link JSON share: nodes and edges with named values.

@@ -106,7 +106,7 @@ fn edge_lists_read_alike_in_every_usual_layout() {
     let clean = read("a b 0.5ms\nb c 2ms").unwrap();
     for text in [
         "a\tb 0.5\nb\tc 2 # far",
-        "a b 0,5\nb c 2,0",
+        "a b 0,5\nb c 2,000",
         "a, b, 0.5\nb, c, 2",
         "sep=;\na;b;0,5\n;;\nb;c;2",
         "a b delay=500us\nb c {'delay': '2ms'}",
@@ -170,6 +170,7 @@ fn bad_files_are_refused_with_the_line_and_the_cause() {
     let crowd: String = (0..=MOST_NODES).map(|n| format!("0 {n}\n")).collect();
     for (text, line, cause) in [
         (" \n", None, "is empty"),
+        ("digraph net {\na -> b;\n}", None, "DOT"),
         ("graph [ ]", None, "no nodes"),
         ("[nodes]\na:\na:", Some(3), "`a` is defined twice"),
         ("[nodes]\na:\n[links]\na:z", Some(4), "`z`, which is not a node"),
@@ -186,7 +187,7 @@ fn bad_files_are_refused_with_the_line_and_the_cause() {
         (&"<graphml>".repeat(100), Some(1), "nests"),
         (&crowd, Some(MOST_NODES + 1), "more than 20000 nodes"),
     ] {
-        let error = read(text).err().expect(cause);
+        let error = read(text).expect_err(cause);
         assert!(error.cause.contains(cause), "{cause}: {error}");
         assert_eq!(error.place.unwrap().line, line, "{cause}");
     }
