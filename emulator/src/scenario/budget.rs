@@ -5,10 +5,10 @@ use ccnemu_node::{ByteSize, ChunkId, Map, NodeId};
 
 use super::graph::Graph;
 use super::selection::Selector;
-use super::{Value, nodes};
+use super::{Field, Value, nodes};
 use crate::error::Result;
 
-pub const KEYS: &[&str] = &["total", "by", "nodes"];
+pub const KEYS: &[&str] = &["total", "by", "nodes", "weights"];
 
 #[derive(Clone, Copy)]
 enum Measure {
@@ -43,7 +43,15 @@ pub fn read(
         Measure::Degree => topology.faces(node).len() as f64,
         Measure::Betweenness => topology.betweenness()[node.index()],
     };
-    let weights: Vec<_> = sharing.iter().map(weight).collect();
+    let mut weights: Vec<_> = sharing.iter().map(weight).collect();
+    for Field { key, place, value } in fields.read("weights", Value::entries)?.unwrap_or_default() {
+        let node = Value::scalar(key, place).node(topology)?;
+        let at = sharing.binary_search(&node).map_err(|_| {
+            let remedy = "list it under the budget's `nodes`, and give it no `cache` of its own";
+            place.error(format!("`{key}` has no part in the budget"), remedy)
+        })?;
+        weights[at] *= value.number(0.0..=1e3)?;
+    }
     if weights.iter().all(|&weight| weight == 0.0) {
         let remedy = "spread it `by: uniform`, over nodes that do not set their own `cache`";
         return Err(value.error("no node qualifies for a part of the budget", remedy));

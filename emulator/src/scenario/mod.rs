@@ -46,6 +46,7 @@ use crate::network::Network;
 
 const KEYS: &[&str] = &[
     "name",
+    "extends",
     "seed",
     "topology",
     "defaults",
@@ -72,6 +73,11 @@ pub fn load(scenario: &str, overrides: &Overrides, registry: &Registry) -> Resul
 
 pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
     let top = source.root.fields(&top_keys())?;
+    if let Some(late) = top.get("extends") {
+        return Err(
+            late.error("`extends` is read before any change", "write it in a scenario file")
+        );
+    }
     let seed = source.seed()?;
     Experiment::read(&source.root)?;
     let defaults = top.section("defaults", &[&["node", "link"]])?;

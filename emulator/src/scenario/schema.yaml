@@ -7,6 +7,7 @@ additionalProperties: false
 patternProperties: {'^x-': {description: Ignored; a place for YAML anchors}}
 properties:
   name: {type: [string, number], description: "The name in results; by default the file's"}
+  extends: {type: string, description: A built-in scenario that supplies each top-level key missing here}
   seed: {type: integer, minimum: 0, default: 1, description: Decides every random choice}
   duration: {$ref: '#/definitions/quantity', default: 10s, description: "Requests start during this time. With only traces, the default is their length"}
   warmup: {$ref: '#/definitions/quantity', default: 0s, description: Requests that start earlier are not measured}
@@ -132,6 +133,7 @@ definitions:
       total: {$ref: '#/definitions/quantity', description: "The sum of the caches, written as `cache` is"}
       by: {enum: [uniform, degree, betweenness], default: uniform, description: "`uniform`, or in proportion to `degree` or `betweenness`"}
       nodes: {$ref: '#/definitions/set', default: all, description: The set of nodes that share it}
+      weights: {type: object, additionalProperties: {type: number, minimum: 0, maximum: 1000}, description: "A factor on the part of each node named, as in `{core: 5}`"}
   rule:
     type: object
     additionalProperties: false

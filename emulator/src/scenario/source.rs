@@ -64,6 +64,7 @@ impl Source {
         };
         // These only hold anchors, which have been expanded by now.
         fields.retain(|field| !field.key.starts_with("x-"));
+        inherit(&mut root)?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into();
         Ok(Self {
             name,
@@ -90,4 +91,21 @@ impl Source {
         }
         Ok(path)
     }
+}
+
+/// Replaces `extends` with those sections of the built-in scenario that `root` lacks.
+fn inherit(root: &mut Value) -> Result<()> {
+    let Shape::Map(own) = &mut root.shape else { return Ok(()) };
+    let Some(at) = own.iter().position(|field| field.key == "extends") else { return Ok(()) };
+    let base = own.remove(at).value;
+    let (wanted, names) = (base.text()?, BUILT_IN.iter().map(|(name, _)| *name));
+    let found = BUILT_IN.iter().find(|(name, _)| *name == wanted);
+    let (name, text) =
+        found.ok_or_else(|| unknown(&base.place, "built-in scenario", wanted, names))?;
+    for field in Source::from_text(text, Path::new(name))?.root.entries()? {
+        if field.key != "name" && own.iter().all(|mine| mine.key != field.key) {
+            own.push(field.clone());
+        }
+    }
+    Ok(())
 }
