@@ -105,7 +105,7 @@ impl Member {
         let holder = self.map.choose(chunk.object, &mut router.random)?;
         let is_usable = router.neighbour(from) != Some(holder)
             && live_face(router, holder).is_some()
-            && !is_waiting_for(router, holder, from, interest)
+            && !give_up_on(router, holder, from, interest)
             && self.map.charge(holder, router.world.catalogue.chunk_length(chunk), router.now);
         is_usable.then_some(holder)
     }
@@ -121,11 +121,20 @@ fn live_face(router: &Router, neighbour: NodeId) -> Option<FaceId> {
     router.routes().is_up(router.faces()[face.index()].pipe).then_some(face)
 }
 
-/// Whether `interest` repeats one that went to `holder` and got no answer. The repeat then goes
-/// to the producer, so a peer that has silently gone away costs one timeout and not the request.
-fn is_waiting_for(router: &mut Router, holder: NodeId, from: FaceId, interest: &Interest) -> bool {
+/// Takes `from` off the list of those waiting for `holder`, and says whether it was there.
+///
+/// If so, `interest` repeats one that got no answer, and goes to the producer: a peer that has
+/// silently gone away costs one timeout and not the request. The next request tries it afresh.
+fn give_up_on(router: &mut Router, holder: NodeId, from: FaceId, interest: &Interest) -> bool {
     let key = PitKey { via: Via::node(holder), ..PitKey::of(interest) };
-    router.pit.get(&key).is_some_and(|entry| entry.downstream.iter().any(|d| d.face == from))
+    let Some(entry) = router.pit.get(&key) else { return false };
+    let Some(at) = entry.downstream.iter().position(|d| d.face == from) else { return false };
+    entry.downstream.remove(at);
+    entry.upstream.clear();
+    if entry.downstream.is_empty() {
+        router.pit.remove(&key);
+    }
+    true
 }
 
 /// The size of a message to `to`, if it crosses a link after the warm-up.
@@ -178,10 +187,16 @@ impl Scheme for Member {
         }
     }
 
-    /// A detour takes the link that the plan priced, whatever the routing weights prefer.
-    fn forward(&mut self, router: &mut Router, _: FaceId, interest: &Interest, to: &mut Faces) {
-        let holder = interest.tags.via.target().filter(|&holder| self.is_member(holder));
-        to.extend(holder.and_then(|holder| live_face(router, holder)));
+    /// A detour takes the link that the plan priced, whatever the routing weights prefer. With no
+    /// route to the producer, the subnetwork's caches can still be reached through the core.
+    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
+        let next = match interest.tags.via {
+            Via::FREE if router.next_hops(from, interest).next().is_none() => {
+                Some(self.rounds.manager()).filter(|&core| router.neighbour(from) != Some(core))
+            }
+            via => via.target().filter(|&holder| self.is_member(holder)),
+        };
+        to.extend(next.and_then(|next| live_face(router, next)));
     }
 
     fn admit(&mut self, router: &mut Router, _: FaceId, data: &mut Data, _: &Downstream) -> bool {
