@@ -5,12 +5,13 @@ warmup: 20s
 strategy: cp-dynamic
 
 defaults:
-  node: {cache: 1%, granularity: object}
+  node: {granularity: object}
   link: {bandwidth: 1Gbps, delay: 1ms}
+cache_budget: {total: 15%, weights: {core: 5}}
 
 nodes:
   server: {cache: 0}
-  core: {cache: 5%}
+  core:
   r1:
   r2:
   r3:
@@ -34,12 +35,25 @@ links:
   - {between: [r8, core], bandwidth: 25Mbps, cost: 6.4, reverse: {bandwidth: 1Gbps}}
   - {between: [r9, core], bandwidth: 32Mbps, cost: 5, reverse: {bandwidth: 1Gbps}}
   - {between: [r10, core], bandwidth: 32Mbps, cost: 5, reverse: {bandwidth: 1Gbps}}
-  - {between: [r1, r2], cost: 0}
+  - {between: [r1, r6], cost: 0}
 
 content:
   - {prefix: /video, producers: [server], objects: 10000, object_size: [5KB, 20KB], chunk_size: 5KB}
 workload:
-  - consumers: [core, r1, r2, r3, r4, r5, r6, r7, r8, r9, r10]
+  - consumers: {except: producers}
     prefix: /video
     rate: 91/s
     popularity: {zipf: 0.8}
+
+experiment:
+  variants:
+    PF-Static: {strategy: popularity}
+    MHP-Static: {strategy: mhp}
+    LRU-Static: {strategy: lce}
+    LRU-Dynamic: {strategy: lru-dynamic}
+    CP-Dynamic: {strategy: cp-dynamic}
+    LRU-Dynamic-fast: {strategy: {name: lru-dynamic, slot: 250ms}}
+    CP-printed: {strategy: {name: cp-dynamic, method: printed}}
+    CP-rising: {strategy: {name: cp-dynamic, method: rising}}
+  metrics: [cost.saved_ratio, router_hit_ratio, hit_ratio, control_overhead]
+  seeds: 5

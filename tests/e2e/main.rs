@@ -3,6 +3,7 @@
 mod baic;
 mod browser;
 mod compare;
+mod cp_dynamic;
 mod dump;
 mod expect;
 mod harness;
@@ -11,6 +12,6 @@ mod input;
 mod report;
 mod rscb;
 mod slurm;
-mod vip;
 mod topologies;
+mod vip;
 mod workloads;

@@ -69,6 +69,7 @@ pub(super) fn build(
         "served": {"cache": work.cache_hits, "producer": work.produced, "aggregated": work.aggregated},
         "hit_ratio": ratio(work.cache_hits as f64, served),
         "first_hop_hit_ratio": ratio(work.first_hop_hits as f64, served),
+        "router_hit_ratio": router_hit_ratio(ending),
         "server_load": ratio(work.produced as f64, totals.chunks),
         "corrupt_chunks": totals.corrupt,
         "retransmissions": totals.retransmissions,
@@ -114,6 +115,14 @@ fn reuse_ratio(ending: &Ending, work: &Tally) -> Option<f64> {
     let copies = work.evictions + held.map(|&chunks| u64::from(chunks)).sum::<u64>();
     // A late answer to a warm-up request can evict a measured copy without being counted.
     ratio(reused as f64, copies.max(reused))
+}
+
+/// The mean of the caches' own hit ratios, over those that were asked for anything.
+fn router_hit_ratio(ending: &Ending) -> Option<f64> {
+    let tallies = || ending.nodes.iter().map(|report| report.counters.measured);
+    let own =
+        || tallies().filter_map(|t| ratio(t.cache_hits as f64, t.cache_hits + t.cache_misses));
+    ratio(own().sum::<f64>(), own().count() as u64)
 }
 
 fn distinct_objects(ending: &Ending) -> usize {
