@@ -40,6 +40,9 @@ pub struct Compare {
     /// Give a key each of these values; repeat it for every combination of several keys
     #[arg(long, value_name = "KEY=V1,V2")]
     vary: Vec<String>,
+    /// Vary what the scenario lists under this name in `experiment.sweeps`
+    #[arg(long, value_name = "NAME", conflicts_with = "vary")]
+    sweep: Option<String>,
     /// How many seeds each variant runs with at each point [default: 5]
     #[arg(long, value_name = "N")]
     seeds: Option<u64>,
@@ -165,6 +168,9 @@ impl Compare {
             section.sweeps =
                 self.vary.iter().map(|text| Sweep::parse(text)).collect::<Result<_>>()?;
         }
+        if let Some(name) = &self.sweep {
+            section.sweeps = choose_sweep(&section.named_sweeps, name)?;
+        }
         if let Some(Sweep { key, .. }) = section.sweeps.iter().find(|sweep| is_set(sweep)) {
             return Err(Error::input(format!("`{key}` is both set and varied"), "remove one"));
         }
@@ -203,6 +209,14 @@ fn choose(variants: &[Variant], name: &str) -> Result<Variant> {
     variants.iter().find(|variant| variant.name == name).cloned().ok_or_else(|| {
         let known = variants.iter().map(|variant| variant.name.as_str());
         scenario::unknown(&Place::named("--variants"), "variant", name, known)
+    })
+}
+
+fn choose_sweep(sweeps: &[(String, Vec<Sweep>)], name: &str) -> Result<Vec<Sweep>> {
+    let found = sweeps.iter().find(|(own, _)| own == name);
+    found.map(|(_, keys)| keys.clone()).ok_or_else(|| {
+        let known = sweeps.iter().map(|(own, _)| own.as_str());
+        scenario::unknown(&Place::named("--sweep"), "sweep", name, known)
     })
 }
 

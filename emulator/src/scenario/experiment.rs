@@ -4,13 +4,15 @@ use super::{Field, Shape, Value};
 use crate::error::Result;
 use crate::experiment::{Engine, Sweep, Variant};
 
-pub const KEYS: &[&str] = &["variants", "vary", "seeds", "engine", "metrics"];
+pub const KEYS: &[&str] = &["variants", "vary", "sweeps", "seeds", "engine", "metrics"];
 const ENGINES: &[(&str, Engine)] = &[("sim", Engine::Sim), ("run", Engine::Run)];
 
 #[derive(Default)]
 pub struct Experiment {
     pub variants: Vec<Variant>,
     pub sweeps: Vec<Sweep>,
+    /// What `--sweep NAME` varies instead.
+    pub named_sweeps: Vec<(String, Vec<Sweep>)>,
     pub seeds: Option<u64>,
     pub engine: Option<Engine>,
     pub metrics: Vec<String>,
@@ -27,6 +29,7 @@ impl Experiment {
         Ok(Self {
             variants: entries("variants")?.iter().map(variant).collect::<Result<_>>()?,
             sweeps: entries("vary")?.iter().map(sweep).collect::<Result<_>>()?,
+            named_sweeps: entries("sweeps")?.iter().map(named_sweep).collect::<Result<_>>()?,
             seeds: fields.read("seeds", |seeds| seeds.count(1..=100_000))?,
             engine: fields.read("engine", |engine| engine.word("engine", ENGINES))?,
             metrics: metrics.collect::<Result<_>>()?,
@@ -52,6 +55,10 @@ fn merging(field: &Field) -> Vec<Field> {
         }
         _ => vec![field.clone()],
     }
+}
+
+fn named_sweep(Field { key, value, .. }: &Field) -> Result<(String, Vec<Sweep>)> {
+    Ok((key.clone(), value.entries()?.iter().map(sweep).collect::<Result<_>>()?))
 }
 
 fn sweep(field: &Field) -> Result<Sweep> {

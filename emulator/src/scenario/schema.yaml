@@ -69,7 +69,7 @@ definitions:
       rows: {type: integer, minimum: 1, description: Rows of a grid}
       columns: {type: integer, minimum: 1, description: Columns of a grid}
       alpha: {type: number, exclusiveMinimum: 0, default: 0.1, description: "Waxman's reach, as a share of the longest distance"}
-      beta: {type: number, exclusiveMinimum: 0, maximum: 1, default: 0.4, description: Waxman's probability of a link at distance 0}
+      beta: {type: number, exclusiveMinimum: 0, maximum: 10, default: 0.4, description: Waxman's probability of a link at distance 0; above 1 the shortest links are certain}
       attach: {type: integer, minimum: 1, default: 2, description: Links that each new Barabási-Albert node makes}
       seed: {type: integer, minimum: 0, description: "Holds a random graph fixed; by default the scenario's seed"}
   defaults:
@@ -140,10 +140,10 @@ definitions:
     properties:
       among: {$ref: '#/definitions/set', default: all, description: The set to choose from}
       except: {$ref: '#/definitions/set', description: A set to leave out}
-      random: {type: integer, minimum: 1, description: "Take this many, by the seed"}
-      highest_degree: {type: integer, minimum: 1, description: Take this many with the most links}
-      lowest_degree: {type: integer, minimum: 1, description: Take this many with the fewest links}
-      highest_betweenness: {type: integer, minimum: 1, description: Take this many that lie on the most shortest paths}
+      random: {type: [integer, string], minimum: 1, pattern: "%$", description: "Take this many, by the seed. Any of these counts may be a share, as in `10%`"}
+      highest_degree: {type: [integer, string], minimum: 1, pattern: "%$", description: Take this many with the most links}
+      lowest_degree: {type: [integer, string], minimum: 1, pattern: "%$", description: Take this many with the fewest links}
+      highest_betweenness: {type: [integer, string], minimum: 1, pattern: "%$", description: Take this many that lie on the most shortest paths}
   content:
     type: object
     additionalProperties: false
@@ -218,6 +218,7 @@ definitions:
     properties:
       variants: {type: object, additionalProperties: {type: [object, 'null']}, description: "Named changes to compare, as in `{LCD: {strategy: lcd}}`"}
       vary: {type: object, additionalProperties: {type: array}, description: "Dotted keys with their values, as in `{workload.0.rate: [50/s, 100/s]}`"}
+      sweeps: {type: object, additionalProperties: {type: object, additionalProperties: {type: array}}, description: "Named alternatives to `vary`, as in `{load: {workload.0.rate: [50/s, 100/s]}}`, for `compare --sweep load`"}
       seeds: {type: integer, minimum: 1, description: How many seeds each case gets}
       engine: {enum: [sim, run], default: sim, description: "`sim` or `run`"}
       metrics: {type: [array, string], items: {type: string}, description: The figures to tabulate and plot}

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use ccnemu_node::internal::Topology;
-use ccnemu_node::{NodeId, Random};
+use ccnemu_node::{NodeId, Random, Share};
 use serde_json::Value as Json;
 
 use super::{Shape, Value, unknown};
@@ -87,7 +87,10 @@ impl Selector<'_> {
         };
         fields.refuse(&PICKS[at + 1..], &format!("beside `{}`", PICKS[at]))?;
         let wanted = fields.need(PICKS[at], "4")?;
-        let count = wanted.count(1..=u32::MAX.into())? as usize;
+        let count = match wanted.text()?.ends_with('%') {
+            true => ((wanted.positive::<Share>()?.0 * nodes.len() as f64).round() as usize).max(1),
+            false => wanted.count(1..=u32::MAX.into())? as usize,
+        };
         if count > nodes.len() {
             let cause = format!("{count} nodes cannot be chosen from {}", nodes.len());
             return Err(wanted.error(cause, "choose fewer, or from more"));

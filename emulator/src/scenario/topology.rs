@@ -100,7 +100,7 @@ fn generator(kind: &str, fields: &Fields) -> Result<Generator> {
         "waxman" => Generator::Waxman {
             nodes: need("nodes")?,
             alpha: number("alpha", 1e6, 0.1)?,
-            beta: number("beta", 1.0, 0.4)?,
+            beta: number("beta", 10.0, 0.4)?,
         },
         _ => Generator::BarabasiAlbert { nodes: need("nodes")?, attach: or_two("attach")? },
     })
