@@ -1,14 +1,13 @@
 #!/usr/bin/env python3
 """Plan an NCCM instance with ccnemu, and solve its LP relaxation with HiGHS, in one run.
 
-Needs the Python packages highspy and PyYAML. ccnemu is timed as a whole process, HiGHS for its
-solve alone, both in CPU time. Exits with 1 unless ccnemu is faster and within 0.5% of the
-relaxation. The scenario must be written like those in tests/data/nccm.
+ccnemu is timed as a whole process, HiGHS for its solve alone, both in CPU time. The target is
+to be faster and within 0.5% of the relaxation.
 """
 
-import argparse
 import json
 import math
+import os
 import resource
 import subprocess
 import sys
@@ -19,6 +18,7 @@ from typing import Any
 import highspy
 import yaml
 
+PIP = ["highspy", "PyYAML"]
 ROOT = Path(__file__).resolve().parents[2]
 ROUNDS = 5
 Terms = dict[int, float]
@@ -103,22 +103,16 @@ def run_ccnemu(binary: Path, scenario: Path, strategy: str) -> tuple[float, floa
     return children_seconds() - start, float(json.loads(printed)["cost"]["total"])
 
 
-def main() -> int:
+def run() -> None:
     """Print each solver's best time and its cost above the relaxation."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    instance = ROOT / "tests/data/nccm/waxman-1000-contents.yaml"
-    parser.add_argument("scenario", nargs="?", type=Path, default=instance)
-    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/ccnemu")
-    given = parser.parse_args()
-    if not given.binary.is_file():
-        sys.exit(f"{given.binary} does not exist; run `cargo build --release`, or give --binary")
-
-    programme = relaxation(yaml.safe_load(given.scenario.read_text()))
+    binary = Path(os.environ.get("CCNEMU", ROOT / "target/release/ccnemu"))
+    scenario = ROOT / "tests/data/nccm/waxman-1000-contents.yaml"
+    programme = relaxation(yaml.safe_load(scenario.read_text()))
     peer, bound = min(run_highs(programme) for _ in range(ROUNDS))
     results = {f"HiGHS {programme.highs.version()}, relaxation": (peer, bound)}
     for solver in ("lp", "lagrangian"):
         strategy = f"{{name: nccm, solver: {solver}}}"
-        runs = (run_ccnemu(given.binary, given.scenario, strategy) for _ in range(ROUNDS))
+        runs = (run_ccnemu(binary, scenario, strategy) for _ in range(ROUNDS))
         results[f"ccnemu, {solver}"] = min(runs)
 
     print(f"{'solver':28}{'CPU s':>8}{'of HiGHS':>10}{'cost':>12}{'above bound':>13}")
@@ -126,8 +120,9 @@ def main() -> int:
         extra = abs(cost / bound - 1)
         print(f"{name:28}{seconds:8.3f}{seconds / peer:10.2f}{cost:12.3f}{extra:13.3%}")
     seconds, cost = results["ccnemu, lp"]
-    return 0 if seconds < peer and math.isclose(cost, bound, rel_tol=0.005) else 1
+    if seconds >= peer or not math.isclose(cost, bound, rel_tol=0.005):
+        sys.exit("the target is missed")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

@@ -9,6 +9,7 @@ mod expect;
 mod harness;
 mod icarus;
 mod input;
+mod nccm;
 mod report;
 mod rscb;
 mod slurm;

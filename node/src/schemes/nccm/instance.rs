@@ -10,8 +10,6 @@ use crate::world::{Capacity, Routes, World};
 
 /// The optimiser's tables grow with the contents times the routers.
 const MOST_GENERATIONS: u32 = 50_000;
-/// Demand this uneven is ill served by a problem that counts every popular pair once.
-const UNEVEN: f64 = 10.0;
 
 /// A solved problem. Each generation of a popular object is a content of its own.
 pub(super) struct Instance {
@@ -26,10 +24,10 @@ pub(super) fn choose(
     requests: Vec<Requests>,
     settings: &Settings,
 ) -> (PopularSet, Vec<String>) {
-    let mut popular = popular_set(requests, settings.threshold, settings.pairs);
+    let mut popular = popular_set(requests, settings.popular);
     let mut notes = Vec::new();
     if popular.is_cut_short {
-        let pairs = settings.pairs;
+        let pairs = settings.popular.pairs;
         notes.push(format!("NCCM planned for the {pairs} busiest pairs of router and object only; raise `pairs` or `threshold`"));
     }
     let (mut room, all) = (MOST_GENERATIONS, popular.objects.len());
@@ -39,9 +37,6 @@ pub(super) fn choose(
     });
     if popular.objects.len() < all {
         notes.push(format!("NCCM left popular objects out to keep to {MOST_GENERATIONS} generations; use larger chunks or raise `generation`"));
-    }
-    if popular.spread >= UNEVEN && settings.threshold == 0.0 {
-        notes.push("NCCM gives rarely and often requested objects the same weight; set `threshold` to cache only the latter".into());
     }
     (popular, notes)
 }

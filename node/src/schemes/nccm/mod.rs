@@ -19,12 +19,29 @@ mod server;
 mod settings;
 mod unpopular;
 
-use crate::strategy::{Joint, Registry, Role};
+use crate::UnitError;
+use crate::strategy::{Joint, Parameters, Registry, Role};
+use crate::world::World;
 
 pub(super) fn register(registry: &mut Registry) {
     let help = "A controller caches and routes coded chunks at the least cost";
     let entry = registry.scheme(Role::Strategy, ("nccm", help, settings::PARAMETERS), |setup| {
         Joint::new(scheme::Nccm::new(setup))
     });
-    entry.everywhere().replacing(&[Role::Eviction, Role::Forwarding]).planner = Some(planner::plan);
+    entry.everywhere().replacing(&[Role::Eviction, Role::Forwarding]);
+    entry.planner = Some(planner::plan);
+    entry.check = Some(check);
+}
+
+fn check(world: &World, _: &Parameters) -> Result<(), UnitError> {
+    match world.catalogue.contents().iter().find(|content| content.freshness.is_some()) {
+        Some(content) => Err(UnitError {
+            cause: format!(
+                "nccm would serve `{}` stale: it caches until the plan changes",
+                content.prefix
+            ),
+            remedy: "remove `freshness` from it".into(),
+        }),
+        None => Ok(()),
+    }
 }

@@ -1,6 +1,7 @@
 //! The scheme's parameters.
 
 use super::optimiser::{Options, Solver};
+use super::popularity::Criteria;
 use crate::Span;
 use crate::strategy::{Parameter, Parameters};
 
@@ -15,6 +16,7 @@ pub(super) const PARAMETERS: &[Parameter] = &[
     Parameter::count("iterations", (1, 10_000), "30", "The most iterations of lagrangian"),
     Parameter::count("patience", (1, 10_000), "10", "Iterations without a better bound after which lagrangian stops"),
     Parameter::share("threshold", "0%", "The share of all requests that makes an object popular at a router"),
+    Parameter::share("floor", "10%", "The least share of the busiest pair's requests that a popular pair has"),
     Parameter::count("pairs", (1, 1_000_000), "5000", "The most pairs of router and object that are popular"),
     Parameter::count("generation", (1, 255), "64", "The most chunks that are coded together"),
     Parameter::word("vectors", &["assigned", "random"], "Who chooses the coding vectors of cached chunks: controller or server"),
@@ -29,8 +31,7 @@ pub(super) const PARAMETERS: &[Parameter] = &[
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Settings {
     pub options: Options,
-    pub threshold: f64,
-    pub pairs: usize,
+    pub popular: Criteria,
     pub generation: u32,
     pub assigns_vectors: bool,
 }
@@ -56,8 +57,11 @@ impl Settings {
         };
         Self {
             options,
-            threshold: parameters.share("threshold"),
-            pairs: count("pairs") as usize,
+            popular: Criteria {
+                threshold: parameters.share("threshold"),
+                floor: parameters.share("floor"),
+                pairs: count("pairs") as usize,
+            },
             generation: count("generation"),
             assigns_vectors: parameters.word("vectors") == "assigned",
         }
