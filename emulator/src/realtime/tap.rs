@@ -77,9 +77,10 @@ impl Visit {
             request.ifr_ifru.ifru_hwaddr = address
         })?;
         self.configure(name, libc::SIOCSIFMTU, |request| request.ifr_ifru.ifru_mtu = *mtu as _)?;
-        self.configure(name, libc::SIOCSIFTXQLEN, |request| {
+        // Only real root may change this; others keep the usual 1,000.
+        _ = self.configure(name, libc::SIOCSIFTXQLEN, |request| {
             request.ifr_ifru.ifru_metric = *backlog as _
-        })?;
+        });
         self.bring_up(name)?;
         Ok(tap)
     }
