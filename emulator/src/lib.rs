@@ -25,6 +25,8 @@ mod cli;
 mod dump;
 mod error;
 mod experiment;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod input;
 mod interrupt;
 mod link;

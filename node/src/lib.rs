@@ -38,7 +38,7 @@ pub mod internal {
     pub use crate::coding::Kernel;
     pub use crate::config::*;
     pub use crate::counters::*;
-    pub use crate::forwarder::{Job, Node, Outbox};
+    pub use crate::forwarder::{Job, Node, Outbox, fuzzing};
     pub use crate::process::*;
     pub use crate::random::scramble;
     pub use crate::strategy::{Choice, Demand, Entry, ParameterKind, Planning, Role, Setting};

@@ -21,7 +21,7 @@ pub(crate) struct Message {
     pub from: NodeId,
     /// Tells a scheme's kinds of message apart. 254 and 255 belong to `Rounds`.
     pub topic: u8,
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
 }
 
 impl Message {

@@ -1,6 +1,7 @@
 //! The node: given the time with a packet or a timeout, it hands back packets and a deadline.
 
 mod agenda;
+pub mod fuzzing;
 mod pipeline;
 mod router;
 

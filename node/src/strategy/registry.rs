@@ -184,7 +184,7 @@ impl Registry {
     }
 
     #[doc(hidden)]
-    pub fn entries(&self, role: Role) -> impl Iterator<Item = &Entry> {
+    pub fn entries(&self, role: Role) -> impl Iterator<Item = &Entry> + Clone {
         self.entries.iter().filter(move |entry| entry.role == role)
     }
 

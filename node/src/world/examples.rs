@@ -1,4 +1,4 @@
-//! Small worlds for unit tests.
+//! Small worlds for tests and fuzzers.
 
 use std::sync::Arc;
 

@@ -69,5 +69,4 @@ impl World {
     }
 }
 
-#[cfg(test)]
 pub(crate) mod examples;
