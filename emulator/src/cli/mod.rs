@@ -5,6 +5,7 @@ mod compare;
 mod doctor;
 mod dump;
 mod list;
+mod manual;
 mod new;
 mod options;
 mod plan;
@@ -16,7 +17,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use ccnemu_node::Registry;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::{Doing, Result};
 use crate::realtime::NODE_COMMAND;
@@ -71,6 +72,10 @@ enum Command {
     Dissector,
     /// Check that this host can run networks in real time
     Doctor,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, for `man -l -`
+    Man,
 }
 
 /// Runs the `ccnemu` command line with the strategies in `registry`.
@@ -107,6 +112,8 @@ fn execute(Arguments { command, verbose }: Arguments, registry: Registry) -> Res
     start_log(verbose);
     match command {
         Command::Run(command) => command.execute(&registry),
+        Command::Completions { shell } => manual::completions(shell, Arguments::command()),
+        Command::Man => manual::page(Arguments::command()),
         Command::Doctor => doctor::execute(),
         Command::Sim(command) => command.execute(&registry),
         Command::Compare(command) => command.execute(&registry),

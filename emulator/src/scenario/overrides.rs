@@ -107,7 +107,9 @@ fn descend(value: &mut Value, name: &str, path: &str, new: Value) -> Result<()> 
     let (head, rest) = path.split_once('.').map_or((path, None), |(head, rest)| (head, Some(rest)));
     match (&value.shape, head.parse::<usize>()) {
         (Shape::List(names), _)
-            if name == "nodes" && names.iter().all(|n| n.text().is_ok()) && rest.is_some() =>
+            if name == "nodes"
+                && names.iter().all(|n| n.text().is_ok())
+                && (rest.is_some() || head.parse::<usize>().is_err()) =>
         {
             value.shape = Shape::Map(names.iter().map(without_settings).collect());
         }
