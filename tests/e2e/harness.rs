@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use serde_json::Value;
@@ -21,13 +22,13 @@ pub fn repository(path: &str) -> PathBuf {
 
 /// A working directory that goes away with the test.
 pub struct Lab {
-    folder: TempDir,
+    folder: Arc<TempDir>,
     runs: AtomicU32,
 }
 
 impl Lab {
     pub fn new() -> Self {
-        Self { folder: TempDir::new().unwrap(), runs: AtomicU32::new(0) }
+        Self { folder: TempDir::new().unwrap().into(), runs: AtomicU32::new(0) }
     }
 
     /// A lab that holds `yaml` as `net.yaml`.
@@ -69,7 +70,7 @@ impl Lab {
     pub fn results(&self, arguments: &[&str]) -> Results {
         let out = format!("out-{}", self.runs.fetch_add(1, Ordering::Relaxed));
         self.ok(&[arguments, &["--out", &out]].concat());
-        Results::read(self.path(&out))
+        Results { _lab: Some(Arc::clone(&self.folder)), ..Results::read(self.path(&out)) }
     }
 
     /// Simulates `net.yaml` with these `KEY=VALUE` changes.
@@ -98,12 +99,14 @@ pub type Row = BTreeMap<String, String>;
 pub struct Results {
     pub folder: PathBuf,
     pub summary: Value,
+    /// Keeps the folder from being removed.
+    _lab: Option<Arc<TempDir>>,
 }
 
 impl Results {
     pub fn read(folder: PathBuf) -> Self {
         let summary = serde_json::from_slice(&fs::read(folder.join("summary.json")).unwrap());
-        Self { folder, summary: summary.unwrap() }
+        Self { folder, summary: summary.unwrap(), _lab: None }
     }
 
     /// The number at a dotted path in the summary.

@@ -3,6 +3,7 @@
 mod baic;
 mod browser;
 mod caching;
+mod chaos;
 mod compare;
 mod cp_dynamic;
 mod dump;
@@ -13,6 +14,7 @@ mod icarus;
 mod input;
 mod nccm;
 mod links;
+mod manual;
 mod names;
 mod networks;
 mod nfd_frames;
