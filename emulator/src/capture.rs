@@ -24,7 +24,9 @@ use crate::results::file_name;
 const BATCH: usize = 64 << 10;
 
 /// Which way a frame passed the interface, numbered as pcapng's flags are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize,
+)]
 pub enum Direction {
     Received = 1,
     Sent = 2,

@@ -30,6 +30,7 @@ pub mod fuzzing;
 mod input;
 mod interrupt;
 mod link;
+mod live;
 mod network;
 mod realtime;
 mod report;

@@ -34,11 +34,11 @@ pub use world::NextHop;
 /// What the engines of the `ccnemu` crate drive. It is no public interface and may change at will.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::apps::{Ended, Outcome, Request};
+    pub use crate::apps::{Download, Ended, Outcome, Publication, Request};
     pub use crate::coding::Kernel;
     pub use crate::config::*;
     pub use crate::counters::*;
-    pub use crate::forwarder::{Job, Node, Outbox, fuzzing};
+    pub use crate::forwarder::{Cell, Job, Listed, Listing, Node, Outbox, Vitals, fuzzing};
     pub use crate::process::*;
     pub use crate::random::scramble;
     pub use crate::strategy::{Choice, Demand, Entry, ParameterKind, Planning, Role, Setting};

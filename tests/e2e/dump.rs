@@ -33,7 +33,7 @@ pub fn tshark(lab: &Lab, capture: &Path, fields: &[&str]) -> Command {
     command
 }
 
-fn lines(mut command: Command) -> Vec<String> {
+pub fn lines(mut command: Command) -> Vec<String> {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{}", stderr(&output));
     String::from_utf8(output.stdout).unwrap().lines().map(Into::into).collect()

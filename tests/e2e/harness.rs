@@ -49,6 +49,8 @@ impl Lab {
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(binary());
         command.args(arguments).current_dir(self.folder.path()).stdin(Stdio::null());
+        // Each lab sees only its own networks.
+        command.env("XDG_RUNTIME_DIR", self.folder.path());
         command
     }
 

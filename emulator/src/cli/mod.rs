@@ -1,9 +1,11 @@
 //! The command line: a module to a command.
 
+mod capture;
 mod check;
 mod compare;
 mod doctor;
 mod dump;
+mod exec;
 mod list;
 mod manual;
 mod new;
@@ -12,6 +14,10 @@ mod plan;
 mod progress;
 mod report;
 mod run;
+mod top;
+mod transfer;
+mod up;
+mod watch;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -28,6 +34,7 @@ Examples:
   ccnemu sim tree --strategy lcd        the same code in virtual time
   ccnemu sim net.yaml --set defaults.node.cache=5%
   ccnemu compare tree --strategies lce,lcd --seeds 5
+  ccnemu up line -d; ccnemu shell r1    work inside a network
   ccnemu list                           built-in scenarios and strategies
 
 Exit status: 0 done, 1 failed while running, 2 bad input.";
@@ -66,6 +73,28 @@ enum Command {
     Plan(plan::Plan),
     /// List the built-in scenarios and the strategies with their parameters
     List,
+    /// Start a network in real time and leave it up
+    Up(up::Up),
+    /// List the networks that are up
+    Ps(up::Ps),
+    /// End a network and print its summary
+    Down(up::Down),
+    /// Run a program inside a node
+    Exec(exec::Exec),
+    /// Open a shell inside a node
+    Shell(exec::Shell),
+    /// Take a link down or up, or change its settings
+    Link(watch::Link),
+    /// List a node's cache, pending Interests, routes or faces
+    Show(watch::Show),
+    /// Watch nodes, links and lateness
+    Top(top::Top),
+    /// Publish a file at a node, until interrupted
+    Put(transfer::Put),
+    /// Fetch a file at a node
+    Get(transfer::Get),
+    /// Record a live link as pcapng
+    Capture(capture::Capture),
     /// Print captured packets by name, or follow one request hop by hop
     Dump(dump::Dump),
     /// Print the Wireshark dissector for NDN and ccnemu's own fields
@@ -104,6 +133,8 @@ pub fn main(registry: Registry) -> ExitCode {
 fn start_log(verbose: bool) {
     if verbose {
         let log = tracing_subscriber::fmt().with_writer(std::io::stderr).without_time();
+        // The reader of a detached network's log goes away.
+        let log = log.log_internal_errors(false);
         log.with_target(false).with_max_level(tracing::Level::DEBUG).init();
     }
 }
@@ -119,6 +150,17 @@ fn execute(Arguments { command, verbose }: Arguments, registry: Registry) -> Res
         Command::Compare(command) => command.execute(&registry),
         Command::Report(command) => command.execute(),
         Command::Task(command) => command.execute(),
+        Command::Up(command) => command.execute(&registry),
+        Command::Ps(command) => command.execute(),
+        Command::Down(command) => command.execute(),
+        Command::Exec(command) => command.execute(),
+        Command::Shell(command) => command.execute(),
+        Command::Link(command) => command.execute(),
+        Command::Show(command) => command.execute(),
+        Command::Top(command) => command.execute(),
+        Command::Put(command) => command.execute(),
+        Command::Get(command) => command.execute(),
+        Command::Capture(command) => command.execute(),
         Command::Dump(command) => command.execute(),
         Command::Dissector => print(dump::DISSECTOR),
         Command::Check(command) => command.execute(&registry),

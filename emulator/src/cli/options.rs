@@ -1,10 +1,11 @@
-//! The options that every command which reads a scenario shares.
+//! The options that several commands share.
 
 use std::str::FromStr;
 
 use ccnemu_node::{Registry, UnitError};
 
 use crate::error::Result;
+use crate::live::Client;
 use crate::network::Network;
 use crate::scenario::{self, Overrides};
 
@@ -34,6 +35,19 @@ impl ScenarioOptions {
         let network = scenario::load(&self.scenario, &overrides, registry)?;
         network.notices.iter().for_each(|notice| super::say(format_args!("note: {notice}")));
         Ok(network)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct NetOption {
+    /// The network [default: the only one that is up]
+    #[arg(long, value_name = "NET", env = "CCNEMU_NET", hide_env = true)]
+    net: Option<String>,
+}
+
+impl NetOption {
+    pub fn connect(&self) -> Result<Client> {
+        Client::connect(self.net.as_deref())
     }
 }
 

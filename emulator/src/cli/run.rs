@@ -9,7 +9,9 @@ use super::progress::Progress;
 use super::{print, say};
 use crate::capture::{self, Captures};
 use crate::error::{Error, Result};
+use crate::live::{Post, Rendezvous};
 use crate::network::Network;
+use crate::realtime::{Tenure, Terms};
 use crate::results::{Ending, Folder, Recorder, Stop, enforce, readable};
 use crate::{interrupt, realtime, report, sim};
 
@@ -42,14 +44,24 @@ impl Sim {
         let mut network = self.scenario.load(registry)?;
         let left_out = network.software.left_out();
         network.notices.extend(left_out.inspect(|notice| say(format_args!("note: {notice}"))));
-        self.output.record(&network, registry, "sim", |captures, recorder, progress| {
+        judge(self.output.record(&network, registry, "sim", |captures, recorder, progress| {
             sim::run(&network, registry, captures, recorder, progress)
-        })
+        })?)
     }
 }
 
 #[derive(clap::Args)]
 pub struct Run {
+    #[command(flatten)]
+    options: RealTime,
+    /// Let `exec`, `top` and the like reach the run under this name
+    #[arg(long, value_name = "NET")]
+    name: Option<String>,
+}
+
+/// What `run` and `up` share.
+#[derive(clap::Args)]
+pub struct RealTime {
     #[command(flatten)]
     scenario: ScenarioOptions,
     #[command(flatten)]
@@ -67,12 +79,49 @@ pub fn dilation(text: &str) -> Result<f64, String> {
 
 impl Run {
     pub fn execute(&self, registry: &Registry) -> Result<()> {
+        let network = self.options.prepare(registry)?;
+        realtime::check_starts(&network)?;
+        let post = self.name.as_ref().map(|name| Rendezvous::open()?.claim(name)).transpose()?;
+        self.options.carry_out(&network, registry, post, Tenure::Timed)
+    }
+}
+
+impl RealTime {
+    /// Reads the scenario, and checks that this host can run it.
+    pub fn prepare(&self, registry: &Registry) -> Result<Network> {
         let network = self.scenario.load(registry)?;
-        realtime::host::check(&network.topology)?;
+        realtime::host::check(&network.topology).map(|()| network)
+    }
+
+    pub fn carry_out(
+        &self,
+        network: &Network,
+        registry: &Registry,
+        mut post: Option<Post>,
+        tenure: Tenure,
+    ) -> Result<()> {
         realtime::sandbox::enter()?;
-        self.output.record(&network, registry, "run", |captures, recorder, progress| {
-            realtime::run(&network, (registry, self.dilate), captures, recorder, progress)
-        })
+        let terms = Terms { dilation: self.dilate, post: post.as_mut(), tenure };
+        let stop = self.output.record(network, registry, "run", |captures, recorder, progress| {
+            realtime::run(network, (registry, terms), captures, recorder, progress)
+        });
+        let outcome = match (stop, tenure) {
+            (Ok(Stop::Interrupted), Tenure::UntilDown(_)) => Ok(()),
+            (stop, _) => stop.and_then(judge),
+        };
+        post.into_iter().for_each(|post| super::up::take_leave(post, &outcome));
+        outcome
+    }
+}
+
+fn judge(stop: Stop) -> Result<()> {
+    match stop {
+        Stop::Finished => Ok(()),
+        Stop::Interrupted => Err(Error::running(
+            "the run was interrupted",
+            "the results so far are kept, marked incomplete",
+        )),
+        Stop::Failed(error) => Err(error),
     }
 }
 
@@ -88,7 +137,7 @@ impl OutputOptions {
             &mut Recorder<'n>,
             &mut dyn FnMut(Time, &Recorder),
         ) -> Result<Ending>,
-    ) -> Result<()> {
+    ) -> Result<Stop> {
         let captured = capture::select(&self.capture, &network.topology)?;
         interrupt::catch();
         let folder = match &self.out {
@@ -118,13 +167,9 @@ impl OutputOptions {
                 path.display()
             ))?,
         }
-        match stop {
-            Stop::Finished => enforce(&network.expectations, &summary),
-            Stop::Interrupted => Err(Error::running(
-                "the run was interrupted",
-                "the results so far are kept, marked incomplete",
-            )),
-            Stop::Failed(error) => Err(error),
-        }
+        Ok(match stop {
+            Stop::Finished => stop.or_failure(enforce(&network.expectations, &summary)),
+            stop => stop,
+        })
     }
 }

@@ -7,12 +7,16 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command as Program, Stdio};
 
-use ccnemu_node::internal::{Channel, Command, Mac, Report, Setup, World, interface_name};
+use ccnemu_node::internal::{
+    Channel, Command, Mac, NodeConfig, Report, Setup, World, interface_name,
+};
 use ccnemu_node::{FaceId, NodeId};
 
 use super::poller::Poller;
+use super::quarters::Quarters;
 use super::tap::{TapSettings, Visit};
 use crate::error::{Doing, Error, Result};
+use crate::live::process_handle;
 use crate::network::Network;
 
 /// The hidden subcommand that makes this program a node.
@@ -38,6 +42,7 @@ impl<'a> Fleet<'a> {
     pub fn launch(
         network: &'a Network,
         world: &World,
+        quarters: Option<&Quarters>,
         poller: &Poller,
     ) -> Result<(Self, Vec<File>)> {
         let (mut fleet, mut taps) = (Self { network, members: Vec::new() }, Vec::new());
@@ -55,7 +60,7 @@ impl<'a> Fleet<'a> {
             let (process, mut channel) = spawn(name).doing(format_args!("start node `{name}`"))?;
             poller.watch_changes(&channel, config.id.0.into()).doing("watch a node")?;
             channel.queue_encoded(&world);
-            channel.queue(&Setup { config: config.clone(), interval: network.timing.interval });
+            channel.queue(&setup(network, config, quarters));
             fleet.members.push(Member { process, channel: Some(channel) });
             fleet.flush(config.id)?;
         }
@@ -65,6 +70,17 @@ impl<'a> Fleet<'a> {
 
     pub fn is_alive(&self, node: NodeId) -> bool {
         self.members[node.index()].channel.is_some()
+    }
+
+    /// A handle on the node's process, through which its namespaces can be entered.
+    pub fn handle(&self, node: NodeId) -> Result<File> {
+        let process = self.members[node.index()].process.id() as i32;
+        process_handle(process)
+            .doing(format_args!("reach node `{}`", self.network.topology.name(node)))
+    }
+
+    pub fn has_process(&self, id: u32) -> bool {
+        self.members.iter().any(|member| member.process.id() == id)
     }
 
     /// Never blocks. A node that has gone ignores it.
@@ -124,6 +140,18 @@ impl Drop for Fleet<'_> {
     fn drop(&mut self) {
         self.members.iter_mut().for_each(|member| _ = member.process.kill());
         self.members.iter_mut().for_each(|member| _ = member.process.wait());
+    }
+}
+
+/// Where a command forwards, the built-in node stays idle, and only holds the namespace.
+fn setup(network: &Network, config: &NodeConfig, quarters: Option<&Quarters>) -> Setup {
+    let forwards = !network.software.forwarders.contains_key(&config.id);
+    Setup {
+        config: if forwards { config.clone() } else { NodeConfig::new(config.id) },
+        interval: network.timing.interval,
+        forwards,
+        socket: quarters.filter(|_| forwards).map(|quarters| quarters.socket(config.id)),
+        prefixes: network.software.prefixes.iter().cloned().collect(),
     }
 }
 

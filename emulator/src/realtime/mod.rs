@@ -2,9 +2,15 @@
 
 mod cable;
 mod cabling;
+mod desk;
 mod fleet;
 pub mod host;
+mod hosting;
+mod ip;
+mod netlink;
 mod poller;
+mod programs;
+mod quarters;
 pub mod sandbox;
 mod session;
 mod tap;
@@ -20,14 +26,18 @@ use ccnemu_node::internal::{
 use ccnemu_node::{NodeId, Registry, Set, Time};
 
 pub use fleet::NODE_COMMAND;
+pub use hosting::Tenure;
+pub use programs::check_starts;
 
 use crate::capture::Captures;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
+use crate::live::Post;
 use crate::network::Network;
 use crate::results::{Ending, Recorder, Stop};
 use cabling::Cabling;
 use fleet::Fleet;
+use hosting::Hosting;
 use poller::Poller;
 use session::Session;
 use tap::{TapSettings, Visit};
@@ -35,10 +45,17 @@ use tap::{TapSettings, Visit};
 /// How long to wait for the next node to become ready.
 const START_PATIENCE: Duration = Duration::from_secs(60);
 
+pub struct Terms<'a> {
+    pub dilation: f64,
+    /// The control socket, if the network has a name.
+    pub post: Option<&'a mut Post>,
+    pub tenure: Tenure<'a>,
+}
+
 /// Runs the network from inside `sandbox::enter`. `progress` hears how far the run has come.
 pub fn run<'n>(
     network: &'n Network,
-    (registry, dilation): (&Registry, f64),
+    (registry, Terms { dilation, post, tenure }): (&Registry, Terms),
     captures: Captures,
     recorder: &mut Recorder<'n>,
     progress: &mut dyn FnMut(Time, &Recorder),
@@ -46,8 +63,10 @@ pub fn run<'n>(
     let routes = network.routes(Payloads::Bytes);
     rehearse(network, &routes, registry);
     let mut poller = Poller::new().doing("make a poller")?;
-    let (mut fleet, taps) = Fleet::launch(network, routes.world(), &poller)?;
+    let mut hosting = Hosting::new(network, (post, tenure), recorder.folder(), &poller)?;
+    let (mut fleet, taps) = Fleet::launch(network, routes.world(), hosting.quarters(), &poller)?;
     await_readiness(network, &mut fleet, &mut poller)?;
+    hosting.settle_in(network, &fleet, &routes)?;
 
     // The lead lets every node hear of the start and of its first requests before they are due.
     let lead = Duration::from_micros(10_000 + 300 * network.nodes.len() as u64);
@@ -56,7 +75,8 @@ pub fn run<'n>(
     let scribe = record_captures(network, captures, &cabling)?;
     fleet.broadcast(&Command::Start(clock))?;
     recorder.stopwatch.started();
-    let mut session = Session::new(network, routes, clock, (fleet, cabling, poller), recorder)?;
+    let mut session =
+        Session::new(network, routes, clock, (fleet, cabling, poller, hosting), recorder)?;
     let stop = session.run(progress).unwrap_or_else(Stop::Failed);
     let mut ending = session.finish(stop, dilation);
     recorder.stopwatch.torn_down();
@@ -85,6 +105,7 @@ fn await_readiness(network: &Network, fleet: &mut Fleet, poller: &mut Poller) ->
         for node in poller
             .wait(Duration::from_millis(100))
             .doing("wait for the nodes")?
+            .filter(|&token| token < desk::DESK)
             .map(|token| NodeId(token as u32))
         {
             fleet.flush(node)?;

@@ -15,8 +15,9 @@ use nix::unistd::{ForkResult, Pid, fork, getegid, geteuid, pipe2, read};
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
 
-const CAP_NET_ADMIN: u32 = 12;
-const CAP_NET_RAW: u32 = 13;
+/// NET_BIND_SERVICE, NET_ADMIN and NET_RAW for using a node's interfaces, and SYS_CHROOT and
+/// SYS_ADMIN for entering another node. They count only inside the run's user namespace.
+const CAPABILITIES: [u32; 5] = [10, 12, 13, 18, 21];
 
 /// Returns in a new process, the first of its own PID, mount and network namespaces. When it ends,
 /// the kernel ends all that it started. The calling process stands in for it until then: it passes
@@ -67,17 +68,17 @@ fn become_owner() -> std::io::Result<()> {
 }
 
 /// Lets the programs that this process starts keep the right to use its network namespaces.
-fn pass_on_capabilities() -> nix::Result<()> {
+pub fn pass_on_capabilities() -> nix::Result<()> {
     const VERSION_3: u32 = 0x2008_0522;
     // The header is a version and a process; the sets are effective, permitted and inheritable.
     let (mut header, mut sets) = ([VERSION_3, 0], [[0u32; 3]; 2]);
     // SAFETY: both arrays have the layout that version 3 of these calls reads and writes.
     unsafe {
         Errno::result(libc::syscall(libc::SYS_capget, header.as_mut_ptr(), sets.as_mut_ptr()))?;
-        sets[0][2] |= 1 << CAP_NET_ADMIN | 1 << CAP_NET_RAW;
+        CAPABILITIES.iter().for_each(|capability| sets[0][2] |= 1 << capability);
         Errno::result(libc::syscall(libc::SYS_capset, header.as_mut_ptr(), sets.as_ptr()))?;
     }
-    [CAP_NET_ADMIN, CAP_NET_RAW].into_iter().try_for_each(|capability| {
+    CAPABILITIES.into_iter().try_for_each(|capability| {
         let [raise, capability, zero] =
             [libc::PR_CAP_AMBIENT_RAISE as u32, capability, 0].map(libc::c_ulong::from);
         // SAFETY: the call takes no pointers.

@@ -16,7 +16,7 @@ use tun_tap::{Iface, Mode};
 use super::sandbox::no_namespaces;
 use crate::error::{Doing, Result};
 
-/// The calling thread's stay in a new network namespace. Processes that it starts live there.
+/// The calling thread's stay in another network namespace. Processes that it starts live there.
 pub struct Visit {
     home: File,
     /// Interfaces are configured through any socket of their namespace.
@@ -39,12 +39,24 @@ pub struct TapSettings {
 
 impl Visit {
     pub fn new_namespace() -> Result<Self> {
-        let home = File::open("/proc/thread-self/ns/net").doing("open the network namespace")?;
-        unshare(CloneFlags::CLONE_NEWNET).map_err(|error| no_namespaces(error.into()))?;
+        let leave =
+            || unshare(CloneFlags::CLONE_NEWNET).map_err(|error| no_namespaces(error.into()));
+        let visit = Self::after(leave)?;
         match fs::write("/proc/sys/net/ipv6/conf/default/disable_ipv6", "1") {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
             silenced => silenced.doing("keep IPv6 autoconfiguration off the links")?,
         }
+        Ok(visit)
+    }
+
+    /// A stay in the namespace of the process that `handle` stands for.
+    pub fn to(handle: &File) -> Result<Self> {
+        Self::after(|| setns(handle, CloneFlags::CLONE_NEWNET).doing("enter a node"))
+    }
+
+    fn after(leave: impl FnOnce() -> Result<()>) -> Result<Self> {
+        let home = File::open("/proc/thread-self/ns/net").doing("open the network namespace")?;
+        leave()?;
         let socket = socket(AddressFamily::Unix, SockType::Datagram, SockFlag::SOCK_CLOEXEC, None);
         Ok(Self { home, socket: socket.doing("open a socket")? })
     }

@@ -61,6 +61,8 @@ pub struct Ending {
     pub pipes: Vec<Traffic>,
     /// `None` in virtual time.
     pub fidelity: Option<Fidelity>,
+    /// What the user should know of the run, a line each.
+    pub notes: Vec<String>,
 }
 
 pub struct Recorder<'a> {

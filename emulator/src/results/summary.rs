@@ -16,6 +16,7 @@ pub fn blank_summary(network: &Network) -> Json {
     let ending = Ending {
         stop: Stop::Finished,
         time: Time::ZERO,
+        notes: Vec::new(),
         nodes: network.topology.nodes().map(|_| Default::default()).collect(),
         pipes: network.topology.pipes().map(|_| Traffic::default()).collect(),
         fidelity: Some(Fidelity {
@@ -89,7 +90,7 @@ pub(super) fn build(
         "cost": cost(network, ending, totals.baseline_cost),
         "scheme": findings.metrics.iter().map(|(name, m)| (name.clone(), json!(m.value()))).collect::<Map<_, _>>(),
         "fidelity": ending.fidelity.as_ref().map(|fidelity| fidelity.describe(totals.delay_ms(), network.timing.length)),
-        "notes": problem.iter().chain(&network.notices).chain(&findings.notes).collect::<Vec<&String>>(),
+        "notes": problem.iter().chain(&network.notices).chain(&ending.notes).chain(&findings.notes).collect::<Vec<&String>>(),
         "events": network.events.iter().map(event).collect::<Json>(),
         "nodes": topology.nodes().zip(&ending.nodes).map(node).collect::<Map<_, _>>(),
         "links": topology.pipes().map(|pipe| tables::link_row(network, ending, pipe)).collect::<Json>(),

@@ -5,8 +5,8 @@ use ccnemu_node::{Span, Time};
 use serde_json::{Value as Json, json};
 
 use super::links::{SETTINGS, adjustment, describe_adjustment, pair};
-use super::{Fields, Shape, Value};
-use crate::error::Result;
+use super::{Field, Fields, Shape, Value};
+use crate::error::{Place, Result};
 use crate::network::{Adjustment, Change, Event};
 
 pub const KEYS: &[&str] = &["at", "link", "node", "set"];
@@ -50,8 +50,24 @@ fn pipe(link: &Value, topology: &Topology) -> Result<PipeId> {
     })
 }
 
+/// Reads words of the command line: `down`, `up` and `KEY=VALUE`.
+pub fn link_changes(pipe: PipeId, words: &[String]) -> Result<Vec<Change>> {
+    let change = |word: &String| {
+        let place = Place::named(word);
+        let Some((key, text)) = word.split_once('=') else {
+            return link_change(pipe, &Value::scalar(word, &place));
+        };
+        let under = |value, key: &str| {
+            let field = Field { key: key.into(), place: place.clone(), value };
+            Value { place: place.clone(), shape: Shape::Map(vec![field]) }
+        };
+        link_change(pipe, &key.rsplitn(2, '.').fold(Value::scalar(text, &place), under))
+    };
+    words.iter().map(change).collect()
+}
+
 /// Reads `down`, `up` or a map of settings.
-pub fn link_change(pipe: PipeId, set: &Value) -> Result<Change> {
+fn link_change(pipe: PipeId, set: &Value) -> Result<Change> {
     if !matches!(set.shape, Shape::Map(_)) {
         return Ok(Change::Link { pipe, up: set.word("state", STATES)? });
     }

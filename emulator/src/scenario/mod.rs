@@ -33,7 +33,7 @@ mod workload;
 use ccnemu_node::Registry;
 
 pub use document::{Field, Shape, Value};
-pub use events::caption;
+pub use events::{caption, link_changes};
 pub use experiment::Experiment;
 pub use overrides::{Overrides, assignment, chosen, from_option, set};
 pub use read::{Fields, unknown, whole};

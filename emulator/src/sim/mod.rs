@@ -126,6 +126,13 @@ impl Simulation<'_, '_> {
         self.sample();
         let stop = stop.or_failure(self.fabric.captures.finish());
         let nodes = self.fabric.reports();
-        Ending { stop, time: self.fabric.now, nodes, pipes: self.fabric.traffic(), fidelity: None }
+        Ending {
+            stop,
+            time: self.fabric.now,
+            nodes,
+            pipes: self.fabric.traffic(),
+            fidelity: None,
+            notes: Vec::new(),
+        }
     }
 }

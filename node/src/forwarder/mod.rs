@@ -2,12 +2,14 @@
 
 mod agenda;
 pub mod fuzzing;
+mod listing;
 mod pipeline;
 mod router;
 
 use std::sync::Arc;
 
 pub use agenda::Job;
+pub use listing::{Cell, Listed, Listing, Vitals};
 pub use router::Outbox;
 pub(crate) use router::Router;
 
@@ -119,6 +121,18 @@ impl Node {
         tags.hops = tags.hops.saturating_add(self.router.neighbour(face).is_some().into());
         self.dispatch(face, packet);
         self.settle();
+    }
+
+    /// Takes a packet from an application, whose answers count as the producer's.
+    pub fn receive_from_application(&mut self, now: Time, face: FaceId, mut packet: Packet) {
+        let (measured, is_data) =
+            (now >= self.router.world.warmup, matches!(packet, Packet::Data(_)));
+        let unsolicited = self.router.counters.drops.unsolicited;
+        packet.tags_mut().measured = measured;
+        self.receive(now, face, packet);
+        let counters = &mut self.router.counters;
+        counters.tally(measured).produced +=
+            u64::from(is_data && counters.drops.unsolicited == unsolicited);
     }
 
     /// Counts a frame that could not be read.

@@ -1,5 +1,6 @@
 //! The thin shell that makes a node a process: sockets, a clock and threads for jobs.
 
+mod apps;
 mod clock;
 mod links;
 mod protocol;
@@ -11,7 +12,9 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 
 pub use clock::{Clock, Lateness, sharpen_timers};
-pub use protocol::{Channel, Command, Farewell, Report, Setup, interface_name};
+pub use protocol::{
+    Announcement, Answer, Channel, Command, Farewell, Question, Report, Setup, interface_name,
+};
 
 use crate::Registry;
 

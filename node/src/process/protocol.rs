@@ -3,6 +3,7 @@
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 
 use bytes::{Buf, BytesMut};
 use nix::errno::Errno;
@@ -14,8 +15,10 @@ use super::{Clock, Lateness};
 use crate::apps::{Ended, Outcome, Request};
 use crate::config::NodeConfig;
 use crate::counters::{Counters, NodeReport};
+use crate::forwarder::{Listed, Listing, Vitals};
+use crate::wire::WireName;
 use crate::world::Outages;
-use crate::{FaceId, Span, Time};
+use crate::{FaceId, NodeId, Span, Time};
 
 /// The name of a face's network interface inside its node.
 pub fn interface_name(face: FaceId) -> String {
@@ -28,6 +31,12 @@ pub struct Setup {
     pub config: NodeConfig,
     /// Of the rows of the time series.
     pub interval: Span,
+    /// False if a program of the user's does the forwarding.
+    pub forwards: bool,
+    /// Where to listen for applications.
+    pub socket: Option<PathBuf>,
+    /// Routed to their nodes from the start.
+    pub prefixes: Vec<(NodeId, WireName)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -37,6 +46,9 @@ pub enum Command {
     /// Sent ahead of their start.
     Requests(Vec<Request>),
     Outages(Outages),
+    Route(Announcement),
+    /// The number comes back with the answer.
+    Ask(u64, Question),
     Ping,
     /// Asks for a `Farewell`, after ending the open requests with this outcome.
     Finish(Outcome),
@@ -48,8 +60,32 @@ pub enum Report {
     Ended(Vec<Ended>),
     /// The counters at the end of the interval that holds this time.
     Sample(Time, Box<Counters>),
+    /// Each comes back as a `Command::Route`, once the other nodes have been sent it.
+    Route(Announcement),
+    Answer(u64, Answer),
     Pong,
     Farewell(Box<Farewell>),
+}
+
+/// Whether applications at a node serve a prefix.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Announcement {
+    pub node: NodeId,
+    pub prefix: WireName,
+    pub served: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Question {
+    Vitals,
+    /// The entries under a name.
+    List(Listed, WireName),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Answer {
+    Vitals(Box<Vitals>, Lateness),
+    Listing(Listing),
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]

@@ -61,15 +61,13 @@ impl Vectors {
 }
 
 impl PacketSocket {
-    pub fn open() -> io::Result<Self> {
+    /// One that does not `listen` gets no frames.
+    pub fn open(listen: bool) -> io::Result<Self> {
+        let protocol = if listen { ETHERTYPE.to_be().into() } else { 0 };
         let kind = libc::SOCK_RAW | libc::SOCK_NONBLOCK | libc::SOCK_CLOEXEC;
         // SAFETY: the call takes no pointers, and nothing else owns the descriptor that it returns.
         let socket = unsafe {
-            OwnedFd::from_raw_fd(Errno::result(libc::socket(
-                libc::AF_PACKET,
-                kind,
-                ETHERTYPE.to_be().into(),
-            ))?)
+            OwnedFd::from_raw_fd(Errno::result(libc::socket(libc::AF_PACKET, kind, protocol))?)
         };
         // Only real root may exceed the host's limits.
         setsockopt(&socket, sockopt::RcvBufForce, &BUFFER)

@@ -94,6 +94,13 @@ impl Fib {
         true
     }
 
+    pub fn registered(&self) -> impl Iterator<Item = (&WireName, Origin)> {
+        self.registered.iter().flat_map(|(prefix, Registered { nodes, faces })| {
+            let here = faces.iter().copied().map(Origin::Face);
+            here.chain(nodes.iter().copied().map(Origin::Node)).map(move |origin| (prefix, origin))
+        })
+    }
+
     pub fn unregister(&mut self, prefix: &WireName, origin: Origin) {
         let Some(entry) = self.registered.get_mut(prefix) else { return };
         match origin {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::tlv::{self, Reader};
+use super::tlv::{self, Element, Reader};
 use super::{ChunkId, Component, Malformed, Name, Tags};
 use crate::Span;
 use crate::world::Catalogue;
@@ -112,14 +112,25 @@ impl Body {
         signature.kind == tlv::SIGNATURE_VALUE && Sha256::digest(signed)[..] == *signature.value
     }
 
+    /// Whether the packet claims a DigestSha256 signature that does not match.
+    pub fn has_wrong_digest(&self) -> bool {
+        let signature = || self.field(&[tlv::DATA, tlv::SIGNATURE_INFO]).map(|info| info.whole);
+        signature() == Some(&DIGEST_SIGNATURE) && !self.is_intact()
+    }
+
+    /// The element at the end of a path of types.
+    fn field(&self, path: &[u64]) -> Option<Element<'_>> {
+        let wire = self.wire.as_deref()?;
+        path.iter().try_fold(Element { kind: 0, value: wire, whole: wire }, |outer, &kind| {
+            Reader::new(outer.value).map_while(Result::ok).find(|element| element.kind == kind)
+        })
+    }
+
     /// The number in the FinalBlockId, if it names a segment.
     pub fn last_segment(&self) -> Option<u64> {
-        let inside = |bytes, kind| {
-            Reader::new(bytes).map_while(Result::ok).find(|element| element.kind == kind)
-        };
-        let data = inside(self.wire.as_ref()?, tlv::DATA)?;
-        let last = inside(inside(data.value, tlv::META_INFO)?.value, tlv::FINAL_BLOCK)?;
-        inside(last.value, Component::SEGMENT)?.number().ok()
+        self.field(&[tlv::DATA, tlv::META_INFO, tlv::FINAL_BLOCK, Component::SEGMENT])?
+            .number()
+            .ok()
     }
 }
 

@@ -7,6 +7,7 @@ mod link;
 pub mod management;
 mod name;
 mod reassembly;
+mod stream;
 mod tags;
 pub mod tlv;
 
@@ -16,6 +17,7 @@ pub use interest::Interest;
 pub use link::{Fragment, LinkHeader};
 pub use name::{ChunkId, Component, Name, WireName};
 pub use reassembly::{Assembled, Reassembler};
+pub use stream::Stream;
 pub use tags::{Class, Mark, Served, Tags, Via};
 
 use crate::world::Catalogue;

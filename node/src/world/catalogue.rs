@@ -61,6 +61,14 @@ pub struct Content {
 }
 
 impl Content {
+    /// Where its objects are routed, given its position in the catalogue.
+    pub fn destinations(&self, index: u32) -> Vec<Destination> {
+        match self.replicate && self.producers.len() > 1 {
+            true => vec![Destination::Content(index)],
+            false => self.producers.iter().copied().map(Destination::Node).collect(),
+        }
+    }
+
     /// The FreshnessPeriod of its Data.
     #[inline]
     pub fn freshness(&self) -> Span {

@@ -1,5 +1,7 @@
 //! A network that is up: feeds it requests and events, and gathers what the nodes report.
 
+mod service;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -8,9 +10,11 @@ use ccnemu_node::internal::{Clock, Command, Farewell, Outcome, Report, Routes};
 use ccnemu_node::{NodeId, Time};
 
 use super::cabling::Cabling;
+use super::desk::DESK;
 use super::fleet::Fleet;
+use super::hosting::{Hosting, Tenure};
 use super::poller::Poller;
-use crate::error::{Doing, Result};
+use crate::error::{Doing, Error, Result};
 use crate::interrupt;
 use crate::network::{Change, Network};
 use crate::results::{Ending, Fidelity, Recorder, Stop};
@@ -27,7 +31,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 /// How long stray frames get to leave the links after the last request has ended.
 const SETTLING: Duration = Duration::from_secs(3);
 
-pub struct Session<'a, 'n> {
+pub struct Session<'a, 'h, 'n> {
     network: &'n Network,
     routes: Arc<Routes>,
     clock: Clock,
@@ -35,6 +39,7 @@ pub struct Session<'a, 'n> {
     cabling: Cabling,
     fleet: Fleet<'n>,
     poller: Poller,
+    hosting: Hosting<'h, 'n>,
     requests: Requests<'n>,
     recorder: &'a mut Recorder<'n>,
     events_done: usize,
@@ -49,12 +54,12 @@ pub struct Session<'a, 'n> {
     is_finishing: bool,
 }
 
-impl<'a, 'n> Session<'a, 'n> {
+impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
     pub fn new(
         network: &'n Network,
         routes: Arc<Routes>,
         clock: Clock,
-        (fleet, cabling, poller): (Fleet<'n>, Cabling, Poller),
+        (fleet, cabling, poller, hosting): (Fleet<'n>, Cabling, Poller, Hosting<'h, 'n>),
         recorder: &'a mut Recorder<'n>,
     ) -> Result<Self> {
         Ok(Self {
@@ -64,6 +69,7 @@ impl<'a, 'n> Session<'a, 'n> {
             cabling,
             fleet,
             poller,
+            hosting,
             requests: Requests::new(network)?,
             recorder,
             events_done: 0,
@@ -77,20 +83,22 @@ impl<'a, 'n> Session<'a, 'n> {
 
     pub fn run(&mut self, progress: &mut dyn FnMut(Time, &Recorder)) -> Result<Stop> {
         let timing = self.network.timing;
+        if let Tenure::UntilDown(announce) = self.hosting.tenure {
+            announce();
+        }
+        // Those who called while the nodes were starting have not been heard.
+        self.attend(DESK)?;
         loop {
             let now = self.clock.now();
-            let next_event = self.apply_events(now)?;
+            let next_event = self.apply_events(now)?.min(self.hosting.tend(&self.fleet, now)?);
             self.feed(now)?;
             self.sample(now);
             self.cabling.check()?;
-            progress(now, self.recorder);
-            let is_idle = self.recorder.open() == 0 && self.requests.next_start() == Time::NEVER;
-            if interrupt::requested() {
-                return Ok(Stop::Interrupted);
-            } else if now >= timing.end() && (is_idle || now >= timing.end() + timing.drain) {
-                return Ok(Stop::Finished);
-            } else if now >= timing.end() {
-                self.check_liveness()?;
+            if matches!(self.hosting.tenure, Tenure::Timed) {
+                progress(now, self.recorder);
+            }
+            if let Some(stop) = self.verdict(now, next_event)? {
+                return Ok(stop);
             }
             let horizon = now + self.clock.emulated(LOOKAHEAD / 2);
             let is_behind =
@@ -100,6 +108,29 @@ impl<'a, 'n> Session<'a, 'n> {
             let wake = ends.fold(next_event.min(self.row + timing.interval), Time::min);
             self.listen(if is_behind { Duration::ZERO } else { self.clock.until(wake).min(TICK) })?;
         }
+    }
+
+    /// How the run ends, if it is to end now. `next_event` is that of the events and the apps.
+    fn verdict(&mut self, now: Time, next_event: Time) -> Result<Option<Stop>> {
+        let (timing, app) = (self.network.timing, self.hosting.awaited());
+        let is_idle =
+            self.recorder.open() == 0 && self.requests.next_start() == Time::NEVER && app.is_none();
+        let is_told = interrupt::requested() || self.hosting.is_dismissed;
+        Ok(match self.hosting.tenure {
+            Tenure::UntilDown(_) if !is_told => None,
+            Tenure::UntilDown(_) if is_idle && next_event == Time::NEVER => Some(Stop::Finished),
+            _ if is_told => Some(Stop::Interrupted),
+            _ if now < timing.end() => None,
+            _ if is_idle || now >= timing.end() + timing.drain => {
+                Some(app.map_or(Stop::Finished, |app| {
+                    Stop::Failed(Error::running(
+                        format!("{app} had not ended when the run did"),
+                        "raise `drain`",
+                    ))
+                }))
+            }
+            _ => self.check_liveness().map(|()| None)?,
+        })
     }
 
     /// Applies the scenario's events that are due, and says when the next one is.
@@ -119,11 +150,13 @@ impl<'a, 'n> Session<'a, 'n> {
             self.cabling.with(pipe, |end| end.pipe.adjust(at, &adjustment));
         }
         let Some(outages) = change.outages_after(self.routes.outages()) else { return Ok(()) };
-        self.routes = Arc::new(Routes::new(Arc::clone(self.routes.world()), outages.clone()));
+        let routes = Arc::new(Routes::new(Arc::clone(self.routes.world()), outages.clone()));
+        let before = std::mem::replace(&mut self.routes, routes);
         for pipe in self.network.topology.pipes() {
             self.cabling.with(pipe, |end| end.pipe.set_up(at, self.routes.is_up(pipe)));
         }
-        self.fleet.broadcast(&Command::Outages(outages))
+        self.fleet.broadcast(&Command::Outages(outages))?;
+        self.hosting.reroute(&self.fleet, &self.routes, &before)
     }
 
     /// Hands out requests in batches: nothing until one is due soon, and then all within reach.
@@ -174,7 +207,9 @@ impl<'a, 'n> Session<'a, 'n> {
     /// Waits up to `timeout`, and takes in what the nodes have to say.
     fn listen(&mut self, timeout: Duration) -> Result<()> {
         let ready: Vec<_> = self.poller.wait(timeout).doing("wait for the nodes")?.collect();
-        ready.into_iter().map(|token| self.hear(NodeId(token as u32))).fold(Ok(()), Result::and)
+        let deal =
+            |token| if token < DESK { self.hear(NodeId(token as u32)) } else { self.attend(token) };
+        ready.into_iter().map(deal).fold(Ok(()), Result::and)
     }
 
     /// Reads all that there is, even after a failure, since the poller reports only changes.
@@ -203,6 +238,8 @@ impl<'a, 'n> Session<'a, 'n> {
                 self.farewells[node.index()] = *farewell;
                 self.answered(node);
             }
+            Report::Route(news) => return self.spread(news),
+            Report::Answer(caller, answer) => self.relay(node, caller, answer),
             Report::Pong if !self.is_finishing => self.answered(node),
             Report::Pong | Report::Ready => {}
         }
@@ -218,6 +255,7 @@ impl<'a, 'n> Session<'a, 'n> {
     pub fn finish(mut self, stop: Stop, dilation: f64) -> Ending {
         let time = self.clock.now();
         self.recorder.stopwatch.stopped();
+        self.hosting.stop_programs();
         let is_drained = matches!(stop, Stop::Finished) && self.recorder.open() == 0;
         let outcome =
             if matches!(stop, Stop::Finished) { Outcome::Abandoned } else { Outcome::Unfinished };
@@ -250,6 +288,6 @@ impl<'a, 'n> Session<'a, 'n> {
             .collect();
         let fidelity = Fidelity { lateness: lateness.0, kernel_drops, dilation, faults };
         let nodes = self.farewells.into_iter().map(|farewell| farewell.report).collect();
-        Ending { stop, time, nodes, pipes, fidelity: Some(fidelity) }
+        Ending { stop, time, nodes, pipes, fidelity: Some(fidelity), notes: self.hosting.notes }
     }
 }

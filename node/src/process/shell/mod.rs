@@ -1,6 +1,8 @@
 //! The event loop of a node process.
 
-use std::collections::BTreeMap;
+mod applications;
+
+use std::collections::{BTreeMap, VecDeque};
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
@@ -10,15 +12,18 @@ use serde::de::DeserializeOwned;
 use tokio::io::Interest;
 use tokio::sync::mpsc;
 
+use super::apps::Apps;
 use super::links::{Arrival, Links};
 use super::socket::{BATCH, PacketSocket, Readiness, readiness};
-use super::{Channel, Clock, Command, Farewell, Lateness, Report, Setup};
+use super::{Answer, Channel, Clock, Command, Farewell, Lateness, Question, Report, Setup};
 use crate::apps::{Ended, Outcome, Request};
 use crate::counters::Counters;
 use crate::forwarder::{Job, Node};
 use crate::strategy::JobResult;
+use crate::tables::Origin;
+use crate::wire::{Malformed, Packet};
 use crate::world::{Outages, Routes, World};
-use crate::{Registry, Span, Time};
+use crate::{FaceId, NodeId, Registry, Span, Time};
 
 /// A frame leaves stamped with the time at which its cause was due, and the link takes the host's
 /// latency out of its own delay. No more than this is made up.
@@ -86,11 +91,15 @@ impl Alarm {
 }
 
 struct Shell {
+    id: NodeId,
     node: Node,
     world: Arc<World>,
     clock: Clock,
     socket: PacketSocket,
     links: Links,
+    apps: Apps,
+    /// For each announcement that is on its way round, the reply that waits for it.
+    unconfirmed: VecDeque<Option<(FaceId, Packet)>>,
     control: Control,
     jobs: mpsc::UnboundedSender<(u64, JobResult)>,
     requests: BTreeMap<(Time, u64), Request>,
@@ -106,25 +115,32 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     let ready = readiness(&channel, Interest::READABLE | Interest::WRITABLE)?;
     let mut control = Control { ready, channel };
     let world = Arc::new(control.receive::<World>().await?);
-    let Setup { config, interval } = control.receive().await?;
+    let Setup { config, interval, forwards, socket, prefixes } = control.receive().await?;
     let routes = Arc::new(Routes::new(Arc::clone(&world), Outages::default()));
-    let node = Node::new(&config, routes, registry)
+    let mut node = Node::new(&config, routes, registry)
         .map_err(|name| io::Error::other(format!("unknown strategy `{name}`")))?;
-    let (socket, links) = (PacketSocket::open()?, Links::new(config.id, &world)?);
+    for (origin, prefix) in prefixes.into_iter().filter(|(origin, _)| *origin != config.id) {
+        node.register(&prefix, Origin::Node(origin));
+    }
+    let apps = Apps::new(socket.as_deref(), FaceId(world.topology.faces(config.id).len() as u32))?;
+    let (socket, links) = (PacketSocket::open(forwards)?, Links::new(config.id, &world)?);
     let frames = readiness(&socket, Interest::READABLE)?;
     let (mut alarm, (jobs, mut results)) = (Alarm::new()?, mpsc::unbounded_channel());
     control.channel.queue(&Report::Ready);
     control.flush().await?;
     let Command::Start(clock) = control.receive().await? else { return Ok(()) };
 
-    let (requests, sampled, lateness) = Default::default();
+    let (requests, sampled, lateness, unconfirmed) = Default::default();
     let ended = (Vec::new(), Time::NEVER);
     let mut shell = Shell {
+        id: config.id,
         node,
         world,
         clock,
         socket,
         links,
+        apps,
+        unconfirmed,
         control,
         jobs,
         requests,
@@ -146,6 +162,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
                 command => shell.obey(command),
             },
             Some((ticket, result)) = results.recv() => shell.node.job_done(ticket, result),
+            Some(event) = shell.apps.events.recv() => shell.attend(event),
             ready = frames.readable() => match shell.receive_frames()? {
                 // A flood must not keep the runtime from noticing the other sources.
                 BATCH => tokio::task::yield_now().await,
@@ -168,8 +185,12 @@ impl Shell {
             self.sampled.0 = Time(now.0 - now.0 % self.interval.0);
         }
         input(&mut self.node);
-        let outbox = self.node.outbox();
+        let (outbox, links) = (self.node.outbox(), self.world.topology.faces(self.id).len());
         for (face, packet) in outbox.packets.drain(..) {
+            if face.index() >= links {
+                self.apps.send(face, &packet, &self.world.catalogue);
+                continue;
+            }
             self.links.queue(face, &packet, due.max(now - MOST_CAUGHT_UP), &self.world);
             if self.links.is_batch_full() {
                 self.links.flush(&self.socket);
@@ -206,13 +227,15 @@ impl Shell {
                     self.give(due.unwrap_or(now), now, |node| node.receive(now, face, packet));
                 }
                 Ok(None) => {}
-                Err(why) => {
-                    tracing::debug!("dropped: {why}");
-                    self.node.malformed();
-                }
+                Err(why) => self.malformed(why),
             }
         }
         Ok(count)
+    }
+
+    fn malformed(&mut self, why: Malformed) {
+        tracing::debug!("dropped: {why}");
+        self.node.malformed();
     }
 
     /// Does what is due. A backlog of requests is taken a batch at a time, between frames.
@@ -247,8 +270,22 @@ impl Shell {
                 let routes = Arc::new(Routes::new(Arc::clone(&self.world), outages));
                 self.give(now, now, |node| node.set_routes(now, routes));
             }
+            Command::Route(news) => self.hear(&news),
+            Command::Ask(caller, question) => {
+                self.control.channel.queue(&Report::Answer(caller, self.answer(question, now)));
+            }
             Command::Ping => self.control.channel.queue(&Report::Pong),
             Command::Start(_) | Command::Finish(_) => {}
+        }
+    }
+
+    fn answer(&self, question: Question, now: Time) -> Answer {
+        match question {
+            Question::List(table, prefix) => Answer::Listing(self.node.list(table, &prefix, now)),
+            Question::Vitals => {
+                let vitals = self.node.vitals(self.apps.faces().collect());
+                Answer::Vitals(vitals.into(), self.lateness.clone())
+            }
         }
     }
 

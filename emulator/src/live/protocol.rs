@@ -1,0 +1,78 @@
+//! What a command says to a network's emulator over its control socket, and what comes back.
+
+use std::path::PathBuf;
+
+use ccnemu_node::internal::{
+    Lateness, Listed, Listing, PipeId, PipeSettings, Topology, Vitals, WireName,
+};
+use ccnemu_node::{NodeId, Time};
+use serde::{Deserialize, Serialize};
+
+use super::Door;
+use crate::capture::Direction;
+use crate::link::Traffic;
+use crate::network::Change;
+
+/// Each gets one reply, and the next waits for that.
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Request {
+    About,
+    Status,
+    List(NodeId, Listed, WireName),
+    Change(Change),
+    /// Answered with a handle on the node's process.
+    Enter(NodeId),
+    /// Answered with a socket that carries `Captured` frames.
+    Capture(PipeId),
+    /// Answered once the results are written.
+    Down,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Reply {
+    /// The first field is the emulator's version, which any version can read.
+    About(String, Box<About>),
+    Status(Status),
+    Listing(Listing),
+    Door(Door),
+    Done,
+    /// The cause and the remedy.
+    Failed(String, String),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct About {
+    pub scenario: String,
+    pub now: Time,
+    pub results: PathBuf,
+    pub topology: Topology,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Status {
+    pub now: Time,
+    /// By `NodeId`.
+    pub nodes: Vec<Vitals>,
+    /// By `PipeId`.
+    pub pipes: Vec<PipeState>,
+    /// Of all nodes and links, since the start.
+    pub lateness: Lateness,
+    /// Of the workload.
+    pub requests_ended: u64,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct PipeState {
+    pub up: bool,
+    pub settings: PipeSettings,
+    pub traffic: Traffic,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Captured {
+    pub time: Time,
+    pub direction: Direction,
+    pub frame: Vec<u8>,
+    /// Frames left out so far because the reader was too slow.
+    pub missed: u64,
+}

@@ -1,0 +1,119 @@
+//! The emulator's end of the control socket: takes requests and sends replies, never blocking.
+
+use std::collections::BTreeMap;
+use std::io::{self, IoSlice, Write};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use ccnemu_node::internal::Channel;
+use nix::sys::socket::{ControlMessage, MsgFlags, sendmsg};
+
+use super::poller::Poller;
+use super::tapping::{Sighting, Sightings};
+use crate::live::{Captured, Post, Reply, Request};
+
+/// The poller's token for the listener. Lower ones are nodes', and higher ones callers'.
+pub const DESK: u64 = 1 << 32;
+/// How long captures get to hand over their last frames.
+const LAST_FRAMES: Duration = Duration::from_millis(300);
+
+pub struct Desk<'a> {
+    post: &'a mut Post,
+    callers: BTreeMap<u64, Channel>,
+    last_caller: u64,
+    captures: Vec<JoinHandle<io::Result<()>>>,
+}
+
+impl<'a> Desk<'a> {
+    pub fn open(post: &'a mut Post, poller: &Poller) -> io::Result<Self> {
+        poller.watch_changes(&post.listener, DESK)?;
+        Ok(Self { post, callers: BTreeMap::new(), last_caller: DESK, captures: Vec::new() })
+    }
+
+    /// Deals with the poller's `token`, and gives the requests that have come under it.
+    pub fn attend(&mut self, token: u64, poller: &Poller) -> Vec<Request> {
+        while token == DESK
+            && let Ok((socket, _)) = self.post.listener.accept()
+        {
+            self.last_caller += 1;
+            if poller.watch_changes(&socket, self.last_caller).is_ok() {
+                self.callers.insert(self.last_caller, Channel::new(socket));
+            }
+        }
+        let mut requests = Vec::new();
+        self.with(token, |channel| {
+            while let Some(request) = channel.receive()? {
+                requests.push(request);
+            }
+            channel.flush()
+        });
+        requests
+    }
+
+    /// A caller with whom anything goes wrong is hung up on.
+    fn with(&mut self, caller: u64, step: impl FnOnce(&mut Channel) -> io::Result<()>) {
+        if self.callers.get_mut(&caller).is_some_and(|channel| step(channel).is_err()) {
+            self.callers.remove(&caller);
+        }
+    }
+
+    pub fn reply(&mut self, caller: u64, reply: &Reply) {
+        self.with(caller, |channel| {
+            channel.queue(reply);
+            channel.flush()
+        });
+    }
+
+    /// Replies with a copy of `descriptor`.
+    pub fn hand_over(&mut self, caller: u64, reply: &Reply, descriptor: BorrowedFd) {
+        let (bytes, rights) = (Channel::encode(reply), [descriptor.as_raw_fd()]);
+        self.with(caller, |channel| {
+            let (socket, flags) =
+                (channel.as_fd().as_raw_fd(), MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_NOSIGNAL);
+            let sent = sendmsg::<()>(
+                socket,
+                &[IoSlice::new(&bytes)],
+                &[ControlMessage::ScmRights(&rights)],
+                flags,
+                None,
+            )?;
+            channel.queue_encoded(&bytes[sent..]);
+            channel.flush()
+        });
+    }
+
+    /// Gives the caller a socket of its own for the frames, fed by a thread that may block on it.
+    pub fn stream(&mut self, caller: u64, mut sightings: Sightings) -> io::Result<()> {
+        let (mut ours, theirs) = UnixStream::pair()?;
+        let feed = move || {
+            while let Some(Sighting { time, direction, frame, .. }) = sightings.next() {
+                let captured =
+                    Captured { time, direction, frame: frame.into(), missed: sightings.missed() };
+                ours.write_all(&Channel::encode(&captured))?;
+            }
+            Ok(())
+        };
+        self.captures.retain(|thread| !thread.is_finished());
+        self.captures.push(std::thread::Builder::new().name("capture".into()).spawn(feed)?);
+        self.hand_over(caller, &Reply::Done, theirs.as_fd());
+        Ok(())
+    }
+
+    /// Keeps the caller waiting until the results are written.
+    pub fn defer(&mut self, caller: u64) {
+        let socket =
+            self.callers.get(&caller).and_then(|channel| channel.as_fd().try_clone_to_owned().ok());
+        self.post.mourners.extend(socket.map(UnixStream::from));
+    }
+}
+
+impl Drop for Desk<'_> {
+    fn drop(&mut self) {
+        let deadline = Instant::now() + LAST_FRAMES;
+        while !self.captures.iter().all(JoinHandle::is_finished) && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! What programs in nodes need from the file system, kept in memory that only the run can see.
+
+use std::ffi::OsString;
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+
+use ccnemu_node::NodeId;
+use ccnemu_node::internal::Topology;
+use nix::mount::{MsFlags, mount};
+
+use crate::error::{Doing, Result};
+use crate::live::{Door, Rendezvous, host_names, hosts_file};
+
+pub struct Quarters {
+    /// Empty outside the run, and so shared by all runs.
+    folder: PathBuf,
+    /// By `NodeId`: the node's name and its host name.
+    names: Vec<(String, String)>,
+    variables: Vec<(String, OsString)>,
+}
+
+impl Quarters {
+    /// From inside `sandbox::enter`. `name` is the network's, if it has one.
+    pub fn prepare(topology: &Topology, name: Option<&str>, results: &Path) -> Result<Self> {
+        let (folder, hosts) = (Rendezvous::open()?.path.join("nodes"), host_names(topology));
+        let furnish = || {
+            fs::create_dir_all(&folder)?;
+            mount(
+                Some("ccnemu"),
+                &folder,
+                Some("tmpfs"),
+                MsFlags::MS_NOSUID | MsFlags::MS_NODEV,
+                Some("mode=700"),
+            )?;
+            fs::write(folder.join("hosts"), hosts_file(&hosts))?;
+            fs::create_dir(folder.join("bin"))?;
+            symlink(std::env::current_exe()?, folder.join("bin/ccnemu"))
+        };
+        furnish().doing(format_args!("prepare {}", folder.display()))?;
+        let variables = vec![
+            ("CCNEMU_RESULTS".into(), results.into()),
+            // An empty name keeps out that of a network in which this one was started.
+            ("CCNEMU_NET".into(), name.unwrap_or_default().into()),
+        ];
+        let names = topology.nodes().map(|node| topology.name(node).into()).zip(hosts).collect();
+        Ok(Self { folder, names, variables })
+    }
+
+    pub fn socket(&self, node: NodeId) -> PathBuf {
+        self.folder.join(format!("{}.sock", node.0))
+    }
+
+    pub fn door(&self, node: NodeId) -> Door {
+        let (name, host_name) = self.names[node.index()].clone();
+        Door {
+            host_name,
+            hosts_file: self.folder.join("hosts"),
+            programs: self.folder.join("bin"),
+            socket: self.socket(node),
+            variables: [self.variables.clone(), vec![("CCNEMU_NODE".into(), name.into())]].concat(),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! What a session does for those who work with the network while it is up.
+
+use std::os::fd::AsFd;
+
+use ccnemu_node::NodeId;
+use ccnemu_node::internal::{Announcement, Answer, Command, PipeId, Question};
+
+use super::Session;
+use crate::error::{Doing, Error, Result};
+use crate::live::{About, PipeState, Reply, Request, Status};
+use crate::network::Change;
+use crate::realtime::tapping;
+use crate::scenario::caption;
+
+/// Changes by hand that the summary lists.
+const MOST_NOTES: usize = 100;
+
+impl Session<'_, '_, '_> {
+    /// A request that fails is the caller's trouble, and not the run's.
+    pub(super) fn attend(&mut self, token: u64) -> Result<()> {
+        let requests = self.hosting.desk.as_mut().map(|desk| desk.attend(token, &self.poller));
+        for request in requests.into_iter().flatten() {
+            match request {
+                _ if self.is_finishing && !matches!(request, Request::Down) => {
+                    self.reply(
+                        token,
+                        &Reply::Failed("the network is going down".into(), String::new()),
+                    );
+                }
+                Request::About => self.reply(token, &self.about()),
+                Request::Status => {
+                    self.hosting
+                        .surveys
+                        .insert(token, (Status::default(), self.network.nodes.len()));
+                    self.fleet.broadcast(&Command::Ask(token, Question::Vitals))?;
+                }
+                Request::List(node, table, prefix) => {
+                    self.fleet.send(node, &Command::Ask(token, Question::List(table, prefix)))?;
+                }
+                Request::Change(change) => {
+                    self.change(&change)?;
+                    self.reply(token, &Reply::Done);
+                }
+                Request::Enter(node) => self.try_for(token, |session| session.admit(token, node)),
+                Request::Capture(pipe) => {
+                    self.try_for(token, |session| session.capture(token, pipe))
+                }
+                Request::Down => {
+                    self.hosting.is_dismissed = true;
+                    self.hosting.desk.iter_mut().for_each(|desk| desk.defer(token));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn reply(&mut self, caller: u64, reply: &Reply) {
+        self.hosting.desk.iter_mut().for_each(|desk| desk.reply(caller, reply));
+    }
+
+    fn try_for(&mut self, caller: u64, step: impl FnOnce(&mut Self) -> Result<()>) {
+        if let Err(Error { cause, remedy, .. }) = step(self) {
+            self.reply(caller, &Reply::Failed(cause, remedy));
+        }
+    }
+
+    fn about(&self) -> Reply {
+        let about = About {
+            scenario: self.network.name.clone(),
+            now: self.clock.now(),
+            results: self.hosting.results.clone(),
+            topology: self.network.topology.clone(),
+        };
+        Reply::About(env!("CARGO_PKG_VERSION").into(), about.into())
+    }
+
+    /// The resolved scenario does not have the change, so the summary must.
+    fn change(&mut self, change: &Change) -> Result<()> {
+        let now = self.clock.now();
+        let note = format!(
+            "changed by hand at {:.3} s: {}",
+            now.as_secs(),
+            caption(change, &self.network.topology)
+        );
+        self.hosting.notes.extend(match self.hosting.notes.len() {
+            ..MOST_NOTES => Some(note),
+            MOST_NOTES => Some("later changes by hand are not listed".into()),
+            _ => None,
+        });
+        self.apply(now, change)
+    }
+
+    fn admit(&mut self, caller: u64, node: NodeId) -> Result<()> {
+        self.hosting.start_ip(&self.fleet, &self.routes)?;
+        if let Some((desk, programs)) =
+            self.hosting.desk.as_mut().zip(self.hosting.programs.as_ref())
+        {
+            desk.hand_over(
+                caller,
+                &Reply::Door(programs.quarters.door(node)),
+                self.fleet.handle(node)?.as_fd(),
+            );
+        }
+        Ok(())
+    }
+
+    fn capture(&mut self, caller: u64, pipe: PipeId) -> Result<()> {
+        let (watcher, sightings) = tapping::watch();
+        self.cabling.with(pipe, |end| end.watchers.push(watcher));
+        self.hosting
+            .desk
+            .as_mut()
+            .map_or(Ok(()), |desk| desk.stream(caller, sightings))
+            .doing("start a capture")
+    }
+
+    /// Takes a node's answer to a question asked for `caller`.
+    pub(super) fn relay(&mut self, node: NodeId, caller: u64, answer: Answer) {
+        let (vitals, lateness) = match answer {
+            Answer::Listing(listing) => return self.reply(caller, &Reply::Listing(listing)),
+            Answer::Vitals(vitals, lateness) => (vitals, lateness),
+        };
+        let Some((mut status, missing)) = self.hosting.surveys.remove(&caller) else { return };
+        status.nodes.resize_with(self.network.nodes.len(), Default::default);
+        status.nodes[node.index()] = *vitals;
+        status.lateness.add(&lateness);
+        match missing - 1 {
+            0 => self.reply(caller, &Reply::Status(self.completed(status))),
+            missing => _ = self.hosting.surveys.insert(caller, (status, missing)),
+        }
+    }
+
+    /// Adds what the emulator itself knows to the nodes' answers.
+    fn completed(&self, mut status: Status) -> Status {
+        let state = |pipe| {
+            let (settings, traffic) =
+                self.cabling.with(pipe, |end| (*end.pipe.settings(), *end.pipe.traffic()));
+            PipeState { up: self.routes.is_up(pipe), settings, traffic }
+        };
+        status.lateness.add(&self.cabling.shortfall().0);
+        let pipes = self.network.topology.pipes().map(state).collect();
+        Status { now: self.clock.now(), pipes, requests_ended: self.recorder.closed(), ..status }
+    }
+
+    /// Passes a node's news of a prefix to all the others, and last back to the node.
+    pub(super) fn spread(&mut self, mut news: Announcement) -> Result<()> {
+        news.served |= self.network.software.prefixes.contains(&(news.node, news.prefix.clone()));
+        let origin = news.node;
+        let (others, command) =
+            (self.network.topology.nodes().filter(|&node| node != origin), Command::Route(news));
+        others.chain([origin]).map(|node| self.fleet.send(node, &command)).fold(Ok(()), Result::and)
+    }
+}

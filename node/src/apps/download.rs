@@ -1,0 +1,250 @@
+//! Fetches a segmented file of unknown version and length, and gives its bytes in order.
+
+use std::collections::BTreeMap;
+
+use super::Pacing;
+use super::publication::{METADATA, split_segment};
+use crate::config::FetchSettings;
+use crate::wire::{Component, Data, Interest, Malformed, NackReason, Name, Packet, WireName, tlv};
+use crate::{Random, Span, Time};
+
+const MOST_OUTSTANDING: usize = 128;
+/// Segments that may be held while an earlier one is missing.
+const MOST_AHEAD: u64 = 4_096;
+/// A refused Interest is sent again after this: the producer may not have registered yet.
+const AFTER_A_NACK: Span = Span::millis(100);
+/// Unanswered requests for metadata, after which the name itself is tried too.
+const METADATA_TRIES: u32 = 2;
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Attempt {
+    sent: Time,
+    /// When to ask again.
+    deadline: Time,
+    count: u32,
+    refused: bool,
+}
+
+pub struct Download {
+    prefix: WireName,
+    /// What the segments are named under, once that is known.
+    pub name: Option<WireName>,
+    discovery: Attempt,
+    last: Option<u64>,
+    /// The next segment to ask for, and the next to hand over.
+    next: u64,
+    delivered: u64,
+    outstanding: BTreeMap<u64, Attempt>,
+    early: BTreeMap<u64, Data>,
+    pacing: Pacing,
+    nonces: Random,
+    pub retransmissions: u64,
+    /// When something new last came, and the reason of any Nack since.
+    pub last_news: (Time, Option<NackReason>),
+}
+
+impl Download {
+    pub fn new(prefix: WireName, nonces: Random) -> Self {
+        let (
+            name,
+            discovery,
+            last,
+            next,
+            delivered,
+            outstanding,
+            early,
+            retransmissions,
+            last_news,
+        ) = Default::default();
+        let pacing = Pacing::new(FetchSettings::default());
+        Self {
+            prefix,
+            name,
+            discovery,
+            last,
+            next,
+            delivered,
+            outstanding,
+            early,
+            pacing,
+            nonces,
+            retransmissions,
+            last_news,
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.last.is_some_and(|last| self.delivered > last)
+    }
+
+    /// When `interests` must next be called.
+    pub fn deadline(&self) -> Time {
+        let retries = self.outstanding.values().map(|attempt| attempt.deadline);
+        if self.name.is_none() {
+            self.discovery.deadline
+        } else {
+            retries.min().unwrap_or(Time::NEVER)
+        }
+    }
+
+    /// What is to be sent now.
+    pub fn interests(&mut self, now: Time) -> Vec<Interest> {
+        let Some(name) = self.name.clone() else { return self.discover(now) };
+        // Until a segment says how many there are, only one is asked for at a time.
+        let limit = self.last.unwrap_or(self.delivered).min(self.delivered + MOST_AHEAD);
+        while self.next <= limit
+            && self.outstanding.len() < MOST_OUTSTANDING
+            && self.pacing.allows(self.outstanding.len())
+        {
+            self.outstanding.insert(self.next, Attempt::default());
+            self.next += 1;
+        }
+        let (mut interests, outstanding) = (Vec::new(), self.outstanding.len());
+        for (&segment, attempt) in self.outstanding.iter_mut().filter(|(_, a)| a.deadline <= now) {
+            if attempt.count > 0 {
+                self.retransmissions += 1;
+                self.pacing.timed_out((attempt.sent, now), outstanding);
+            }
+            attempt.renew(now, &self.pacing);
+            interests.push(interest(name.numbered(Component::SEGMENT, segment), &mut self.nonces));
+        }
+        interests
+    }
+
+    /// Only metadata is sure to name the latest version, but not every producer has it.
+    fn discover(&mut self, now: Time) -> Vec<Interest> {
+        if self.discovery.deadline > now {
+            return Vec::new();
+        }
+        let mut names = vec![self.metadata()];
+        names.extend((self.discovery.count >= METADATA_TRIES).then(|| self.prefix.clone()));
+        self.discovery.renew(now, &self.pacing);
+        let ask = |name| {
+            let mut interest = interest(name, &mut self.nonces);
+            (interest.can_be_prefix, interest.must_be_fresh) = (true, true);
+            interest
+        };
+        names.into_iter().map(ask).collect()
+    }
+
+    fn metadata(&self) -> WireName {
+        self.prefix.child(METADATA.0, METADATA.1)
+    }
+
+    pub fn receive(&mut self, now: Time, packet: Packet) -> Result<(), Malformed> {
+        let Name::Other(name) = packet.name().clone() else { return Ok(()) };
+        let segment = split_segment(&name).filter(|(under, _)| Some(under) == self.name.as_ref());
+        match (packet, segment) {
+            (Packet::Nack(_, reason), segment) => {
+                let attempt = segment.and_then(|(_, number)| self.outstanding.get_mut(&number));
+                attempt.unwrap_or(&mut self.discovery).refuse(now);
+                self.last_news.1 = Some(reason);
+            }
+            (Packet::Data(data), _) if data.body.has_wrong_digest() => {
+                return Err(Malformed("a segment does not match its digest"));
+            }
+            (Packet::Data(data), Some((_, number))) => self.take_segment(now, number, data),
+            (Packet::Data(data), None) if self.name.is_none() => {
+                self.name = Some(self.name_from(&name, &data)?);
+                self.last_news = (now, None);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// What the segments are named under, given the answer to a discovery.
+    fn name_from(&self, name: &WireName, data: &Data) -> Result<WireName, Malformed> {
+        let found = match name.starts_with(&self.metadata()) {
+            true => WireName::new(tlv::Reader::new(data.body.content()).expect(tlv::NAME)?.value)?,
+            false => split_segment(name).ok_or(Malformed("the Data there is not in segments"))?.0,
+        };
+        // Anything else under the prefix is another file.
+        let is_version = found.components().last().is_some_and(|c| c.kind == Component::VERSION);
+        let is_ours = found == self.prefix
+            || is_version && found.prefixes().nth(1) == Some(self.prefix.bytes());
+        is_ours.then_some(found).ok_or(Malformed("the name is only a prefix of a file's name"))
+    }
+
+    fn take_segment(&mut self, now: Time, number: u64, data: Data) {
+        let Some(attempt) = self.outstanding.remove(&number) else { return };
+        if attempt.count == 1 {
+            self.pacing.sample((attempt.sent, now), Some(0), self.outstanding.len());
+        }
+        self.last = self.last.or(data.body.last_segment());
+        self.last_news = (now, None);
+        self.early.insert(number, data);
+    }
+
+    /// The next segment of the file, if it has come.
+    pub fn pop(&mut self) -> Option<Data> {
+        self.early.remove(&self.delivered).inspect(|_| self.delivered += 1)
+    }
+}
+
+impl Attempt {
+    fn renew(&mut self, now: Time, pacing: &Pacing) {
+        let deadline = now + pacing.timeout(self.count);
+        *self = Self { sent: now, deadline, count: self.count + 1, refused: false };
+    }
+
+    fn refuse(&mut self, now: Time) {
+        if !std::mem::replace(&mut self.refused, true) {
+            self.deadline = now + AFTER_A_NACK;
+        }
+    }
+}
+
+fn interest(name: WireName, nonces: &mut Random) -> Interest {
+    Interest::new(Name::Other(name), (nonces.bits() as u32).max(1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::apps::Publication;
+
+    /// Fetches `name` over a path with a 10 ms round trip that loses this share of the exchanges.
+    fn fetch(publication: &Publication, name: &str, loss: f64) -> Result<Vec<u8>, Malformed> {
+        let mut download = Download::new(name.parse().unwrap(), Random::stream(1, &["nonces"]));
+        let (mut now, mut bytes, mut path) = (Time::ZERO, Vec::new(), Random::stream(1, &["path"]));
+        while !download.is_complete() {
+            let interests = download.interests(now);
+            now += Span::millis(10);
+            assert!(now < Time::ZERO + Span::secs(600), "the download is stuck");
+            for interest in interests.into_iter().filter(|_| !path.chance(loss)) {
+                let reply = publication.answer(&interest).map(Packet::Data);
+                download
+                    .receive(now, reply.unwrap_or(Packet::Nack(interest, NackReason::NoRoute)))?;
+            }
+            while let Some(data) = download.pop() {
+                bytes.extend_from_slice(data.body.content());
+            }
+        }
+        Ok(bytes)
+    }
+
+    fn published(length: usize) -> (Publication, Vec<u8>) {
+        let bytes: Vec<_> = (0..length).map(|at| (at % 251) as u8).collect();
+        (Publication::new(&"/files/a".parse().unwrap(), 7, bytes.clone(), 100), bytes)
+    }
+
+    #[test]
+    fn files_of_any_length_come_whole_through_loss() {
+        for length in [0, 1, 100, 101, 30_000] {
+            let (publication, bytes) = published(length);
+            assert_eq!(fetch(&publication, "/files/a", 0.3), Ok(bytes));
+        }
+    }
+
+    #[test]
+    fn a_version_can_be_named() {
+        let (publication, bytes) = published(250);
+        assert_eq!(fetch(&publication, "/files/a/v=7", 0.0), Ok(bytes));
+    }
+
+    #[test]
+    fn a_shorter_name_does_not_fetch_some_file_under_it() {
+        assert!(fetch(&published(250).0, "/files", 0.0).is_err());
+    }
+}
