@@ -120,7 +120,7 @@ experiment:
     slow: {strategy: prob, defaults: {link: {delay: 50ms}}}
   vary: {workload.0.rate: [10/s, 20/s]}
   seeds: 1
-  metrics: [served, nodes.r1.cache_hits]
+  metrics: [served, nodes.r1.cache_hits, links.origin.r1.delivered]
 ";
 
 #[test]
@@ -131,6 +131,7 @@ fn the_scenarios_experiment_runs_without_options() {
     let rows = results(&lab);
     assert_eq!(column(&rows, "variant"), ["'=plain", "slow"].repeat(2));
     assert_eq!(column(&rows, "nodes.r1.cache_hits"), column(&rows, "served.cache"));
+    assert_eq!(column(&rows, "links.origin.r1.delivered"), column(&rows, "served.producer"));
     let link = &resolved(&lab, "slow-10")["defaults"]["link"];
     assert_eq!([&link["delay"], &link["bandwidth"]], ["50ms", "1Gbps"], "defaults are merged");
 }
@@ -184,6 +185,25 @@ fn a_mistyped_metric_costs_no_runs() {
 fn variants_that_do_not_differ_are_pointed_out() {
     let said = compare(&Lab::with(NET), "--strategies lce,lce/lru --seeds 1");
     assert!(said.contains("`lce seed 1` and `lce/lru seed 1` are the same scenario"), "{said}");
+}
+
+#[test]
+fn a_run_that_would_miss_an_expectation_still_counts() {
+    let lab = Lab::with(&format!("{NET}expect: {{hit_ratio: {{min: 0.99}}}}"));
+    assert!(compare(&lab, "--seeds 1").contains("`expect` is not applied"));
+    assert_eq!(column(&results(&lab), "status"), ["ok"]);
+}
+
+#[test]
+fn real_time_runs_take_turns() {
+    let lab = Lab::with(&format!("{NET}experiment: {{engine: run}}"));
+    compare(&lab, "--strategies none,lce --seeds 1 --set duration=500ms --dilate 2");
+    let written =
+        |run, file| run_folder(&lab, run).join(file).metadata().unwrap().modified().unwrap();
+    assert!(written("none", "summary.json") <= written("lce", "scenario.yaml"));
+    let rows = results(&lab);
+    assert_eq!(numbers(&rows, "fidelity.dilation"), [2.0, 2.0]);
+    assert_eq!(rows[0]["requests.issued"], rows[1]["requests.issued"]);
 }
 
 #[test]

@@ -108,6 +108,8 @@ fn degraded_and_incomplete_runs_are_flagged_above_all_figures() {
     assert!(top(run.to_str().unwrap()).contains("--dilate 6"));
     assert!(lab.ok(&["report", "x"]).contains("1 of 8 runs are degraded"));
     assert!(top("x").contains("1 of 8 runs are degraded"));
+    change("expectations", json!([{"metric": "m", "expected": "2", "value": 1, "met": false}]));
+    assert!(top(run.to_str().unwrap()).contains("m is 1; expected 2"));
     change("complete", json!(false));
     assert!(top(run.to_str().unwrap()).contains("Incomplete"));
 }

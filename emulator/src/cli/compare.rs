@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use ccnemu_node::Registry;
 
+use super::run::dilation;
 use super::{print, report, say};
 use crate::error::{Error, Place, Result};
 use crate::experiment::{
@@ -88,11 +89,6 @@ impl Task {
     pub fn execute(&self) -> Result<()> {
         slurm::task(&Folder::at(&self.folder), self.task)
     }
-}
-
-fn dilation(text: &str) -> Result<f64, &'static str> {
-    let factor = ccnemu_node::decimal(text).ok().filter(|&factor| factor > 0.0);
-    factor.ok_or("write a number above zero, such as 4")
 }
 
 impl Compare {

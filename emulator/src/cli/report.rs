@@ -44,7 +44,11 @@ pub fn experiment(folder: &Folder, manifest: &Manifest) -> Result<()> {
     let comparison = Comparison::new(manifest, &outcomes);
     outcomes.write(folder, manifest)?;
     comparison.write(folder)?;
-    comparison.check_metrics()?;
+    for name in comparison.absent_metrics()? {
+        say(format_args!(
+            "note: no run has the metric `{name}`; results.csv lists those there are"
+        ));
+    }
     let unsaid = outcomes.notes.iter().filter(|note| !manifest.notices.contains(note));
     unsaid.for_each(|note| say(format_args!("note: {note}")));
     print(&comparison)?;

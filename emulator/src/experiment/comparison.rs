@@ -7,10 +7,10 @@ use unicode_width::UnicodeWidthStr;
 use super::design::is_within;
 use super::outcomes::{Outcome, number, write_table};
 use super::{Estimate, Folder, Manifest, Outcomes, Run};
-use crate::error::{Place, Result};
+use crate::error::{Error, Result};
 use crate::results::quoted;
 
-const USUAL_METRICS: [&str; 4] = ["hit_ratio", "delay_ms.mean", "delay_ms.p99", "hops.mean"];
+const USUAL_METRICS: [&str; 4] = ["hit_ratio", "delay_ms.mean", "hops.mean", "server_load"];
 
 /// One variant at one point, over all seeds.
 pub(crate) struct Row<'a> {
@@ -86,15 +86,19 @@ impl<'a> Comparison<'a> {
         }
     }
 
-    /// Refuses a chosen metric that no run has. Only finished runs can tell.
-    pub fn check_metrics(&self) -> Result<()> {
-        let known = &self.outcomes.metrics;
-        match self.manifest.metrics.iter().find(|name| matching(known, name).next().is_none()) {
-            Some(name) if !known.is_empty() => Err(Place::named("--metrics").error(
+    /// Gives the chosen metrics that no run has, and refuses a choice of nothing else. Only
+    /// finished runs can tell.
+    pub fn absent_metrics(&self) -> Result<Vec<&'a String>> {
+        let (known, chosen) = (&self.outcomes.metrics, &self.manifest.metrics);
+        let is_absent =
+            |name: &&String| !known.is_empty() && matching(known, name).next().is_none();
+        let absent: Vec<_> = chosen.iter().filter(is_absent).collect();
+        match absent.first() {
+            Some(name) if absent.len() == chosen.len() => Err(Error::input(
                 format!("no run has the metric `{name}`"),
-                format!("the runs are kept; choose from {}", known.join(", ")),
+                format!("the runs are kept; choose --metrics from {}", known.join(", ")),
             )),
-            _ => Ok(()),
+            _ => Ok(absent),
         }
     }
 

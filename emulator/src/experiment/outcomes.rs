@@ -59,7 +59,7 @@ impl Outcomes {
     }
 
     fn read(&mut self, folder: &Folder, run: &Run, chosen: &[String]) -> Result<Outcome> {
-        const MOST_NOTES: usize = 10;
+        const MOST_NOTES: usize = 20;
         let without_values = |status| Ok(Outcome { status, values: BTreeMap::new() });
         if !folder.finished(run).join("summary.json").exists() {
             let failed = folder.failed(run).exists();
@@ -74,13 +74,7 @@ impl Outcomes {
                 self.notes.push(note.clone());
             }
         }
-        let mut found = summary.metrics();
-        // There are too many metrics of single nodes to list them unasked.
-        let of_node = |name: &&String| name.starts_with("nodes.");
-        found.extend(chosen.iter().filter(of_node).filter_map(|name| {
-            let (node, metric) = name.strip_prefix("nodes.")?.rsplit_once('.')?;
-            Some((name.clone(), summary.rest.get("nodes")?.get(node)?.get(metric)?.as_f64()))
-        }));
+        let found = summary.metrics(chosen);
         let values = found
             .into_iter()
             .filter_map(|(name, value)| Some(self.column(name)).zip(value))

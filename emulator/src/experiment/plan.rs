@@ -11,6 +11,8 @@ use crate::network::Network;
 use crate::scenario::{self, Field, Source, Value};
 use crate::workload::Pattern;
 
+const MOST_NOTICES: usize = 12;
+
 pub(crate) struct Planner<'a> {
     /// The scenario with `--set` applied.
     pub source: &'a Source,
@@ -36,7 +38,11 @@ impl Planner<'_> {
         for point in self.design.points() {
             for variant in &self.design.variants {
                 for &seed in &self.design.seeds {
-                    let network = self.network(&point, variant, seed)?;
+                    let mut network = self.network(&point, variant, seed)?;
+                    // Failing the runs that miss a bound would leave only the good ones in a mean.
+                    if !std::mem::take(&mut network.expectations).is_empty() {
+                        network.notices.push("`expect` is not applied in an experiment".into());
+                    }
                     let scenario = scenario::resolved(&network, self.registry);
                     let inputs = inputs(&network, &mut digests)?;
                     let values = self.design.labels(&point);
@@ -47,9 +53,14 @@ impl Planner<'_> {
                 }
             }
         }
-        plan.notices.extend(plan.twins());
         let mut said = ccnemu_node::Set::default();
         plan.notices.retain(|notice| said.insert(notice.clone()));
+        // Generated networks may give other notices for every seed.
+        if plan.notices.len() > MOST_NOTICES {
+            let more = plan.notices.drain(MOST_NOTICES..).count();
+            plan.notices.push(format!("there are {more} more notices of this kind"));
+        }
+        plan.notices.extend(plan.twins());
         Ok(plan)
     }
 

@@ -5,9 +5,12 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 use plotters::coord::types::RangedCoordf64;
 
-use super::canvas::{legible, rounded};
+use super::canvas::{legible, rounded, text_width};
+use super::chart::FONT;
 
 const MOST_TICKS: usize = 8;
+/// About the length of a horizontal axis.
+const PIXELS: (i32, i32) = (0, 780);
 
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
@@ -61,10 +64,14 @@ impl Axis {
             let room = if to_scale { (high - low) * 0.06 } else { 0.5 };
             low - room..high + room
         };
-        let letters = (64 / values.len().max(1)).max(7);
-        let ticks = at.iter().zip(values).map(|(&at, value)| (at, legible(value, letters)));
+        let ticks = at.iter().zip(values).map(|(&at, value)| (at, legible(value, 18)));
         let mut axis = Self { title: title.into(), range, logarithmic, ticks: ticks.collect() };
-        axis.drop_crowded_ticks();
+        // A missing number can be inferred from its neighbours, but a category cannot.
+        if to_scale {
+            axis.drop_crowded_ticks();
+        } else {
+            axis.shorten_labels();
+        }
         (axis, at, to_scale)
     }
 
@@ -72,10 +79,22 @@ impl Axis {
         let mut ticks = std::mem::take(&mut self.ticks);
         ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
         ticks.dedup_by(|next, kept| {
-            let letters = (next.1.chars().count() + kept.1.chars().count()) as i32;
-            self.map(&next.0, (0, 1000)) - self.map(&kept.0, (0, 1000)) < 7 * letters + 6
+            let needed = (text_width(&next.1, FONT) + text_width(&kept.1, FONT)) / 2 + FONT / 3;
+            self.map(&next.0, PIXELS) - self.map(&kept.0, PIXELS) < needed
         });
         self.ticks = ticks;
+    }
+
+    fn shorten_labels(&mut self) {
+        let room = PIXELS.1 / self.ticks.len().max(1) as i32 - FONT / 4;
+        for (_, label) in &mut self.ticks {
+            let mut shorter = (3..=18).rev().map(|most| legible(label, most));
+            *label = shorter.find(|text| text_width(text, FONT) <= room).unwrap_or_default();
+        }
+    }
+
+    pub fn without_ticks(self) -> Self {
+        Self { ticks: Vec::new(), ..self }
     }
 
     pub fn label(&self, value: f64) -> String {

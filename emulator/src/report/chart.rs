@@ -10,11 +10,11 @@ use crate::error::Result;
 /// 3.5 inches: one column of a two-column paper.
 const WIDTH: i32 = 1008;
 const PLOT_HEIGHT: i32 = 660;
-const FONT: i32 = 38;
+pub(super) const FONT: i32 = 38;
 const LEGEND_ROW: i32 = 44;
 const LEGEND_KEY: i32 = 84;
-/// Okabe and Ito's colours, which people with any common colour blindness can tell apart.
-const COLOURS: [RGBColor; 7] = [
+/// The first seven are Okabe and Ito's, which people with colour blindness can tell apart.
+const COLOURS: [RGBColor; 10] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -22,6 +22,9 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
+    RGBColor(136, 34, 85),
+    RGBColor(153, 153, 51),
+    RGBColor(150, 150, 150),
 ];
 
 /// A `y` of NaN is a gap.

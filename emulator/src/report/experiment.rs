@@ -52,6 +52,7 @@ fn axis_title(metric: &str) -> &str {
         "delay_ms.p50" => "Median delay (ms)",
         "delay_ms.p99" => "99th percentile of delay (ms)",
         "hops.mean" => "Mean hops",
+        "server_load" => "Server load",
         "requests.failed" => "Failed requests",
         other => other,
     }
@@ -71,11 +72,14 @@ fn metric_charts(page: &mut Page, comparison: &Comparison, metric: usize) -> Res
     let variants: Vec<_> = design.variants.iter().map(|variant| variant.name.clone()).collect();
     let Some(sweep) = design.sweeps.first() else {
         let (x, at, _) = Axis::of_values("", &variants);
+        // Names that do not fit under the axis go to the legend.
+        let fit = x.labels().eq(&variants);
         let series = |(row, x): (&Row, f64)| Series {
-            name: if variants.len() > 6 { row.first.variant.clone() } else { String::new() },
+            name: if fit { String::new() } else { row.first.variant.clone() },
             points: vec![point(x, row, metric)],
         };
         let series = comparison.points[0].iter().zip(at).map(series).collect();
+        let x = if fit { x } else { x.without_ticks() };
         let chart = Chart::new(x, axis_title(name), series, Style::Points);
         return page.chart(name, &format!("{name}{bars}."), &chart);
     };
@@ -110,7 +114,7 @@ fn detail(page: &mut Page, folder: &Folder, comparison: &Comparison) -> Result<(
     page.heading("One run of each variant");
     page.paragraph(format!("Seed {}. {}", point[0].first.seed, comparison.title(point)).trim());
     run::delay_and_hits(page, &runs, &Summary::read(first)?)?;
-    let caption = format!("Link load and cache hits under {variant}.");
+    let caption = format!("Under {variant}. {}", topology::CAPTION);
     page.wide_figure("topology", &caption, topology::svg(&Network::read(first)?)?);
     Ok(())
 }

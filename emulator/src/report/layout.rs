@@ -18,6 +18,7 @@ pub(super) fn place(known: &[Option<Position>], links: &[[usize; 2]]) -> Vec<Pos
         neighbours[a].push(b);
         neighbours[b].push(a);
     }
+    let known = &outliers_drawn_in(known);
     let [low, high] = bounds(known.iter().flatten());
     let extent = (high[0] - low[0]).max(high[1] - low[1]);
     if extent > 0.0 && known.iter().flatten().count() * 5 >= known.len() {
@@ -25,6 +26,26 @@ pub(super) fn place(known: &[Option<Position>], links: &[[usize; 2]]) -> Vec<Pos
     } else {
         lying_flat(by_stress(&neighbours, links))
     }
+}
+
+/// One node across an ocean would squeeze all the others into a corner of the page.
+fn outliers_drawn_in(known: &[Option<Position>]) -> Vec<Option<Position>> {
+    let quantile = |of: &dyn Fn(&Position) -> f64, share: f64| {
+        let mut values: Vec<_> = known.iter().flatten().map(of).collect();
+        values.sort_by(f64::total_cmp);
+        values.get((values.len() as f64 * share) as usize).copied().unwrap_or(0.0)
+    };
+    let (cx, cy) = (quantile(&|p| p[0], 0.5), quantile(&|p| p[1], 0.5));
+    let distance = |p: &Position| (p[0] - cx).hypot(p[1] - cy);
+    let limit = 1.5 * quantile(&distance, 0.9);
+    let drawn_in = |p: Position| match distance(&p) / limit {
+        excess if excess > 1.0 && limit > 0.0 => {
+            let scale = (1.0 + excess.ln() / 4.0) / excess;
+            [cx + (p[0] - cx) * scale, cy + (p[1] - cy) * scale]
+        }
+        _ => p,
+    };
+    known.iter().map(|position| position.map(drawn_in)).collect()
 }
 
 /// The lower left and the upper right corner.
@@ -177,6 +198,14 @@ mod tests {
         let at = place(&[Some([0.0, 0.0]), Some([40.0, 0.0]), None], &[[0, 1], [1, 2]]);
         assert_eq!(at[..2], [[0.0, 0.0], [40.0, 0.0]]);
         assert!((distance(at[1], at[2]) - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_far_outlier_is_drawn_closer_in_its_own_direction() {
+        let known: Vec<_> = (0..20).chain([1000]).map(|x| Some([f64::from(x), 0.0])).collect();
+        let at = place(&known, &[]);
+        assert_eq!([at[0], at[19]], [[0.0, 0.0], [19.0, 0.0]]);
+        assert!((20.0..50.0).contains(&at[20][0]) && at[20][1] == 0.0, "{at:?}");
     }
 
     #[test]

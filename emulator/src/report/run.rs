@@ -29,7 +29,7 @@ pub(crate) fn write(folder: &Path) -> Result<()> {
     summary.notes.iter().for_each(|note| page.paragraph(&format!("Note: {note}")));
     headline(&mut page, &summary);
     page.heading("Network");
-    page.wide_figure("topology", "Link load and cache hits.", topology::svg(&network)?);
+    page.wide_figure("topology", topology::CAPTION, topology::svg(&network)?);
     page.heading("Requests");
     delay_and_hits(&mut page, &[(String::new(), folder.to_owned())], &summary)?;
     let series =
@@ -54,6 +54,11 @@ fn warnings(page: &mut Page, summary: &Summary) {
             "Degraded: the host fell behind real time, so delays and losses are partly its own. \
              Repeat the run with --dilate{factor}."
         ));
+    }
+    let expectations = summary.get("expectations").as_array().into_iter().flatten();
+    for row in expectations.filter(|row| row["met"] == false) {
+        let [metric, expected] = ["metric", "expected"].map(|key| row[key].as_str().unwrap_or("?"));
+        page.warning(&format!("Missed: {metric} is {}; expected {expected}.", row["value"]));
     }
     if let Some(corrupt) = summary.get("corrupt_chunks").as_u64().filter(|&count| count > 0) {
         page.warning(&format!("{corrupt} chunks arrived with the wrong content."));
@@ -102,17 +107,25 @@ pub(super) fn delay_and_hits(
     Ok(())
 }
 
-fn against_time(title: &str, series: Vec<Series>, summary: &Summary) -> Chart {
+fn against_time(title: &str, mut series: Vec<Series>, summary: &Summary) -> Chart {
     let mut marks: Vec<_> = summary.events.iter().map(|e| (e.at_s, e.what.clone())).collect();
     let warmup = summary.get("warmup_s").as_f64().filter(|&seconds| seconds > 0.0);
     marks.extend(warmup.map(|seconds| (seconds, "warm-up ends".into())));
+    let end = summary.get("duration_s").as_f64().unwrap_or(f64::INFINITY);
+    let draining = |series: &Series| series.points.iter().filter(|point| point.x >= end).count();
+    if series.iter().any(|series| draining(series) > 1) {
+        marks.push((end, "requests stop".into()));
+    } else if end > 0.0 {
+        // The few stragglers of a sliver of an interval would look like a collapse.
+        series.iter_mut().for_each(|series| series.points.retain(|point| point.x < end));
+    }
     marks.sort_by(|a, b| a.0.total_cmp(&b.0));
     let times = series.iter().flat_map(|series| &series.points).map(|point| point.x);
     Chart::new(Axis::from_zero("Time (s)", times, 0.02), title, series, Style::Curve).marking(marks)
 }
 
 fn tables(page: &mut Page, summary: &Summary, network: &Network) {
-    let metrics = summary.metrics().into_iter().map(|(name, value)| vec![name, figure(value)]);
+    let metrics = summary.metrics(&[]).into_iter().map(|(name, value)| vec![name, figure(value)]);
     table(page, "All metrics", &["metric", "value"], metrics);
 
     let mut nodes: Vec<_> = network.nodes.iter().collect();

@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use super::records::{REMEDY, unreadable};
 use crate::error::{Place, Result};
+use crate::results::figures;
 
 #[derive(Deserialize)]
 pub(crate) struct Summary {
@@ -21,7 +22,7 @@ pub(crate) struct Summary {
     #[serde(default)]
     pub notes: Vec<String>,
     #[serde(flatten)]
-    pub rest: Map<String, Value>,
+    rest: Map<String, Value>,
 }
 
 #[derive(Deserialize)]
@@ -56,24 +57,20 @@ impl Summary {
         self.get("fidelity.verdict").as_str().is_some_and(|verdict| verdict != "ok")
     }
 
-    /// Every number that describes the whole run, by dotted path; `None` where it is undefined.
-    pub fn metrics(&self) -> Vec<(String, Option<f64>)> {
-        let mut found = Vec::new();
-        for (key, value) in &self.rest {
-            if key != "nodes" && !(key == "fidelity" && value.is_null()) {
-                flatten(key.clone(), value, &mut found);
-            }
-        }
-        found
-    }
-}
-
-fn flatten(path: String, value: &Value, found: &mut Vec<(String, Option<f64>)>) {
-    match value {
-        Value::Number(_) | Value::Null => found.push((path, value.as_f64())),
-        Value::Object(fields) => {
-            fields.iter().for_each(|(key, value)| flatten(format!("{path}.{key}"), value, found));
-        }
-        _ => {}
+    /// Every number that describes the whole run, and those of single nodes and links that are
+    /// `chosen`, by dotted path. `None` is undefined.
+    pub fn metrics(&self, chosen: &[String]) -> Vec<(String, Option<f64>)> {
+        let is_detail = |path: &str| matches!(path.split('.').next(), Some("nodes" | "links"));
+        let wanted = |(key, value): &(&String, &Value)| match key.as_str() {
+            "fidelity" => !value.is_null(),
+            key => !is_detail(key) || chosen.iter().any(|name| name.starts_with(key)),
+        };
+        let sections = self.rest.iter().filter(wanted).map(|(key, value)| (key, value.clone()));
+        figures(&sections.collect())
+            .into_iter()
+            .filter(|(_, value)| value.is_number() || value.is_null())
+            .filter(|(path, _)| !is_detail(path) || chosen.contains(path))
+            .map(|(path, value)| (path, value.as_f64()))
+            .collect()
     }
 }

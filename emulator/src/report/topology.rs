@@ -22,6 +22,9 @@ const MOST_NAMES: usize = 60;
 const HITS: RGBColor = RGBColor(0, 114, 178);
 const PRODUCER: RGBColor = RGBColor(0, 158, 115);
 
+pub(super) const CAPTION: &str =
+    "Link load and cache hits. A node far from all others is drawn closer than it is.";
+
 struct Drawing<'a> {
     nodes: &'a [Node],
     at: Vec<Pixel>,
