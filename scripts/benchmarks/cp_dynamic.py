@@ -38,7 +38,9 @@ def growth(name: str, arguments: list[str], rounds: int) -> float:
         min(plan(arguments, objects) for _ in range(rounds)) for objects in CATALOGUES
     )
     exponent = math.log(large / small, CATALOGUES[1] / CATALOGUES[0])
-    print(f"{name:14}{subnetworks:12}{small:12.3f}{large:12.3f}{large / small:8.1f}{exponent:10.2f}")
+    print(
+        f"{name:14}{subnetworks:12}{small:12.3f}{large:12.3f}{large / small:8.1f}{exponent:10.2f}"
+    )
     return exponent
 
 

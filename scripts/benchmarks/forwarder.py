@@ -19,7 +19,9 @@ def frames_received(pid: int) -> int:
 def exchanges_per_cpu_second(middle: Json, marker: str) -> float:
     """Watch, for three seconds, the process that has `marker` among its arguments."""
     workload = {"arrivals": "closed-loop", "outstanding": 4}
-    scenario = chain(3, {"bandwidth": "100Gbps", "delay": "0s"}, workload) | {"duration": "6s"}
+    scenario: Json = chain(3, {"bandwidth": "100Gbps", "delay": "0s"}, workload) | {
+        "duration": "6s"
+    }
     scenario["content"][0] |= {"object_size": "1MB", "chunk_size": "1KB"}
     scenario["defaults"]["node"]["window"] = 8
     scenario["nodes"]["n1"] = middle

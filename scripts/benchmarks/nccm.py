@@ -56,7 +56,9 @@ def relaxation(scenario: dict[str, Any]) -> Programme:
     consumers = {workload["prefix"]: workload["consumers"] for workload in scenario["workload"]}
     cached: dict[str, Terms] = {name: {} for name in nodes}
     for content in scenario["content"]:
-        size, chunk = (int(content[key].removesuffix("KB")) for key in ("object_size", "chunk_size"))
+        size, chunk = (
+            int(content[key].removesuffix("KB")) for key in ("object_size", "chunk_size")
+        )
         chunks = math.ceil(size / chunk)
         held = {}
         for name in nodes:

@@ -51,7 +51,10 @@ def idle() -> None:
         time.sleep(3)
         used = sum(map(cpu_seconds, nodes)) - before
         memory = sum(map(pss, nodes)) / len(nodes)
-    row(f"an idle node, of {len(nodes)}", f"{memory / 1e6:.2f} MB PSS; all took {used:.4f} s CPU in 3 s")
+    row(
+        f"an idle node, of {len(nodes)}",
+        f"{memory / 1e6:.2f} MB PSS; all took {used:.4f} s CPU in 3 s",
+    )
 
 
 def serving() -> None:

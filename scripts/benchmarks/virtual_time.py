@@ -42,7 +42,9 @@ def growth() -> None:
     """Show what more requests, more cached chunks and more nodes cost."""
     memory = "peak_memory_bytes"
     (few, _, small), (many, _, large) = (emulate("sim", echoes(n)) for n in (200_000, 2_000_000))
-    ratios = f"{many.cpu / few.cpu:.1f} times the CPU, {large[memory] / small[memory]:.2f} the memory"
+    ratios = (
+        f"{many.cpu / few.cpu:.1f} times the CPU, {large[memory] / small[memory]:.2f} the memory"
+    )
     row("ten times the requests", ratios)
     _, summary, full = emulate("sim", echoes(500_000, "250000 chunks"))
     held = sum(node["cached_chunks"] for node in summary["nodes"].values())
@@ -59,7 +61,10 @@ def growth() -> None:
             },
         )
         each = f"{cost.cpu / frame_hops(summary) * 1e9:.0f} ns a packet-hop"
-        row(f"{rows * columns:,} nodes", f"{each}, {host[memory] / rows / columns:,.0f} bytes a node")
+        row(
+            f"{rows * columns:,} nodes",
+            f"{each}, {host[memory] / rows / columns:,.0f} bytes a node",
+        )
 
 
 def run() -> None:
