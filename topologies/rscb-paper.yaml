@@ -24,3 +24,4 @@ experiment:
     RSCB: {strategy: rscb}
   vary: {workload.0.popularity.zipf: [0.3, 0.7, 1, 1.5, 2]}
   seeds: 5
+  metrics: [delay_ms.mean, hops.mean, hit_ratio, server_load, cost.bandwidth, interests_per_chunk, scheme]
