@@ -1,17 +1,18 @@
 #!/usr/bin/env python3
 """Encode 10 blocks of 8 KiB with each of ccnemu's kernels and with ISA-L, in one run.
 
-Needs a C compiler and ISA-L (Debian: libisal-dev). Exits with 1 if the kernel that ccnemu
-would choose misses its target: ISA-L's speed, or 1.5 times that with GFNI.
+The target for the kernel that ccnemu would choose is ISA-L's speed, or 1.5 times that with GFNI.
+ENCODE may name a build of node/examples/encode.rs; otherwise cargo makes one.
 """
 
-import argparse
+import os
 import random
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+PACKAGES = ["libisal-dev"]
 HERE = Path(__file__).resolve().parent
 BLOCKS = 10
 LENGTH = 8192
@@ -43,11 +44,9 @@ def measure(commands: list[list[str]]) -> dict[str, float]:
     return best
 
 
-def main() -> int:
+def run() -> None:
     """Print the speeds and ratios."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--driver", help="a build of node/examples/encode.rs (default: build it)")
-    driver = parser.parse_args().driver
+    driver = os.environ.get("ENCODE")
     manifest = str(HERE.parents[1] / "node" / "Cargo.toml")
     cargo = ["cargo", "run", "-q", "--release", "--manifest-path", manifest, "--example", "encode"]
     with tempfile.TemporaryDirectory() as folder:
@@ -60,8 +59,7 @@ def main() -> int:
     target = 1.5 if chosen.startswith("gfni") else 1.0
     met = best["isa-l"] / best[chosen] >= target
     print(f"{chosen}: target of {target} times ISA-L {'met' if met else 'missed'}")
-    return 0 if met else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

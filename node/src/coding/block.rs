@@ -50,7 +50,9 @@ impl CodedBlock {
             return None;
         }
         let rows: SmallVec<[&[u8]; 16]> = blocks.iter().map(|block| block.row()).collect();
-        Some(Self::from_product(first.width(), &factors, &rows))
+        let mut sum = vec![0; first.row.len()];
+        Kernel::fastest().encode(&factors, &rows, &mut [&mut sum]);
+        Some(Self::from_row(first.width(), &sum))
     }
 
     /// A random combination in which each of `blocks` has a non-zero factor: encoding if they are
@@ -60,12 +62,6 @@ impl CodedBlock {
         random: &mut Random,
     ) -> Option<Self> {
         Self::combine(blocks.into_iter().map(|block| (non_zero(random), block)))
-    }
-
-    pub(super) fn from_product(width: usize, factors: &[u8], rows: &[&[u8]]) -> Self {
-        let mut sum = vec![0; rows[0].len()];
-        Kernel::fastest().encode(factors, rows, &mut [&mut sum]);
-        Self::from_row(width, &sum)
     }
 
     /// The number of original blocks in the generation.

@@ -1,11 +1,10 @@
-//! Incremental Gauss-Jordan elimination: the rank test, decoding and recoding of one generation.
+//! Incremental Gauss-Jordan elimination: the rank test and the decoding of one generation.
 
 use smallvec::SmallVec;
 
 use super::block::{CodedBlock, unit_index};
-use super::field::{inverse, non_zero, product};
+use super::field::{inverse, product};
 use super::kernel::Kernel;
-use crate::Random;
 
 type Factors = SmallVec<[u8; 32]>;
 
@@ -64,18 +63,6 @@ impl Decoder {
         (0..self.width).filter(|&column| !self.pivots.contains(&(column as u16)))
     }
 
-    /// Independent blocks that span all that was received.
-    pub(crate) fn basis(&self) -> impl Iterator<Item = CodedBlock> {
-        self.each_row().map(|row| CodedBlock::from_row(self.width, row))
-    }
-
-    /// A random combination of all that was received, or `None` at rank 0.
-    pub(crate) fn recode(&self, random: &mut Random) -> Option<CodedBlock> {
-        let factors: Factors = self.pivots.iter().map(|_| non_zero(random)).collect();
-        let rows: SmallVec<[&[u8]; 16]> = self.each_row().collect();
-        (!rows.is_empty()).then(|| CodedBlock::from_product(self.width, &factors, &rows))
-    }
-
     fn row(&self, position: usize) -> &[u8] {
         let stride = self.width + self.length;
         &self.rows[position * stride..][..stride]
@@ -131,6 +118,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::Random;
 
     fn originals(width: usize, length: usize, random: &mut Random) -> Vec<CodedBlock> {
         let mut payload = || (0..length).map(|_| random.bits() as u8).collect::<Vec<_>>();
@@ -162,7 +150,6 @@ mod tests {
         assert!(!decoder.insert(&CodedBlock::new(&[1, 0, 0], &[])));
         assert!(!decoder.insert(&CodedBlock::new(&[1, 0], &[1, 2])));
         assert!(!decoder.insert_coefficients(&[1, 0]));
-        assert_eq!(decoder.recode(&mut Random::stream(1, &[])), None);
     }
 
     #[test]
@@ -181,12 +168,11 @@ mod tests {
         fn recoded_blocks_decode_to_the_originals(seed: u64, width in 1..20usize, length in 0..400usize) {
             let mut random = Random::stream(seed, &[]);
             let originals = originals(width, length, &mut random);
-            let (mut relay, mut sink) = (Decoder::new(width, length), Decoder::new(width, length));
+            let (mut relay, mut sink) = (Vec::new(), Decoder::new(width, length));
             for _ in 0..width + 12 {
-                relay.insert(&CodedBlock::mix(&originals, &mut random).unwrap());
-                let block = relay.recode(&mut random).unwrap();
+                relay.push(CodedBlock::mix(&originals, &mut random).unwrap());
+                let block = CodedBlock::mix(&relay, &mut random).unwrap();
                 prop_assert_eq!(sink.is_innovative(block.coefficients()), sink.insert(&block));
-                prop_assert!(sink.rank() <= relay.rank());
             }
             prop_assert!(sink.is_complete());
             for (index, original) in originals.iter().enumerate() {
@@ -206,7 +192,6 @@ mod tests {
             for index in decoder.missing().collect::<Vec<_>>() {
                 prop_assert!(decoder.insert(&originals[index]));
             }
-            prop_assert!(decoder.basis().all(|block| originals.contains(&block)));
             prop_assert!(decoder.is_complete());
         }
     }
