@@ -1,5 +1,5 @@
 # BAIC against CEE, LCD, Prob 0.5 and betweenness under its paper's workload.
-# The paper's network is Rocketfuel's AS1755: add --set 'topology={file: 1755.latencies.intra}'.
+# The paper's network is Rocketfuel's AS1755: add --set topology.file=1755.latencies.intra.
 # docs/schemes/baic.md explains the sizes, and how to run the paper's full length.
 duration: 32s
 warmup: 20s

@@ -249,7 +249,7 @@ workload: [{trace: six.csv, prefix: /p}]
 fn the_built_in_experiment_runs_every_variant_on_a_topology_file() {
     let lab = Lab::new();
     lab.write("isp.latencies.intra", "a1 b2 2\nb2 a1 2\nb2 c3 4\nc3 b2 4\nb2 d4 1\nd4 b2 1\n");
-    let sets = ["topology={file: isp.latencies.intra}", "duration=9s", "warmup=5s"];
+    let sets = ["topology.file=isp.latencies.intra", "duration=9s", "warmup=5s"];
     let sets = sets.into_iter().chain(["cache_budget.total=80 objects"]);
     let command = ["compare", "baic", "--seeds", "1", "--out", "all"].into_iter();
     lab.ok(&command.chain(sets.flat_map(|set| ["--set", set])).collect::<Vec<_>>());
@@ -261,7 +261,8 @@ fn the_built_in_experiment_runs_every_variant_on_a_topology_file() {
 
 #[test]
 fn in_real_time_the_manager_learns_while_routers_forward() {
-    let results = Lab::with(NETWORK).run(&["duration=5s", "warmup=0s", "workload.0.rate=150/s"]);
+    let lab = Lab::with(NETWORK);
+    let results = lab.run(&["duration=5s", "warmup=0s", "workload.0.rate=150/s"]);
     assert_eq!((results.get("requests.failed"), results.get("corrupt_chunks")), (0.0, 0.0));
     assert!(results.get("scheme.rounds") > results.get("scheme.fallback_rounds"));
     assert!(results.get("scheme.decisions_received") >= 3.0);
