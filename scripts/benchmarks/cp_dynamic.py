@@ -26,7 +26,9 @@ def plan(arguments: list[str], objects: int) -> tuple[float, int]:
     binary = os.environ.get("CCNEMU", str(ROOT / "target/release/ccnemu"))
     command = [binary, "plan", *arguments, "--strategy", "cp-dynamic", "--json"]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    printed = subprocess.check_output([*command, "--set", f"content.0.objects={objects}"])
+    printed = subprocess.check_output(
+        [*command, "--set", f"content.0.objects={objects}"]
+    )
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
     return seconds, len(json.loads(printed)["subnetworks"])
@@ -49,7 +51,10 @@ def run() -> None:
     sizes = "".join(f"{f's, {objects:,}':>12}" for objects in CATALOGUES)
     print(f"{'network':14}{'subnetworks':>12}{sizes}{'ratio':>8}{'exponent':>10}")
     exponents = [growth("basic setting", ["cp-dynamic"], ROUNDS)]
-    name, mesh = "GÉANT", ["cp-dynamic-mesh", "--set", "workload.0.consumers={random: 10}"]
+    name, mesh = (
+        "GÉANT",
+        ["cp-dynamic-mesh", "--set", "workload.0.consumers={random: 10}"],
+    )
     if path := os.environ.get("AS1755"):
         topology = json.dumps({"file": str(Path(path).resolve())}, ensure_ascii=False)
         name, mesh = "AS1755", [*mesh, "--set", f"topology={topology}"]
