@@ -12,7 +12,7 @@ set -eu
 ccnemu=$1
 compare() { "$ccnemu" compare net.yaml --strategies lce,lcd --seeds 2 "$@"; }
 compare --out local
-compare --out 'waited $x; for' --executor slurm --jobs 2
+compare --out 'waited $x; %j' --executor slurm --jobs 2
 
 job=$(compare --out detached --executor slurm --detach --sbatch=--hold)
 test "$(compare --out detached --executor slurm --detach)" = "$job"
@@ -34,7 +34,7 @@ fn slurm_gives_the_same_csv_whether_waited_for_or_detached() {
 
     let read = |name: &str| fs::read_to_string(lab.path(name)).unwrap();
     assert_eq!(read("local/results.csv").lines().count(), 5);
-    for folder in ["waited $x; for", "detached"] {
+    for folder in ["waited $x; %j", "detached"] {
         assert_eq!(read(&format!("{folder}/results.csv")), read("local/results.csv"));
         assert!(lab.path(folder).join("logs/slurm-3.log").exists(), "Slurm did not do the runs");
     }

@@ -31,16 +31,17 @@ pub(crate) fn submit(
     let tasks = ranges(folder.unfinished(manifest).into_iter().map(|run| run % TASKS).collect());
     let limit = jobs.map(|jobs| format!("%{jobs}")).unwrap_or_default();
     folder.write("slurm.sh", SCRIPT.as_bytes())?;
+    let path = std::path::absolute(folder.path()).doing("find the results folder")?;
+    // Slurm expands `%` anywhere in the log's path, even in the working directory.
+    let log = format!("--output={}/logs/slurm-%a.log", path.to_string_lossy().replace('%', "%%"));
     let mut sbatch = Command::new("sbatch");
     sbatch.current_dir(folder.path());
-    sbatch.args(["--parsable", "--job-name=ccnemu", "--output=logs/slurm-%a.log"]);
+    sbatch.args(["--parsable", "--job-name=ccnemu", &log]);
     if manifest.engine == Engine::Run {
         sbatch.arg("--exclusive");
     }
     sbatch.args(options).arg(format!("--array={tasks}{limit}")).arg("slurm.sh");
-    sbatch
-        .arg(std::env::current_exe().doing("find this program")?)
-        .arg(std::path::absolute(folder.path()).doing("find the results folder")?);
+    sbatch.arg(std::env::current_exe().doing("find this program")?).arg(path);
     let reply = output(&mut sbatch)?;
     let id = reply.trim().split(';').next().and_then(|id| id.parse().ok()).ok_or_else(|| {
         Error::running(format!("sbatch answered `{}`, not a job id", reply.trim()), "")
