@@ -50,6 +50,12 @@ fn peers_split_the_catalogue_and_serve_each_other_through_the_core() {
 }
 
 #[test]
+fn caches_sized_in_different_units_are_each_filled_exactly() {
+    let results = star(&["nodes.a.cache=5KB", "nodes.b.cache=5 chunks"]);
+    assert_eq!((results.get("served.producer"), results.get("diversity")), (0.0, 1.0));
+}
+
+#[test]
 fn the_plan_saves_what_a_hand_calculation_gives() {
     let plan = plan(&Lab::with(STAR), "net.yaml", &[]);
     let cost = |key: &str| plan["cost_per_second"][key].as_f64().unwrap();

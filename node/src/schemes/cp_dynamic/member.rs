@@ -91,7 +91,8 @@ impl Member {
         });
     }
 
-    fn apply(&mut self, router: &Router, Decision { keep, routes }: Decision) {
+    fn apply(&mut self, router: &Router, Decision { mut keep, routes }: Decision) {
+        keep.retain(|object| object.0 < router.world.catalogue.objects());
         self.figures.decisions += 1;
         self.shelf.replan(&router.store, keep);
         let members = self.rounds.members();

@@ -13,8 +13,15 @@ pub(super) struct Shelf {
 }
 
 impl Shelf {
+    /// Takes as much of `keep` as fits: among caches sized in different units, the core can only
+    /// estimate the room.
     pub fn replan(&mut self, store: &Store, keep: Vec<ObjectId>) {
-        self.planned = keep.into_iter().collect();
+        let mut room = store.capacity();
+        let fits = |object: &ObjectId| {
+            let left = room.checked_sub(store.room_for(Item::Object(*object)));
+            left.inspect(|&left| room = left).is_some()
+        };
+        self.planned = keep.into_iter().filter(fits).collect();
         let is_planned = |item: &Item| item.object().is_some_and(|object| self.is_planned(object));
         self.unplanned = store.items().filter(|item| !is_planned(item)).collect();
     }

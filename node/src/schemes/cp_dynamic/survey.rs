@@ -69,7 +69,9 @@ impl Survey<'_> {
             }
             status.held.iter().for_each(|object| held[positions[object]].push(router));
         }
-        let routers = (0..self.members.len()).map(|at| self.router(at, unit)).collect();
+        let chunk_bytes = items.iter().map(|i| i.chunk_bytes).sum::<f64>() / items.len() as f64;
+        let router = |at| self.router(at, self.capacity(self.members[at], unit, chunk_bytes));
+        let routers = (0..self.members.len()).map(router).collect();
         (Problem { routers, origins, items }, held)
     }
 
@@ -107,16 +109,21 @@ impl Survey<'_> {
         }
     }
 
-    fn router(&self, at: usize, unit: Capacity) -> Router {
+    /// B_i in `unit`. Chunks count at their real mean size, which may be far below `chunk_size`.
+    fn capacity(&self, node: NodeId, unit: Capacity, chunk_bytes: f64) -> u64 {
         let World { topology, catalogue, .. } = self.world();
-        let (node, core) = (self.members[at], self.members[CORE]);
-        let capacity = match (topology.vertex(node).cache, unit) {
+        match (topology.vertex(node).cache, unit) {
             _ if !self.statuses.contains_key(&node) => 0,
-            (cache, Capacity::Bytes(_)) | (cache @ Capacity::Bytes(_), _) => {
-                cache.bytes(catalogue).0
-            }
+            (Capacity::Bytes(size), _) => size.0,
+            (Capacity::Chunks(count), Capacity::Bytes(_)) => (count as f64 * chunk_bytes) as u64,
+            (cache, Capacity::Bytes(_)) => cache.bytes(catalogue).0,
             (Capacity::Chunks(count) | Capacity::Objects(count), _) => count,
-        };
+        }
+    }
+
+    fn router(&self, at: usize, capacity: u64) -> Router {
+        let topology = &self.world().topology;
+        let (node, core) = (self.members[at], self.members[CORE]);
         let up = self.hop(core, node);
         let served = |client: usize| {
             let cost = self.hop(self.members[client], node)?;
