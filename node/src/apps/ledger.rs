@@ -123,6 +123,9 @@ impl Ledger {
         record.from_cache += u32::from(tags.served == Served::Cache);
         record.hops += u64::from(tags.hops);
         record.chunk_delay += now - asked;
+        // Behind unlimited queues a long silence is no sign of loss, and giving up would leave the
+        // slowest requests out of the delay.
+        self.patience = self.patience.max((now - asked) * 4);
         Some(record)
     }
 
