@@ -48,6 +48,7 @@ experiment:
     LFU: {strategy: lce, eviction: perfect-lfu}
     AGE: {strategy: age}
     POTENTIAL: {strategy: lce, forwarding: potential}
-  vary: {workload.0.rate: [50/s, 100/s, 200/s]}
+  # No cache is full before 80 s, so in the paper's 100 s the variants hardly differ.
+  vary: {duration: [100s, 400s], workload.0.rate: [50/s, 200/s]}
   seeds: 10
   metrics: [chunk_delay_ms.mean, served.cache, hit_ratio]

@@ -213,7 +213,7 @@ fn a_router_scores_the_vips_that_its_neighbour_sends() {
     assert_eq!(hops, [4, 2, 4, 4, 4, 4, 2]);
 }
 
-/// The VIPs left when the diamond, without its second path, has been asked for 4,000 objects in 20 s.
+/// The VIPs left after 4,000 requests in 20 s over one of the diamond's links.
 fn backlog(sets: &[&str]) -> f64 {
     let narrow = ["links=[[user, source]]", "nodes={user: , source: }", "workload.0.rate=200/s"];
     let results = Lab::with(DIAMOND).sim(&[&narrow, &["drain=1ms"][..], sets].concat());
@@ -252,9 +252,34 @@ fn updates_cross_the_links_once_a_slot_and_only_while_counts_change() {
     };
     assert_near(frames("strategy.slot=100ms"), 200.0, 10.0);
     assert_near(frames("strategy.slot=400ms"), 50.0, 5.0);
-    // In 10 s with one VIP, each end has an update, its repeat and their acknowledgements at most.
+    // Two Interests, then one update and its repeat at most, in 10 s.
     let quiet = asking(PAIR, &[1]).sim(&["duration=10s", "nodes.user.cache=0"]);
     assert!((3.0..=4.0).contains(&quiet.link("user", "source", "delivered")));
+}
+
+#[test]
+fn updates_leave_most_of_a_slow_link_to_data() {
+    // An update in every slot would be more than the link carries. Data alone needs 1.7 s.
+    let lab = asking(PAIR, &[1]);
+    let results =
+        lab.sim(&["defaults.link.bandwidth=10Kbps", "defaults.node={lifetime: 9s, retries: 0}"]);
+    assert_near(results.get("delay_ms.mean"), 2_000.0, 300.0);
+}
+
+#[test]
+fn a_consumer_that_has_met_long_queues_waits_out_a_longer_silence() {
+    // The first chunk takes over 40 s to send and, once the link has slowed, the second over 80 s.
+    let sets = [
+        "strategy=lce",
+        "content.0.object_size=50KB",
+        "content.0.chunk_size=50KB",
+        "defaults.node={lifetime: unlimited, retries: 0}",
+        "defaults.link={bandwidth: 10Kbps, mtu: 65000}",
+        "events=[{at: 45s, link: [user, source], set: {bandwidth: 5Kbps}}]",
+    ];
+    let lab = Lab::with(PAIR);
+    lab.write("trace.csv", "time,node,object\n0,user,1\n50,user,2\n");
+    assert_eq!(lab.sim(&sets).get("requests.completed"), 2.0);
 }
 
 #[test]
@@ -296,6 +321,21 @@ fn potential_finds_a_copy_off_the_shortest_path() {
     assert_eq!(hits("forwarding={name: potential, radius: 1}"), 0.0);
 }
 
+#[test]
+fn potential_learns_of_a_new_copy_with_the_next_advert() {
+    let yaml = PAIR
+        .replace(
+            "user: {cache: 1 objects}",
+            "user: {cache: 0}, r: {cache: 0}, copy: {cache: 1 objects}",
+        )
+        .replace("[[user, source]]", "[[user, r], [r, source], [user, copy], [copy, r]]");
+    let lab = Lab::with(&yaml);
+    lab.write("trace.csv", "time,node,object\n0,copy,1\n1,user,1\n");
+    let hits = |forwarding| lab.sim(&["strategy=lce", forwarding]).get("nodes.copy.cache_hits");
+    assert_eq!(hits("forwarding={name: potential, period: 500ms}"), 2.0);
+    assert_eq!(hits("forwarding={name: potential, period: 2s}"), 0.0);
+}
+
 fn beats_lce_lru(name: &str, sets: &[&str]) {
     let vip = built_in("sim", name, sets);
     let lru = built_in("sim", name, &[sets, &["strategy=lce"]].concat());
@@ -319,7 +359,7 @@ fn vip_has_less_delay_and_more_hits_than_lce_lru_on_geant() {
 #[test]
 fn vip_has_less_delay_and_more_hits_than_lce_lru_on_the_service_network_once_caches_are_full() {
     let sizes = ["defaults.link.bandwidth=5Mbps", "defaults.node.cache=1000 objects"];
-    let longer = ["duration=600s", "workload.0.rate=10/s"];
+    let longer = ["duration=400s", "workload.0.rate=50/s"];
     beats_lce_lru("vip-service", &[COARSE, &sizes, &longer].concat());
 }
 

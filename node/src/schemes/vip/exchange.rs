@@ -11,6 +11,9 @@ use crate::{Map, ObjectId};
 
 /// Few enough that an update usually fits one frame, so that a loss costs only that one.
 const ENTRIES_PER_UPDATE: usize = 80;
+/// The usual bytes of an entry, and of the packet round the entries.
+pub(super) const ENTRY_SIZE: u64 = 10;
+const FRAMING: u64 = 150;
 
 /// One object's state as the sender has it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +32,13 @@ pub(super) struct Update {
     after: u64,
     through: u64,
     entries: Vec<Entry>,
+}
+
+impl Update {
+    /// About how many bytes it takes on a link.
+    pub fn size(&self) -> u64 {
+        FRAMING + ENTRY_SIZE * self.entries.len() as u64
+    }
 }
 
 /// What an update said about one object.

@@ -1,7 +1,7 @@
 //! VIP at one node: runs the virtual plane slot by slot, and steers the actual plane by it.
 
 use super::caching::Cached;
-use super::exchange::{Exchange, News};
+use super::exchange::{ENTRY_SIZE, Exchange, News};
 use super::forwarding::{Offer, Ongoing, greatest_flow};
 use super::plane::{Plane, Terrain, Transfer};
 use super::settings::{Caching, Settings};
@@ -16,9 +16,8 @@ use crate::tables::{Downstream, Item, StoreChange};
 use crate::wire::{ChunkId, Data, Interest, NackReason, Via};
 use crate::{Bandwidth, FaceId, ObjectId, Time};
 
-/// Updates go ahead of Data, so a slot's are held to one entry for this many bytes of capacity:
-/// about a twentieth of the link.
-const CAPACITY_PER_ENTRY: u64 = 200;
+/// Updates go ahead of Data, so they are held to one part in this many of a link.
+const LINK_PARTS: u64 = 10;
 const LEAST_ENTRIES: u64 = 16;
 
 /// The network as the virtual plane sees it.
@@ -46,6 +45,8 @@ pub(super) struct Vip {
     /// By face: the exchange with the neighbour, and the VIPs that a slot can send to it.
     exchanges: Vec<Exchange>,
     capacities: Vec<u64>,
+    /// By face: when the link may carry updates again. Only a slow link has to skip slots.
+    next_updates: Vec<Time>,
     /// Equation 9.
     flows: Window<(FaceId, ObjectId)>,
     /// Equation 11.
@@ -73,6 +74,7 @@ impl Vip {
             ways: Ways::new(setup.node),
             exchanges: faces.iter().map(|_| Exchange::default()).collect(),
             capacities: inbound.map(|bandwidth| bytes_per_slot(bandwidth, &settings)).collect(),
+            next_updates: vec![Time::ZERO; faces.len()],
             flows: Window::new(settings.window),
             scores: Window::new(settings.window),
             cached: Cached::default(),
@@ -156,10 +158,16 @@ impl Vip {
             if exchange.is_quiet() || !router.routes().is_up(pipe) {
                 continue;
             }
-            let bandwidth = router.world.topology.settings(pipe).bandwidth;
-            let limit = bytes_per_slot(bandwidth, &self.settings) / CAPACITY_PER_ENTRY;
-            for update in exchange.updates(limit.max(LEAST_ENTRIES) as usize) {
-                router.tell(face, 0, &update);
+            let next = &mut self.next_updates[face.index()];
+            if *next <= router.now {
+                let bandwidth = router.world.topology.settings(pipe).bandwidth;
+                // Half of the allowance is left for framing.
+                let bytes = bytes_per_slot(bandwidth, &self.settings) / LINK_PARTS / 2;
+                *next = router.now;
+                for update in exchange.updates((bytes / ENTRY_SIZE).max(LEAST_ENTRIES) as usize) {
+                    router.tell(face, 0, &update);
+                    *next += bandwidth.time_for(update.size() * LINK_PARTS);
+                }
             }
             unconfirmed |= !exchange.is_quiet();
         }
