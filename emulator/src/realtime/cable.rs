@@ -7,7 +7,7 @@ use std::os::fd::AsRawFd;
 
 use bytes::{Bytes, BytesMut};
 use ccnemu_node::Time;
-use ccnemu_node::internal::{Clock, Glance, Lateness, PipeId};
+use ccnemu_node::internal::{Clock, Glance, Lateness, PipeId, Tempo};
 
 use super::tapping::{Sighting, Watcher};
 use crate::capture::Direction;
@@ -44,6 +44,7 @@ pub struct Cable {
     pub kernel_drops: u64,
     schedule: Schedule,
     block: BytesMut,
+    tempo: Tempo,
     warmup: Time,
 }
 
@@ -51,7 +52,7 @@ impl Cable {
     pub fn new(ends: Vec<End>, warmup: Time) -> Self {
         let (schedule, (lateness, kernel_drops, block)) =
             (Schedule::new(ends.len()), Default::default());
-        Self { ends, lateness, kernel_drops, schedule, block, warmup }
+        Self { ends, lateness, kernel_drops, schedule, block, tempo: Tempo::default(), warmup }
     }
 
     pub fn deadline(&self) -> Time {
@@ -61,6 +62,7 @@ impl Cable {
     /// Takes the frames that wait in the TAP of end `at`.
     pub fn collect(&mut self, at: usize, clock: &Clock) -> io::Result<()> {
         let end = &mut self.ends[at];
+        let before = end.pipe.traffic().offered;
         for _ in 0..BATCH {
             let Some(frame) = read_frame(&end.tap, &mut self.block)? else { break };
             let (now, glance) = (clock.now(), Glance::at(&frame));
@@ -75,6 +77,7 @@ impl Cable {
             };
             end.pipe.offer(sent, label, (frame, glance));
         }
+        self.tempo.count((end.pipe.traffic().offered - before) as usize);
         self.schedule.arm(at, end.pipe.deadline());
         Ok(())
     }

@@ -4,8 +4,8 @@ use std::io;
 
 use nix::net::if_::if_nametoindex;
 
-use super::interface_name;
 use super::socket::{BATCH, PacketSocket};
+use super::{Tempo, interface_name};
 use crate::wire::{Fragment, Framer, Malformed, Packet, Reassembler, ethernet_payload};
 use crate::world::World;
 use crate::{FaceId, Map, NodeId, Time};
@@ -31,6 +31,7 @@ pub struct Links {
     outgoing: (Vec<u8>, Vec<(u32, usize)>),
     scratch: Vec<u8>,
     refused: u64,
+    tempo: Tempo,
 }
 
 impl Links {
@@ -52,6 +53,7 @@ impl Links {
             outgoing: Default::default(),
             scratch: Vec::new(),
             refused: 0,
+            tempo: Tempo::default(),
         })
     }
 
@@ -59,6 +61,7 @@ impl Links {
     pub fn read(&mut self, socket: &PacketSocket) -> io::Result<usize> {
         self.incoming.1.clear();
         socket.receive(&mut self.incoming.0, &mut self.incoming.1)?;
+        self.tempo.count(self.incoming.1.len());
         Ok(self.incoming.1.len())
     }
 

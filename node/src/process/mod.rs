@@ -6,6 +6,7 @@ mod links;
 mod protocol;
 mod shell;
 mod socket;
+mod tempo;
 
 use std::io;
 use std::os::fd::AsFd;
@@ -15,6 +16,7 @@ pub use clock::{Clock, Lateness, sharpen_timers};
 pub use protocol::{
     Announcement, Answer, Channel, Command, Farewell, Question, Report, Setup, interface_name,
 };
+pub use tempo::Tempo;
 
 use crate::Registry;
 
@@ -26,6 +28,8 @@ pub fn serve(registry: &Registry) -> io::Result<()> {
         report_panic(panic);
         std::process::exit(101);
     }));
+    // Started through /proc/self/exe, it would otherwise show in `top` as "exe".
+    _ = nix::sys::prctl::set_name(c"ccnemu");
     sharpen_timers();
     let channel = Channel::new(UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?));
     let runtime = tokio::runtime::Builder::new_current_thread()
