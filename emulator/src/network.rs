@@ -126,8 +126,8 @@ pub enum Change {
     /// `both` applies to both directions, and then `reverse` to the one opposite `pipe`.
     Settings {
         pipe: PipeId,
-        both: Adjustment,
-        reverse: Adjustment,
+        both: Box<Adjustment>,
+        reverse: Box<Adjustment>,
     },
 }
 
@@ -148,8 +148,8 @@ impl Change {
     /// The adjustments to make, in order.
     pub fn adjustments(&self) -> Vec<(PipeId, Adjustment)> {
         match *self {
-            Self::Settings { pipe, both, reverse } => {
-                vec![(pipe, both), (pipe.reverse(), both), (pipe.reverse(), reverse)]
+            Self::Settings { pipe, ref both, ref reverse } => {
+                vec![(pipe, **both), (pipe.reverse(), **both), (pipe.reverse(), **reverse)]
             }
             _ => Vec::new(),
         }

@@ -170,8 +170,8 @@ fn receive(mut socket: &UnixStream) -> io::Result<(Vec<u8>, Option<OwnedFd>)> {
         }
     };
     let descriptor = match message.1 {
-        // SAFETY: the kernel has just made this descriptor, and nothing else knows of it.
         Some(ControlMessageOwned::ScmRights(sent)) => {
+            // SAFETY: the kernel has just made this descriptor, and nothing else knows of it.
             sent.first().map(|&fd| unsafe { OwnedFd::from_raw_fd(fd) })
         }
         _ => None,

@@ -82,14 +82,14 @@ impl Cabling {
 
     /// Fails if a thread has given up.
     pub fn check(&mut self) -> Result<()> {
-        let ended = self
+        let mut ended = self
             .strands
             .iter_mut()
             .filter_map(|strand| strand.thread.take_if(|thread| thread.is_finished()));
         let outcome = |thread: JoinHandle<_>| {
             thread.join().unwrap_or_else(|_| Err(io::Error::other("its thread panicked")))
         };
-        ended.map(outcome).collect::<io::Result<()>>().doing("carry frames over a link")
+        ended.try_for_each(outcome).doing("carry frames over a link")
     }
 }
 

@@ -78,7 +78,7 @@ impl<'a> Series<'a> {
         let (interval, pipes) = (self.network.timing.interval, self.traffic.len() as u64);
         // A run that ends on a boundary has no row after it.
         self.rows.pop_if(|last| {
-            end.0 % interval.0 == 0
+            end.0.is_multiple_of(interval.0)
                 && last.issued + last.requests.chunks + last.requests.failed == 0
                 && last.bytes == [0; 4]
         });

@@ -73,7 +73,7 @@ fn link_change(pipe: PipeId, set: &Value) -> Result<Change> {
     }
     let fields = set.fields(&[SETTINGS, &["reverse"]])?;
     let reverse = changeable(&fields.section("reverse", &[SETTINGS])?)?;
-    Ok(Change::Settings { pipe, both: changeable(&fields)?, reverse })
+    Ok(Change::Settings { pipe, both: changeable(&fields)?.into(), reverse: reverse.into() })
 }
 
 fn changeable(fields: &Fields) -> Result<Adjustment> {
@@ -92,8 +92,8 @@ fn parts<'a>(change: &Change, topology: &'a Topology) -> (&'static str, Vec<&'a 
     match *change {
         Change::Node { node, up } => ("node", vec![topology.name(node)], state(up)),
         Change::Link { pipe, up } => ("link", ends(pipe), state(up)),
-        Change::Settings { pipe, both, reverse } => {
-            let (mut set, reverse) = (describe_adjustment(&both), describe_adjustment(&reverse));
+        Change::Settings { pipe, ref both, ref reverse } => {
+            let (mut set, reverse) = (describe_adjustment(both), describe_adjustment(reverse));
             set.extend((!reverse.is_empty()).then(|| ("reverse".into(), reverse.into())));
             ("link", ends(pipe), set.into())
         }
