@@ -28,7 +28,8 @@ class Programme:
     """A linear programme in HiGHS, built a variable and a constraint at a time."""
 
     def __init__(self) -> None:
-        self.highs: Any = highspy.Highs()
+        solver: Any = highspy.Highs
+        self.highs = solver()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("threads", 1)
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::flow_table::{FlowTable, TableId};
-use super::instance::{Instance, choose};
+use super::instance::{Instance, choose, significant};
 use super::popularity::Requests;
 use super::settings::Settings;
 use crate::control::Rounds;
@@ -126,7 +126,8 @@ impl Controller {
         router.start_job(self.solve_time, move || {
             let instance = Instance::solve(&routes, &popular, &settings);
             let (plan, bound) = (&instance.solution.plan, instance.solution.lower_bound);
-            let figures = [plan.cost(), plan.bandwidth_cost, plan.cache_cost, bound, pairs];
+            let figures =
+                [plan.cost(), plan.bandwidth_cost, plan.cache_cost, bound, pairs].map(significant);
             Solved { tables: FlowTable::all(&instance), figures, extra_cost: instance.extra_cost() }
         });
     }

@@ -66,8 +66,13 @@ impl Instance {
     /// The paper's normalised maximal extra cost, if the bound is not 0.
     pub fn extra_cost(&self) -> Option<f64> {
         let Solution { plan, lower_bound, .. } = &self.solution;
-        (*lower_bound > 0.0).then(|| plan.cost() / lower_bound - 1.0)
+        (*lower_bound > 0.0).then(|| ((plan.cost() / lower_bound - 1.0) * 1e8).round() / 1e8)
     }
+}
+
+/// Twelve significant digits of a cost: what follows them is the simplex's rounding.
+pub(super) fn significant(cost: f64) -> f64 {
+    format!("{cost:.11e}").parse().unwrap_or(cost)
 }
 
 /// A cache that is not sized in chunks holds as many as it would of the largest popular chunk.

@@ -5,7 +5,7 @@ use std::thread::available_parallelism;
 
 use serde_json::{Value, json};
 
-use super::instance::{Instance, choose};
+use super::instance::{Instance, choose, significant};
 use super::optimiser::{Iteration, Link, Solution};
 use super::popularity::Requests;
 use super::settings::Settings;
@@ -40,7 +40,7 @@ pub(super) fn plan(planning: &Planning) -> Result<Value, String> {
             "cache": figure(plan.cache_cost),
         },
         "lower_bound": figure(*lower_bound),
-        "gap": instance.extra_cost().map(|gap| (gap * 1e8).round() / 1e8),
+        "gap": instance.extra_cost(),
         "proven_bound": figure(*proven_bound),
         "popular": {"objects": popular.objects.len(), "pairs": popular.pairs().len()},
         "notes": notes,
@@ -50,9 +50,9 @@ pub(super) fn plan(planning: &Planning) -> Result<Value, String> {
     }))
 }
 
-/// Twelve significant digits: what follows them is the simplex's rounding.
+/// Whole numbers are printed as such.
 fn figure(value: f64) -> Value {
-    let value: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    let value = significant(value);
     if value.fract() == 0.0 && value.abs() < 1e15 { json!(value as i64) } else { json!(value) }
 }
 
