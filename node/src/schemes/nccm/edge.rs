@@ -1,14 +1,16 @@
 //! Decoding on behalf of the consumer, which asks for plain chunks as under any other strategy.
 //!
-//! Its first Interest for a generation has all the planned coded chunks fetched. Its timeouts
-//! have the missing ones fetched again: by the plan first, then in turn with the server.
+//! Its first Interest for a generation has all the planned coded chunks fetched. Those that are
+//! overdue are fetched again: by the plan first, then in turn with the server. The consumer's own
+//! timers are no use for that, since one lost chunk expires them all.
 
 use super::ask::Ask;
 use super::relay::{Arrival, Context, Relay};
+use crate::apps::{Pacing, Request};
 use crate::coding::{Decoder, Generation, GenerationId};
 use crate::forwarder::Router;
 use crate::wire::{Data, Interest, NackReason, Name, Packet, Tags};
-use crate::{FaceId, Map, Time};
+use crate::{FaceId, Map, ObjectId, Time};
 
 /// A generation that is being gathered.
 struct Decoding {
@@ -18,10 +20,11 @@ struct Decoding {
     arrivals: Vec<Tags>,
     /// The positions among the planned wants that have had no answer.
     unanswered: Vec<usize>,
-    /// For each plain chunk, when the consumer last asked for it.
-    waiting: Vec<Option<Time>>,
+    /// For each plain chunk, whether the consumer has asked for it.
+    waiting: Vec<bool>,
     cause: Tags,
     asked: Time,
+    due: Time,
     timeouts: u32,
     /// Interests to the server since the last timeout.
     repairs: usize,
@@ -32,13 +35,32 @@ pub(super) struct Edge {
     decodings: Map<GenerationId, Decoding>,
     /// Decoded chunks that the consumer's window has not let it ask for yet, and since when.
     decoded: Map<GenerationId, (Time, Vec<Option<Data>>)>,
+    /// The latest request for each object, to which retransmissions are charged.
+    requests: Map<ObjectId, u64>,
+    /// Made when first needed.
+    pacing: Option<Pacing>,
     serial: u32,
     /// For measured requests: chunks asked of a server outside the plan, and dependent ones.
     pub repairs: u64,
     pub useless: u64,
 }
 
+/// The timer token of a generation. Its upper half is never 0.
+fn token(id: GenerationId) -> u64 {
+    (u64::from(id.index) + 1) << 32 | u64::from(id.object.0)
+}
+
+/// The generation whose timer has this token, if any has.
+pub(super) fn generation_of(token: u64) -> Option<GenerationId> {
+    let index = i32::try_from(token >> 32).ok()?.cast_unsigned().checked_sub(1)?;
+    Some(GenerationId { object: ObjectId(token as u32), index })
+}
+
 impl Edge {
+    pub fn requested(&mut self, request: &Request) {
+        self.requests.insert(request.object, request.id);
+    }
+
     /// Takes the consumer's Interest for the chunk at `position`, unless the generation is neither
     /// planned for it nor under way.
     pub fn interest(
@@ -53,33 +75,67 @@ impl Edge {
             context.router.send(FaceId::CONSUMER, Packet::Data(data));
             return true;
         }
-        let relay = relay.filter(|relay| !relay.entry.wants.is_empty());
-        let is_new = !self.decodings.contains_key(&id);
-        if is_new && relay.is_none() {
-            return false;
-        }
-        let decoding =
-            self.decodings.entry(id).or_insert_with(|| Decoding::new(generation, *cause, now));
-        let earlier = decoding.waiting[position].replace(now);
-        let timed_out =
-            earlier.is_some_and(|earlier| decoding.asked <= earlier && decoding.asked < now);
-        if timed_out {
-            (decoding.asked, decoding.repairs, decoding.cause) = (now, 0, *cause);
-            decoding.timeouts += 1;
-        } else if !is_new {
+        if let Some(decoding) = self.decodings.get_mut(&id) {
+            decoding.waiting[position] = true;
             return true;
         }
-        let missing = generation.width - decoding.decoder.rank();
+        if relay.as_ref().is_none_or(|relay| relay.entry.wants.is_empty()) {
+            return false;
+        }
+        let mut decoding = Decoding::new(generation, *cause, now);
+        decoding.waiting[position] = true;
+        self.decodings.insert(id, decoding);
+        self.fetch(context, relay, id);
+        true
+    }
+
+    /// A generation's timer is due: asks again, or gives up after as many tries as the consumer.
+    pub fn wake(&mut self, context: &mut Context, relay: Option<&mut Relay>, id: GenerationId) {
+        let router = &mut *context.router;
+        let Some(decoding) = self.decodings.get_mut(&id).filter(|d| d.due <= router.now) else {
+            return;
+        };
+        if decoding.timeouts >= router.fetch.retries {
+            self.decodings.remove(&id);
+            return;
+        }
+        (decoding.asked, decoding.repairs) = (router.now, 0);
+        decoding.timeouts += 1;
+        if let Some(record) = self.requests.get(&id.object).and_then(|&id| router.ledger.get(id)) {
+            record.retransmissions += decoding.missing() as u32;
+        }
+        self.fetch(context, relay, id);
+    }
+
+    /// Asks for as many chunks as are missing, and sets the timer.
+    fn fetch(&mut self, context: &mut Context, relay: Option<&mut Relay>, id: GenerationId) {
+        let Some(decoding) = self.decodings.get_mut(&id) else { return };
+        let (router, timeouts, missing) =
+            (&mut *context.router, decoding.timeouts, decoding.missing());
+        let server = router.world.catalogue.destination(id.object);
+        let pacing = self.pacing.get_or_insert_with(|| Pacing::new(router.fetch));
+        pacing.expect(router.routes().round_trip(router.id, server));
+        let timeout = if router.fetch.retries == 0 {
+            router.fetch.lifetime
+        } else {
+            pacing.timeout(timeouts)
+        };
+        decoding.due = router.now + timeout;
+        if decoding.due < Time::NEVER {
+            router.set_timer(decoding.due, token(id));
+        }
+
         decoding.unanswered.truncate(missing);
-        let by_plan =
-            is_new || decoding.timeouts % 2 == 1 || !reaches_server(context.router, &generation);
+        let by_plan = timeouts == 0 || timeouts % 2 == 1 || router.fib.towards(server).is_empty();
         let mut planned = 0;
         if let Some(relay) = relay.filter(|_| by_plan) {
-            decoding.unanswered.iter().for_each(|&position| relay.want(context, position, cause));
+            decoding
+                .unanswered
+                .iter()
+                .for_each(|&position| relay.want(context, position, &decoding.cause));
             planned = decoding.unanswered.len();
         }
         (planned..missing).for_each(|_| self.repair(context.router, id));
-        true
     }
 
     fn take_decoded(&mut self, id: GenerationId, position: usize) -> Option<Data> {
@@ -117,6 +173,11 @@ impl Edge {
             self.useless += u64::from(decoding.cause.measured);
             return self.repair(router, id);
         }
+        if let Some(pacing) =
+            self.pacing.as_mut().filter(|_| decoding.timeouts == 0 && tags.hops > 0)
+        {
+            pacing.sample((decoding.asked, router.now), None, 0);
+        }
         decoding.arrivals.push(tags);
         if decoding.decoder.is_complete() {
             self.complete(router, id);
@@ -125,7 +186,7 @@ impl Edge {
 
     fn repair(&mut self, router: &mut Router, id: GenerationId) {
         let Some(decoding) = self.decodings.get_mut(&id) else { return };
-        // Past this, answers are not merely unlucky, and the consumer's timer sets the pace.
+        // Past this, answers are not merely unlucky, and the timer sets the pace.
         if decoding.repairs > 2 * decoding.generation.width {
             return;
         }
@@ -141,7 +202,7 @@ impl Edge {
 
     fn refuse(&mut self, router: &mut Router, id: GenerationId) {
         let Some(Decoding { generation, waiting, .. }) = self.decodings.remove(&id) else { return };
-        for position in (0..generation.width).filter(|&position| waiting[position].is_some()) {
+        for position in (0..generation.width).filter(|&position| waiting[position]) {
             let interest = Interest::new(Name::Chunk(generation.chunk(position)), router.nonce());
             router.send(FaceId::CONSUMER, Packet::Nack(interest, NackReason::NoRoute));
         }
@@ -160,7 +221,7 @@ impl Edge {
             // The wait was for the whole generation, so it says nothing of one path's queue.
             let tags = Tags { shared: true, ..tags };
             let mut data = decoder.original(position).map(|bytes| Data { tags, ..decoded(bytes) });
-            if let Some(data) = data.take_if(|_| waiting.is_some()) {
+            if let Some(data) = data.take_if(|_| waiting) {
                 router.send(FaceId::CONSUMER, Packet::Data(data));
             }
             chunks.push(data);
@@ -172,30 +233,31 @@ impl Edge {
         }
     }
 
-    /// Forgets what was last touched before `time`.
-    pub fn forget(&mut self, time: Time) {
+    /// Forgets ended requests, and what was last touched before `time`.
+    pub fn forget(&mut self, router: &mut Router, time: Time) {
+        self.requests.retain(|_, id| router.ledger.get(*id).is_some());
         self.decodings.retain(|_, decoding| decoding.asked >= time);
         self.decoded.retain(|_, (since, _)| *since >= time);
     }
 }
 
 impl Decoding {
+    fn missing(&self) -> usize {
+        self.generation.width - self.decoder.rank()
+    }
+
     fn new(generation: Generation, cause: Tags, now: Time) -> Self {
         Self {
             generation,
             decoder: Decoder::new(generation.width, generation.length),
             arrivals: Vec::new(),
             unanswered: (0..generation.width).collect(),
-            waiting: vec![None; generation.width],
+            waiting: vec![false; generation.width],
             cause,
             asked: now,
+            due: Time::NEVER,
             timeouts: 0,
             repairs: 0,
         }
     }
-}
-
-fn reaches_server(router: &mut Router, generation: &Generation) -> bool {
-    let server = router.world.catalogue.destination(generation.id.object);
-    !router.fib.towards(server).is_empty()
 }

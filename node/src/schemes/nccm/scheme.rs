@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ask::Ask;
 use super::controller::{Controller, NccmRounds, Report};
-use super::edge::Edge;
+use super::edge::{Edge, generation_of};
 use super::flow_table::{Cached, FlowTable, TableId};
 use super::network_code::Source;
 use super::relay::{Context, Relay};
@@ -102,7 +102,8 @@ impl Nccm {
             self.rounds.report(router, &Report { requests, installed: self.installed });
         }
         self.relays.values_mut().for_each(|relay| relay.sweep(router.now));
-        self.edge.forget(router.now - IDLE);
+        let idle_since = router.now - IDLE;
+        self.edge.forget(router, idle_since);
         self.unpopular.period_ended();
     }
 
@@ -203,6 +204,7 @@ impl Scheme for Nccm {
     }
 
     fn request(&mut self, _: &mut Router, request: &Request) -> Flow {
+        self.edge.requested(request);
         if self.requests.len() < MOST_COUNTED || self.requests.contains_key(&request.object) {
             let count = self.requests.entry(request.object).or_default();
             *count = count.saturating_add(1);
@@ -270,7 +272,7 @@ impl Scheme for Nccm {
     fn routes_changed(&mut self, router: &mut Router) {
         self.unpopular.routes_changed();
         if router.is_down() {
-            self.edge.forget(Time::NEVER);
+            self.edge.forget(router, Time::NEVER);
             self.install(router, FlowTable::default());
         }
         if let Some(controller) = &mut self.controller {
@@ -281,6 +283,9 @@ impl Scheme for Nccm {
     fn timer(&mut self, router: &mut Router, token: u64) {
         if let Ok(object) = token.try_into() {
             return self.unpopular.timed_out(router, ObjectId(object));
+        }
+        if let Some(id) = generation_of(token) {
+            return self.work_on(router, id, |context, relay, edge| edge.wake(context, relay, id));
         }
         let step = self.rounds.timer(router, token);
         self.step(router, step);
