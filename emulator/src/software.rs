@@ -43,6 +43,13 @@ impl Software {
         self.apps.is_empty() && self.forwarders.is_empty()
     }
 
+    /// What a run in real time cannot know, if anything.
+    pub fn unseen(&self) -> Option<String> {
+        let caveat = "a node's `command` hides its cache hits and restarts hop counts: the summary \
+                      gives no hit ratio or hops, and those in the CSV files leave such nodes out";
+        (!self.forwarders.is_empty()).then(|| caveat.into())
+    }
+
     /// What a run in virtual time leaves out.
     pub fn left_out(&self) -> impl Iterator<Item = String> + use<> {
         let apps = "`apps` do not run in virtual time; use `ccnemu run`";

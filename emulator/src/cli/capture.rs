@@ -20,6 +20,7 @@ use crate::results::count;
 
 /// After Ctrl-C, frames that the emulator still holds get this long to come.
 const LAST_FRAMES: Duration = Duration::from_millis(250);
+const GLANCE_MS: u8 = 50;
 
 #[derive(clap::Args)]
 pub struct Capture {
@@ -40,12 +41,6 @@ pub struct Capture {
     duration: Option<Span>,
 }
 
-#[derive(Default)]
-struct Tally {
-    written: u64,
-    missed: u64,
-}
-
 impl Capture {
     pub fn execute(&self) -> Result<()> {
         let client = self.net.connect()?;
@@ -54,20 +49,20 @@ impl Capture {
             client.ask(&Request::Capture(end), |_, socket| Some(Channel::new(socket?.into())))?;
         interrupt::catch();
         say(format_args!("capturing at `{}` on its link to `{}`", self.a, self.b));
-        let mut tally = Tally::default();
+        let limit = self.duration.map_or(Duration::MAX, |span| Duration::from_nanos(span.0));
+        let mut relay = Relay { out, start: Instant::now(), limit, written: 0, missed: 0 };
         let recording = Recording::new(Vec::new(), end, &client.about.topology);
-        match recording.and_then(|recording| self.copy(frames, recording, out, &mut tally)) {
-            // The network has gone down, or the reader has gone away.
-            Err(error)
-                if matches!(error.kind(), ErrorKind::UnexpectedEof | ErrorKind::BrokenPipe) => {}
+        match recording.and_then(|recording| relay.run(frames, recording, self.count)) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                say("note: the network ended before its last frames were read");
+            }
             copied => copied.doing(format_args!("write {}", self.write.display()))?,
         }
-        say(format_args!("{} frames captured", count(tally.written)));
-        if tally.missed > 0 {
-            say(format_args!(
-                "note: {} more were left out, because the reader was too slow",
-                count(tally.missed)
-            ));
+        say(format_args!("{} frames captured", count(relay.written)));
+        if relay.missed > 0 {
+            let missed = count(relay.missed);
+            say(format_args!("note: {missed} more were left out, as the reader was too slow"));
         }
         Ok(())
     }
@@ -88,39 +83,67 @@ impl Capture {
             }
         }
     }
+}
 
-    /// Each frame is written whole and at once, so that a reader sees it as it happens.
-    fn copy(
-        &self,
+/// Takes frames from the emulator to the output, and never blocks for longer than a glance.
+struct Relay {
+    out: File,
+    start: Instant,
+    limit: Duration,
+    written: u64,
+    missed: u64,
+}
+
+impl Relay {
+    fn is_over(&mut self) -> bool {
+        if interrupt::requested() {
+            self.limit = self.limit.min(self.start.elapsed() + LAST_FRAMES);
+        }
+        self.start.elapsed() >= self.limit
+    }
+
+    /// Each frame is written at once, so that a reader sees it as it happens.
+    fn run(
+        &mut self,
         mut frames: Channel,
         mut recording: Recording<Vec<u8>>,
-        mut out: File,
-        tally: &mut Tally,
+        most: Option<u64>,
     ) -> io::Result<()> {
-        let (start, mut limit) = (
-            Instant::now(),
-            self.duration.map_or(Duration::MAX, |span| Duration::from_nanos(span.0)),
-        );
         loop {
-            out.write_all(&std::mem::take(recording.output()))?;
-            if interrupt::requested() {
-                limit = limit.min(start.elapsed() + LAST_FRAMES);
-            }
-            if Some(tally.written) == self.count || start.elapsed() >= limit {
+            self.write(&std::mem::take(recording.output()))?;
+            if Some(self.written) == most || self.is_over() {
                 return Ok(());
             }
-            if let Some(Captured { time, direction, frame, missed }) = frames.receive()? {
-                recording.write(time, direction, &frame)?;
-                *tally = Tally { written: tally.written + 1, missed };
-                continue;
-            }
-            let mut watched = [
-                PollFd::new(frames.as_fd(), PollFlags::POLLIN),
-                PollFd::new(out.as_fd(), PollFlags::empty()),
-            ];
-            if poll(&mut watched, 50u8).is_ok() && watched[1].any() == Some(true) {
-                return Err(ErrorKind::BrokenPipe.into());
+            match frames.receive()? {
+                Some(Some(Captured { time, direction, frame, missed })) => {
+                    recording.write(time, direction, &frame)?;
+                    (self.written, self.missed) = (self.written + 1, missed);
+                }
+                Some(None) => return Ok(()),
+                None => self.await_frames(&frames)?,
             }
         }
+    }
+
+    fn await_frames(&self, frames: &Channel) -> io::Result<()> {
+        let reader = PollFd::new(self.out.as_fd(), PollFlags::empty());
+        let mut watched = [PollFd::new(frames.as_fd(), PollFlags::POLLIN), reader];
+        let has_reader_gone =
+            poll(&mut watched, GLANCE_MS).is_ok() && watched[1].any() == Some(true);
+        if has_reader_gone { Err(ErrorKind::BrokenPipe.into()) } else { Ok(()) }
+    }
+
+    /// A pipe with any room takes `PIPE_BUF` bytes without blocking.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        for piece in bytes.chunks(libc::PIPE_BUF) {
+            while poll(&mut [PollFd::new(self.out.as_fd(), PollFlags::POLLOUT)], GLANCE_MS) != Ok(1)
+            {
+                if self.is_over() {
+                    return Err(ErrorKind::BrokenPipe.into());
+                }
+            }
+            self.out.write_all(piece)?;
+        }
+        Ok(())
     }
 }

@@ -110,7 +110,6 @@ pub struct Get {
 impl Get {
     pub fn execute(&self) -> Result<()> {
         let mut face = self.forwarder.connect()?;
-        interrupt::catch();
         let mut fetch = |out: &mut dyn Write| {
             let mut out = BufWriter::with_capacity(256 << 10, out);
             let fetched = face.fetch(&self.name, &mut out, self.timeout)?;
@@ -136,6 +135,8 @@ fn save<T>(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<T>) -> Resul
     if fs::symlink_metadata(path).is_ok_and(|existing| !existing.is_file()) {
         return fill(&mut File::create(path).doing(&action)?);
     }
+    // Ctrl-C must not leave the partial file behind.
+    interrupt::catch();
     let mut builder = tempfile::Builder::new();
     let partial = builder
         .permissions(Permissions::from_mode(0o666))

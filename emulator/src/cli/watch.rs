@@ -27,7 +27,7 @@ impl Link {
     pub fn execute(&self) -> Result<()> {
         let client = self.net.connect()?;
         let changes = link_changes(client.pipe(&self.a, &self.b)?, &self.changes)?;
-        changes.into_iter().try_for_each(|change| client.order(&Request::Change(change)))
+        changes.into_iter().try_for_each(|change| client.order(&Request::Change(change.into())))
     }
 }
 

@@ -19,10 +19,10 @@ pub enum Request {
     About,
     Status,
     List(NodeId, Listed, WireName),
-    Change(Change),
+    Change(Box<Change>),
     /// Answered with a handle on the node's process.
     Enter(NodeId),
-    /// Answered with a socket that carries `Captured` frames.
+    /// Answered with a socket that carries `Some(Captured)` for each frame, and `None` at the end.
     Capture(PipeId),
     /// Answered once the results are written.
     Down,

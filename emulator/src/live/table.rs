@@ -3,33 +3,34 @@
 use ccnemu_node::internal::{Cell, Listing};
 use serde_json::{Map, Value as Json, json};
 
-fn shown(cell: &Cell) -> String {
-    match cell {
+/// The heading and the cells of one column, all of one width. Numbers are set to the right.
+fn column(heading: &str, cells: Vec<&Cell>) -> Vec<String> {
+    let decimals = |cell: &&Cell| match cell {
+        Cell::Number(number) => Some(number.to_string().split('.').nth(1).map_or(0, str::len)),
+        _ => None,
+    };
+    let places = cells.iter().filter_map(decimals).max();
+    let shown = |cell: &Cell| match cell {
         // A name must not be able to steer the terminal.
         Cell::Text(text) => text.replace(char::is_control, "\u{fffd}"),
-        Cell::Number(number) => number.to_string(),
+        Cell::Number(number) => format!("{number:.*}", places.unwrap_or(0)),
         Cell::Empty => "-".into(),
-    }
+    };
+    let texts: Vec<_> =
+        [heading.to_uppercase()].into_iter().chain(cells.into_iter().map(shown)).collect();
+    let width = texts.iter().map(|text| text.chars().count()).max().unwrap_or(0);
+    let padded =
+        |text| if places.is_some() { format!("{text:>width$}") } else { format!("{text:<width$}") };
+    texts.iter().map(padded).collect()
 }
 
-/// A line for the heading and one for each row. Columns without text are set to the right.
-pub fn to_text(listing: &Listing) -> Vec<String> {
-    let heading = listing.columns.iter().map(|column| column.to_uppercase()).collect();
-    let rows = listing.rows.iter().map(|row| row.iter().map(shown).collect());
-    let rows: Vec<Vec<String>> = [heading].into_iter().chain(rows).collect();
-    let mut lines = vec![String::new(); rows.len()];
-    for column in 0..listing.columns.len() {
-        let width = rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        let has_numbers = listing.rows.iter().any(|row| matches!(row[column], Cell::Number(_)));
-        for (line, cell) in lines.iter_mut().zip(rows.iter().map(|row| &row[column])) {
-            *line += &if has_numbers {
-                format!("{cell:>width$}  ")
-            } else {
-                format!("{cell:<width$}  ")
-            };
-        }
-    }
-    lines.iter().map(|line| line.trim_end().into()).collect()
+/// A line for the heading and one for each row.
+pub fn to_text(Listing { columns, rows, .. }: &Listing) -> Vec<String> {
+    let cells = |at: usize| rows.iter().map(|row| &row[at]).collect();
+    let columns: Vec<_> =
+        columns.iter().enumerate().map(|(at, name)| column(name, cells(at))).collect();
+    let line = |at: usize| columns.iter().map(|cells| &*cells[at]).collect::<Vec<_>>().join("  ");
+    (0..=rows.len()).map(|at| line(at).trim_end().into()).collect()
 }
 
 /// An object for each row.

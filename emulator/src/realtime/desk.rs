@@ -91,9 +91,9 @@ impl<'a> Desk<'a> {
             while let Some(Sighting { time, direction, frame, .. }) = sightings.next() {
                 let captured =
                     Captured { time, direction, frame: frame.into(), missed: sightings.missed() };
-                ours.write_all(&Channel::encode(&captured))?;
+                ours.write_all(&Channel::encode(&Some(captured)))?;
             }
-            Ok(())
+            ours.write_all(&Channel::encode(&None::<Captured>))
         };
         self.captures.retain(|thread| !thread.is_finished());
         self.captures.push(std::thread::Builder::new().name("capture".into()).spawn(feed)?);

@@ -12,7 +12,7 @@ use super::ip;
 use super::poller::Poller;
 use super::programs::Programs;
 use super::quarters::Quarters;
-use crate::error::{Doing, Result};
+use crate::error::{Doing, Error, Result};
 use crate::live::{Post, Status};
 use crate::network::Network;
 
@@ -63,7 +63,7 @@ impl<'a, 'n> Hosting<'a, 'n> {
                 .doing("open the control socket")?,
             has_ip: false,
             surveys: BTreeMap::new(),
-            notes: Vec::new(),
+            notes: Vec::from_iter(network.software.unseen()),
             is_dismissed: false,
         })
     }
@@ -88,8 +88,14 @@ impl<'a, 'n> Hosting<'a, 'n> {
         Ok(())
     }
 
-    pub fn reroute(&self, fleet: &Fleet, routes: &Routes, before: &Routes) -> Result<()> {
-        if self.has_ip { ip::configure(fleet, routes, Some(before)) } else { Ok(()) }
+    /// A user may have reconfigured a node's interfaces, which is no reason to end the run.
+    pub fn reroute(&mut self, fleet: &Fleet, routes: &Routes, before: &Routes) {
+        if self.has_ip
+            && let Err(Error { cause, .. }) = ip::configure(fleet, routes, Some(before))
+            && !self.notes.contains(&cause)
+        {
+            self.notes.push(cause);
+        }
     }
 
     /// Looks after the programs, and says when the next app is to start.

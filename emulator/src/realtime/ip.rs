@@ -18,24 +18,29 @@ const SETTINGS: [(&str, &str); 3] =
     [("ip_forward", "1"), ("conf/all/rp_filter", "0"), ("icmp_ratelimit", "0")];
 
 /// Gives every node its address and routes, or, if it has those of `before`, what has changed.
+/// A failure at one node does not keep it from the others.
 pub fn configure(fleet: &Fleet, routes: &Routes, before: Option<&Routes>) -> Result<()> {
     let topology = &routes.world().topology;
-    for node in topology.nodes().filter(|&node| fleet.is_alive(node)) {
+    let configure_one = |node| {
         let first_hop =
             |routes: &Routes, to| routes.path(node, Destination::Node(to)).next().copied();
         let others =
             topology.nodes().filter(|&to| to != node).map(|to| (to, first_hop(routes, to)));
-        let changes: Vec<_> = others
-            .filter(|&(to, hop)| before.is_none_or(|old| first_hop(old, to) != hop))
-            .collect();
-        if before.is_none() || !changes.is_empty() {
-            let visit = Visit::to(&fleet.handle(node)?)?;
-            let set_up = if before.is_none() { set_up(&visit, node, topology) } else { Ok(()) };
-            let done = set_up.and_then(|()| reroute(node, &changes, topology));
-            done.doing(format_args!("route IP at node `{}`", topology.name(node)))?;
+        let is_new = |&(to, hop): &(_, _)| before.is_none_or(|old| first_hop(old, to) != hop);
+        let changes: Vec<_> = others.filter(is_new).collect();
+        if before.is_some() && changes.is_empty() {
+            return Ok(());
         }
-    }
-    Ok(())
+        let visit = Visit::to(&fleet.handle(node)?)?;
+        let set_up = if before.is_none() { set_up(&visit, node, topology) } else { Ok(()) };
+        let done = set_up.and_then(|()| reroute(node, &changes, topology));
+        done.doing(format_args!("route IP at node `{}`", topology.name(node)))
+    };
+    topology
+        .nodes()
+        .filter(|&node| fleet.is_alive(node))
+        .map(configure_one)
+        .fold(Ok(()), Result::and)
 }
 
 fn interface(face: FaceId) -> io::Result<u32> {

@@ -95,6 +95,10 @@ pub(super) fn build(
         "nodes": topology.nodes().zip(&ending.nodes).map(node).collect::<Map<_, _>>(),
         "links": topology.pipes().map(|pipe| tables::link_row(network, ending, pipe)).collect::<Json>(),
     });
+    if ending.fidelity.is_some() && network.software.unseen().is_some() {
+        ["hit_ratio", "first_hop_hit_ratio"].iter().for_each(|key| summary[key] = Json::Null);
+        summary["hops"] = json!({"mean": null, "reduction": null});
+    }
     summary["expectations"] = expectations::judge(&network.expectations, &summary);
     summary
 }

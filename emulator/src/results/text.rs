@@ -104,6 +104,7 @@ pub fn readable(summary: &Json) -> String {
             percent(&s["utilisation"]["max"])
         ),
     );
+    line("other traffic", if bytes["other"] == 0 { String::new() } else { size(&bytes["other"]) });
     for (label, key) in
         [("retransmissions", "retransmissions"), ("CORRUPT chunks", "corrupt_chunks")]
     {

@@ -45,31 +45,19 @@ pub struct Download {
 
 impl Download {
     pub fn new(prefix: WireName, nonces: Random) -> Self {
-        let (
-            name,
-            discovery,
-            last,
-            next,
-            delivered,
-            outstanding,
-            early,
-            retransmissions,
-            last_news,
-        ) = Default::default();
-        let pacing = Pacing::new(FetchSettings::default());
         Self {
             prefix,
-            name,
-            discovery,
-            last,
-            next,
-            delivered,
-            outstanding,
-            early,
-            pacing,
+            name: None,
+            discovery: Attempt::default(),
+            last: None,
+            next: 0,
+            delivered: 0,
+            outstanding: BTreeMap::new(),
+            early: BTreeMap::new(),
+            pacing: Pacing::new(FetchSettings::default()),
             nonces,
-            retransmissions,
-            last_news,
+            retransmissions: 0,
+            last_news: (Time::ZERO, None),
         }
     }
 

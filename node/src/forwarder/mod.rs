@@ -18,8 +18,8 @@ use crate::config::NodeConfig;
 use crate::control::Delivery;
 use crate::counters::{Counters, NodeReport};
 use crate::strategy::{Flow, JobResult, Registry, Scheme};
-use crate::tables::{Origin, Store};
-use crate::wire::{ChunkId, Name, Packet, WireName};
+use crate::tables::{Origin, PitKey, Store};
+use crate::wire::{ChunkId, Name, Packet, Tags, Via, WireName};
 use crate::world::{Routes, World};
 use crate::{FaceId, Random, Time};
 use agenda::Due;
@@ -125,14 +125,26 @@ impl Node {
 
     /// Takes a packet from an application, whose answers count as the producer's.
     pub fn receive_from_application(&mut self, now: Time, face: FaceId, mut packet: Packet) {
-        let (measured, is_data) =
-            (now >= self.router.world.warmup, matches!(packet, Packet::Data(_)));
-        let unsolicited = self.router.counters.drops.unsolicited;
-        packet.tags_mut().measured = measured;
+        let measured = now >= self.router.world.warmup;
+        // An application does not echo the leg that its Interest was on, which is one of these.
+        let is_expected = [Via::FREE, Via::DIRECT].into_iter().any(|via| {
+            *packet.tags_mut() = Tags { via, measured, ..Tags::default() };
+            self.expects(&packet)
+        });
+        let is_answer = is_expected && matches!(packet, Packet::Data(_));
+        self.router.counters.tally(measured).produced += u64::from(is_answer);
         self.receive(now, face, packet);
-        let counters = &mut self.router.counters;
-        counters.tally(measured).produced +=
-            u64::from(is_data && counters.drops.unsolicited == unsolicited);
+    }
+
+    fn expects(&mut self, packet: &Packet) -> bool {
+        let Router { pit, world, .. } = &mut self.router;
+        match packet {
+            Packet::Interest(_) => true,
+            Packet::Nack(interest, _) => pit.get(&PitKey::of(interest)).is_some(),
+            Packet::Data(data) => {
+                pit.take_match(data, &world.catalogue).is_some_and(|entry| pit.insert(entry))
+            }
+        }
     }
 
     /// Counts a frame that could not be read.

@@ -90,6 +90,7 @@ fn a_command_takes_the_place_of_the_forwarder() {
         ["requests.completed", "nodes.r.interests", "served.cache"].map(|m| results.get(m)),
         [10.0, 0.0, 0.0]
     );
+    assert!(results.summary["hit_ratio"].is_null() && results.summary["hops"]["mean"].is_null());
     let routes = saved(&results, "node-r.out");
     let routes: Vec<_> = routes.lines().map(|line| line.rsplit_once(' ').unwrap().0).collect();
     assert_eq!(routes, ["/app eth1", "/v eth1"]);

@@ -1,7 +1,10 @@
 //! Watching a live link with tcpdump, tshark and `ccnemu dump`.
 
+use std::io::Read;
 use std::path::Path;
 use std::process::Stdio;
+
+use nix::sys::signal::Signal;
 
 use super::{Background, LINE, Net};
 use crate::dump::{lines, tshark};
@@ -75,23 +78,32 @@ fn a_capture_stops_at_its_count_or_its_duration() {
 }
 
 #[test]
-fn a_reader_that_never_reads_does_not_stall_the_link() {
-    let net = Net::up(LINE);
-    let _stuck = Background::until(
-        "capturing",
-        net.command(&["capture", "a", "r", "-w", "-"]).stdout(Stdio::piped()),
-    );
-    // Far more frames and bytes than all the buffers between the link and the reader hold.
-    let report = net.sh("a", "ping -q -f -l 100 -c 10000 -w 300 r");
-    assert!(report.contains(" received"), "{report}");
-    assert!(net.down().link("a", "r", "delivered") >= 10_000.0);
+fn readers_that_do_not_read_stall_nothing_and_are_told_what_they_missed() {
+    let net = Net::up(&LINE.replace("delay: 10ms", "mtu: 128"));
+    let [stuck, mut late] = [(); 2].map(|()| {
+        let mut capture = net.command(&["capture", "a", "r", "-w", "-"]);
+        Background::until("capturing", capture.stdout(Stdio::piped()))
+    });
+    // At 76 bytes a segment this is over 30,000 frames: more than the buffers before a reader hold.
+    let mut server = net.inside("a", "exec iperf3 -s -1 --forceflush >&2");
+    let _server = Background::until("listening", &mut server);
+    net.sh("r", "timeout 100 iperf3 -c a -R -n 2400K");
+    stuck.signal(Signal::SIGTERM);
+    assert_eq!(stuck.finish().0, Some(0));
+    late.0.stdout.take().unwrap().read_exact(&mut vec![0; 1 << 20]).unwrap();
+    let (_, said) = late.finish();
+    assert!(said.contains("as the reader was too slow"), "{said}");
+    assert!(net.down().link("a", "r", "delivered") >= 30_000.0);
 }
 
 #[test]
 fn a_plain_user_can_ping_and_run_tcpdump_in_a_node() {
     let (lab, name) = (Lab::with(LINE), format!("plain-{}", std::process::id()));
     let as_user = |arguments: &[&str]| lab.unprivileged_command(arguments);
-    let up = Background::until("is up", &mut as_user(&["up", "net.yaml", "--name", &name]));
+    let up = Background::until(
+        "is up",
+        as_user(&["up", "net.yaml", "--name", &name]).stdout(Stdio::null()),
+    );
     let line = "ping -i 0.2 -w 60 p >/dev/null 2>&1 & tcpdump -lni eth1 -c 1 icmp; ccnemu exec p uname -n; id -u";
     let output = as_user(&["exec", "--net", &name, "r", "timeout", "60", "sh", "-ec", line])
         .output()

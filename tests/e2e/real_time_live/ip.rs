@@ -35,3 +35,12 @@ fn only_the_packets_that_programs_send_cross_the_links() {
     // 100 bytes with the headers, over two links, there and back: no ARP and no IPv6.
     assert_eq!(net.down().get("bytes.other"), 400.0);
 }
+
+#[test]
+fn an_interface_that_the_user_took_down_does_not_end_the_network() {
+    let net = Net::up(TRIANGLE);
+    net.sh("a", "PATH=$PATH:/usr/sbin:/sbin ip link set eth0 down");
+    net.ok(&["link", "a", "c", "down"]);
+    let notes = net.down().summary["notes"].to_string();
+    assert!(notes.contains("could not route IP at node `a`"), "{notes}");
+}

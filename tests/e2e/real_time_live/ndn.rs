@@ -108,3 +108,12 @@ fn a_failed_get_says_why_and_leaves_the_old_file() {
     assert_eq!(fs::read(net.path("kept")).unwrap(), b"old");
     assert!(net.refused(&["get", "/v/1"]).contains("--node"));
 }
+
+#[test]
+fn applications_work_under_schemes_that_steer_or_code() {
+    for strategy in ["hash-routing", "nccm", "rscb", "vip"] {
+        let net = Net::up(&format!("{LINE}strategy: {strategy}"));
+        let _server = put(&net, "p", "/f", strategy.as_bytes());
+        assert_eq!(net.ok(&["get", "--node", "a", "/f"]), strategy);
+    }
+}

@@ -155,8 +155,9 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
         for pipe in self.network.topology.pipes() {
             self.cabling.with(pipe, |end| end.pipe.set_up(at, self.routes.is_up(pipe)));
         }
-        self.fleet.broadcast(&Command::Outages(outages))?;
-        self.hosting.reroute(&self.fleet, &self.routes, &before)
+        let told = self.fleet.broadcast(&Command::Outages(outages));
+        self.hosting.reroute(&self.fleet, &self.routes, &before);
+        told
     }
 
     /// Hands out requests in batches: nothing until one is due soon, and then all within reach.
