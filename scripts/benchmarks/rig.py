@@ -109,10 +109,10 @@ def cpu_seconds(pid: int) -> float:
     return sum(int(file.read_text().split()[0]) for file in files) / 1e9
 
 
-def pss(pid: int) -> int:
-    """Return a process's proportional set size in bytes."""
+def memory(pid: int, field: str) -> int:
+    """Return a process's `Pss`, or another field of its smaps_rollup, in bytes."""
     rows = Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
-    return next(int(row.split()[1]) * 1024 for row in rows if row.startswith("Pss:"))
+    return next(int(row.split()[1]) * 1024 for row in rows if row.startswith(f"{field}:"))
 
 
 def row(label: str, text: str) -> None:

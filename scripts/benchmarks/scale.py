@@ -14,7 +14,7 @@ from rig import (
     emulate,
     family,
     frame_hops,
-    pss,
+    memory,
     row,
     timed,
 )
@@ -50,10 +50,10 @@ def idle() -> None:
         before = sum(map(cpu_seconds, nodes))
         time.sleep(3)
         used = sum(map(cpu_seconds, nodes)) - before
-        memory = sum(map(pss, nodes)) / len(nodes)
+        pss = sum(memory(pid, "Pss") for pid in nodes) / len(nodes)
     row(
         f"an idle node, of {len(nodes)}",
-        f"{memory / 1e6:.2f} MB PSS; all took {used:.4f} s CPU in 3 s",
+        f"{pss / 1e6:.2f} MB PSS; all took {used:.4f} s CPU in 3 s",
     )
 
 

@@ -3,7 +3,7 @@
 import subprocess
 import time
 
-from rig import command_for, family, pss, row
+from rig import command_for, family, memory, row
 
 
 def run() -> None:
@@ -15,4 +15,5 @@ def run() -> None:
             start = time.monotonic()
             for second in (60, 120, 240, 360, 480, 595):
                 time.sleep(start + second - time.monotonic())
-                row(f"after {second} s", f"{sum(map(pss, family(emulator.pid))) / 1e6:.1f} MB PSS")
+                used = sum(memory(pid, "Anonymous") for pid in family(emulator.pid))
+                row(f"after {second} s", f"{used / 1e6:.2f} MB of anonymous memory")

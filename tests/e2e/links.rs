@@ -168,6 +168,16 @@ fn lost_frames_are_fetched_again() {
 }
 
 #[test]
+fn a_loss_costs_one_timeout_and_does_not_slow_the_next_request() {
+    let sets =
+        ["duration=2000s", "strategy=none", "workload.0.rate=1/s", "content.0.object_size=16KB"];
+    let results =
+        Lab::with(CHAIN).sim(&[&sets[..], &["defaults.link.loss=1%", "warmup=10s"]].concat());
+    // A chunk is lost with probability 0.039, so 47% of objects wait 200 ms and 2.4% another 400.
+    assert_near(results.get("delay_ms.mean"), 10.0 + 0.47 * 200.0 + 0.024 * 400.0, 20.0);
+}
+
+#[test]
 fn two_flows_share_the_dumbbell() {
     check_contention("sim");
 }

@@ -25,6 +25,8 @@ pub(crate) struct Pacing {
     /// The longest round trip of the previous period and of this one, and when this one ends.
     longest: ([Span; 2], Time),
     floor: Span,
+    /// Until then a timeout is a loss: a long round trip has just shown the timer to be long enough.
+    trusted_until: Time,
     timeout: Span,
     /// The least round trip seen on each path.
     least: Map<u64, Span>,
@@ -43,6 +45,7 @@ impl Pacing {
             smoothed: None,
             longest: Default::default(),
             floor: SHORTEST_TIMEOUT,
+            trusted_until: Time::ZERO,
             timeout: FIRST_TIMEOUT,
             least: Map::default(),
             inflation: 1.0,
@@ -109,12 +112,15 @@ impl Pacing {
         }
         longest[1] = longest[1].max(round_trip);
         let peak = longest[0].max(longest[1]);
+        if round_trip >= peak / 2 {
+            self.trusted_until = now + LONGEST_BACKOFF;
+        }
         self.timeout = Span((mean + 4.0 * spread) as u64).max(peak + peak / 2).max(self.floor);
     }
 
     /// An Interest sent at `sent` has timed out.
     pub fn timed_out(&mut self, (sent, now): (Time, Time), outstanding: usize) {
-        if sent >= self.last_backoff {
+        if sent >= self.last_backoff && now >= self.trusted_until {
             self.last_backoff = now;
             let longest =
                 if self.lifetime == Span::FOREVER { Span::secs(30) } else { self.lifetime };
