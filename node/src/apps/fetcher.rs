@@ -222,6 +222,8 @@ impl Fetcher {
                 let path = producer << 32 | u64::from(data.tags.hops) << 8 | size;
                 let path = (!data.tags.shared).then_some(path);
                 self.pacing.sample((sent, router.now), path, self.outstanding);
+            } else if pending.retries > 0 {
+                self.pacing.answered(router.now, self.outstanding);
             }
             self.outstanding -= 1;
         }

@@ -3,6 +3,7 @@
 //! Round trips vary with what answers, so the timeout of RFC 6298 is also kept above the longest
 //! recent one. The window binds only after congestion, and a loss counts as congestion only while
 //! round trips are inflated, so that a lossy but idle link does not throttle the workload.
+//! The exception is a path that loses nearly everything, as a short queue does to fragments.
 
 use crate::config::FetchSettings;
 use crate::{Map, Span, Time};
@@ -15,6 +16,10 @@ const LONGEST_BACKOFF: Span = Span::secs(2);
 const MEMORY: Span = Span::secs(5);
 /// Round trips this many times their least mean that a queue is building.
 const INFLATED: f64 = 1.5;
+/// A share of timeouts that shows a collapse, and the share that counts as congestion for a while
+/// afterwards.
+const COLLAPSE: f64 = 0.8;
+const RELAPSE: (f64, Span) = (0.1, Span::secs(30));
 const MOST_PATHS: usize = 4096;
 
 #[derive(Debug)]
@@ -31,6 +36,9 @@ pub(crate) struct Pacing {
     /// The least round trip seen on each path.
     least: Map<u64, Span>,
     inflation: f64,
+    /// The recent share of Interests that timed out, and until when a small one is congestion.
+    loss: f64,
+    wary_until: Time,
     window: f64,
     least_window: f64,
     /// Interests sent before these times cannot back the timeout off, or cut the window, again.
@@ -49,6 +57,8 @@ impl Pacing {
             timeout: FIRST_TIMEOUT,
             least: Map::default(),
             inflation: 1.0,
+            loss: 0.0,
+            wary_until: Time::ZERO,
             window: f64::INFINITY,
             least_window: settings.window.min(8).into(),
             last_backoff: Time::ZERO,
@@ -95,8 +105,25 @@ impl Pacing {
             // A longer queue would outlast the PIT entries that wait for it.
             self.cut(sent, now, outstanding);
         } else if self.window < 2.0 * outstanding as f64 + self.least_window {
-            self.window += if self.inflation > INFLATED { 1.0 / self.window } else { 1.0 };
+            let is_full = self.inflation > INFLATED || now < self.wary_until;
+            self.window += if is_full { 1.0 / self.window } else { 1.0 };
         }
+        self.answered(now, outstanding);
+    }
+
+    /// An Interest was answered; `sample` calls this itself. Heavy loss is judged only here, since
+    /// a path that answers nothing is broken rather than congested.
+    #[inline]
+    pub fn answered(&mut self, now: Time, outstanding: usize) {
+        if self.loss > if now < self.wary_until { RELAPSE.0 } else { COLLAPSE } {
+            let kept = (1.0 - self.loss).clamp(0.1, 0.7);
+            self.window = (self.window.min(outstanding as f64) * kept).max(1.0);
+            if self.loss > COLLAPSE {
+                self.wary_until = now + RELAPSE.1;
+            }
+            (self.loss, self.last_cut) = (0.0, now);
+        }
+        self.loss -= self.loss / 64.0;
     }
 
     #[inline]
@@ -126,6 +153,9 @@ impl Pacing {
                 if self.lifetime == Span::FOREVER { Span::secs(30) } else { self.lifetime };
             self.timeout = (self.timeout * 2).min(longest).max(self.floor);
         }
+        if sent >= self.last_cut {
+            self.loss += (1.0 - self.loss) / 64.0;
+        }
         if self.inflation > INFLATED {
             self.cut(sent, now, outstanding);
         }
@@ -136,7 +166,8 @@ impl Pacing {
         if sent >= self.last_cut {
             self.last_cut = now;
             let kept = (INFLATED / self.inflation).clamp(0.25, 0.7);
-            self.window = (self.window.min(outstanding as f64) * kept).max(self.least_window);
+            let least = self.least_window.min(self.window);
+            self.window = (self.window.min(outstanding as f64) * kept).max(least);
         }
     }
 }
