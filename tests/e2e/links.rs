@@ -163,6 +163,14 @@ fn a_tenfold_overload_does_not_collapse_whatever_the_queue() {
 }
 
 #[test]
+fn fragments_into_a_short_queue_do_not_starve_an_overloaded_consumer() {
+    let sets =
+        ["warmup=0s", "workload.0.rate=150/s", "links.1.queue=10 packets", "links.1.mtu=1500"];
+    let results = Lab::with(CHAIN).sim(&[&SATURATED[..], &sets].concat());
+    assert!(results.get("requests.completed") >= 0.95 * 450.0);
+}
+
+#[test]
 fn lost_frames_are_fetched_again() {
     check_recovery(&Lab::with(CHAIN).sim(&LOSSY));
 }

@@ -58,3 +58,15 @@ fn odd_names_stay_distinct_and_addressable() {
 fn odd_names_run_in_real_time() {
     check_star("run");
 }
+
+#[test]
+fn a_misspelt_node_or_a_default_without_effect_on_the_command_line_is_pointed_out() {
+    let lab = Lab::new();
+    assert!(
+        lab.refused(&["check", "abilene", "--set", "nodes.Seatle.cache=0"]).contains("`Seattle`")
+    );
+    assert!(
+        lab.ok(&["check", "abilene", "--json", "--set", "defaults.link.delay=5ms"])
+            .contains("its own delay")
+    );
+}

@@ -74,6 +74,16 @@ fn a_node_that_goes_down_is_avoided_and_loses_its_cache() {
 }
 
 #[test]
+fn a_cache_still_answers_once_the_producer_is_cut_off() {
+    let cut = "events=[{at: 0s, link: [r1, origin], set: down}]";
+    let results = Lab::with(CHAIN).sim(&[cut, "content.0.objects=2", "nodes.r1.preload=/v/1"]);
+    let rows = results.csv("requests.csv");
+    let outcomes: std::collections::BTreeSet<_> =
+        rows.iter().map(|row| [&*row["object"], &*row["outcome"]]).collect();
+    assert_eq!(outcomes, [["1", "completed"], ["2", "no-route"]].into());
+}
+
+#[test]
 fn changed_settings_apply_from_their_time_and_to_their_direction() {
     let event = "events=[{at: 1s, link: [north, alice], set: {reverse: {delay: 12ms}}}]";
     let results = Lab::with(DIAMOND).sim(&[event]);

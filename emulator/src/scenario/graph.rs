@@ -24,6 +24,8 @@ pub struct Declared<'a> {
     /// Its entry under `nodes`.
     pub settings: Option<&'a Value>,
     pub position: Option<Position>,
+    /// Whether only `--set` names it.
+    is_from_option: bool,
 }
 
 pub struct Graph<'a> {
@@ -65,6 +67,9 @@ impl<'a> Graph<'a> {
         if graph.links.len() == imported.edges.len() {
             graph.notices.extend(overruled_defaults(&stated, &imported));
         }
+        if graph.links.len() == top.list("links").len() {
+            graph.notices.extend(unused_defaults(&stated, top.list("links")));
+        }
         Ok(graph)
     }
 
@@ -80,19 +85,23 @@ impl<'a> Graph<'a> {
         Ok(())
     }
 
-    /// A node that is added to a topology but linked to nothing is a misspelt adjustment.
+    /// A node that is added, to a topology or on the command line, but linked to nothing is a
+    /// misspelt adjustment.
     fn refuse_strays(&self, imported: &topology::Topology) -> Result<()> {
-        let names = || imported.sites.iter().map(|site| site.name.as_str());
         let linked: Set<_> =
             self.links.iter().flat_map(|link| link.ends.map(NodeId::index)).collect();
-        let known: Set<_> = names().collect();
+        let sites: Set<_> = imported.sites.iter().map(|site| site.name.as_str()).collect();
+        let is_added = |name: &str, declared: &Declared| {
+            !sites.contains(name) && (!sites.is_empty() || declared.is_from_option)
+        };
         for (index, (name, declared)) in self.nodes.iter().enumerate() {
             if let Some(settings) = declared.settings
-                && !known.is_empty()
-                && !known.contains(name.as_str())
+                && is_added(name, declared)
                 && !linked.contains(&index)
+                && self.nodes.len() > 1
             {
-                let mut error = unknown(&settings.place, "node", name, names());
+                let others = self.nodes.keys().map(String::as_str).filter(|other| other != name);
+                let mut error = unknown(&settings.place, "node", name, others);
                 error.remedy += " (a new node needs an entry under `links`)";
                 return Err(error);
             }
@@ -112,7 +121,9 @@ impl<'a> Graph<'a> {
             return Ok(());
         }
         for entry in nodes.entries()? {
-            self.declare(&entry.key, &entry.place)?.settings = Some(&entry.value);
+            let declared = self.declare(&entry.key, &entry.place)?;
+            declared.settings = Some(&entry.value);
+            declared.is_from_option = entry.place.line.is_none() && nodes.place.line.is_some();
         }
         Ok(())
     }
@@ -210,4 +221,12 @@ fn overruled_defaults(defaults: &Adjustment, imported: &topology::Topology) -> V
         )
     };
     links::describe_adjustment(defaults).keys().filter(is_overruled).map(notice).collect()
+}
+
+/// Says which of the link `defaults` every link replaces with a value of its own.
+fn unused_defaults(defaults: &Adjustment, links: &[Value]) -> Vec<String> {
+    let is_unused =
+        |key: &&String| !links.is_empty() && links.iter().all(|link| link.at(key).is_some());
+    let notice = |key| format!("every link gives its own {key}, so the default has no effect");
+    links::describe_adjustment(defaults).keys().filter(is_unused).map(notice).collect()
 }

@@ -46,13 +46,24 @@ impl Fib {
         self.hops.entry(to).or_insert_with(|| self.routes.next_hops(self.node, to))
     }
 
+    /// While a producer is cut off, Interests keep to the old way, since its caches may still answer.
+    #[inline]
+    fn towards_content(&mut self, to: Destination) -> &[NextHop] {
+        let hops = self.hops.entry(to).or_insert_with(|| self.routes.next_hops(self.node, to));
+        if hops.is_empty() {
+            self.merged = self.routes.former_hops(self.node, to);
+            return &self.merged;
+        }
+        hops
+    }
+
     /// The next hops of the longest prefix of `name`, best first.
     #[inline]
     pub fn lookup(&mut self, name: &Name) -> &[NextHop] {
         let catalogue = &self.routes.world().catalogue;
         match name {
             Name::Chunk(chunk) if self.registered.is_empty() => {
-                self.towards(catalogue.destination(chunk.object))
+                self.towards_content(catalogue.destination(chunk.object))
             }
             _ => self.lookup_by_prefixes(&catalogue.wire_name(name)),
         }
@@ -73,7 +84,7 @@ impl Fib {
                 self.merged.retain(|hop| seen.insert(hop.face));
                 return &self.merged;
             } else if let Some(object) = catalogue.object_named(prefix) {
-                return self.towards(catalogue.destination(object));
+                return self.towards_content(catalogue.destination(object));
             } else if let Some(content) = catalogue.find(prefix) {
                 return self.towards(Destination::Content(content as u32));
             }

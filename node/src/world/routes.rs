@@ -54,13 +54,15 @@ pub struct Routes {
     /// Edges point against the Interests. One extra vertex for each content joins its producers.
     reversed: OnceLock<DiGraph<(), u64>>,
     distances: Vec<OnceLock<Box<[u64]>>>,
+    /// The routes with nothing down.
+    intact: OnceLock<Box<Routes>>,
 }
 
 impl Routes {
     pub fn new(world: Arc<World>, outages: Outages) -> Self {
         let destinations = world.topology.node_count() + world.catalogue.contents().len();
         let distances = vec![OnceLock::new(); destinations];
-        Self { world, outages, reversed: OnceLock::new(), distances }
+        Self { world, outages, reversed: OnceLock::new(), distances, intact: OnceLock::new() }
     }
 
     pub fn world(&self) -> &Arc<World> {
@@ -134,6 +136,18 @@ impl Routes {
     pub fn next_hops(&self, from: NodeId, to: Destination) -> Vec<NextHop> {
         let mut hops: Vec<_> = self.ways(from, to).map(|(hop, _)| hop).collect();
         hops.sort_by_key(|hop| hop.distance);
+        hops
+    }
+
+    /// What is left of the ways that led nearer to `to` when nothing was down.
+    pub fn former_hops(&self, from: NodeId, to: Destination) -> Vec<NextHop> {
+        if self.outages == Outages::default() {
+            return Vec::new();
+        }
+        let intact = || Box::new(Self::new(Arc::clone(&self.world), Outages::default()));
+        let mut hops = self.intact.get_or_init(intact).next_hops(from, to);
+        let faces = self.world.topology.faces(from);
+        hops.retain(|hop| hop.closer && self.is_up(faces[hop.face.index()].pipe));
         hops
     }
 

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::Catalogue;
+use super::{Catalogue, Content, Sizes};
 use crate::{Bandwidth, ByteSize, FaceId, NodeId, Share, Span};
 
 /// The size of a cache.
@@ -34,8 +34,15 @@ impl Capacity {
             Self::Bytes(bytes) => bytes,
             Self::Objects(count) => scaled(count, catalogue.total_size().0.into()),
             Self::Chunks(count) => {
-                let sizes = catalogue.contents().iter();
-                scaled(count, sizes.map(|c| u128::from(c.objects) * u128::from(c.chunk_size)).sum())
+                // Objects smaller than a chunk have smaller chunks.
+                let weight = |c: &Content| {
+                    let largest = match c.sizes {
+                        Sizes::Fixed(size) | Sizes::Between(_, size) => size.0,
+                        _ => u64::MAX,
+                    };
+                    u128::from(c.objects) * u128::from(largest.min(c.chunk_size.into()))
+                };
+                scaled(count, catalogue.contents().iter().map(weight).sum())
             }
         }
     }
