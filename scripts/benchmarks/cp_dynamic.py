@@ -26,9 +26,7 @@ def plan(arguments: list[str], objects: int) -> tuple[float, int]:
     binary = os.environ.get("CCNEMU", str(ROOT / "target/release/ccnemu"))
     command = [binary, "plan", *arguments, "--strategy", "cp-dynamic", "--json"]
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    printed = subprocess.check_output(
-        [*command, "--set", f"content.0.objects={objects}"]
-    )
+    printed = subprocess.check_output([*command, "--set", f"content.0.objects={objects}"])
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
     return seconds, len(json.loads(printed)["subnetworks"])

@@ -1,4 +1,4 @@
-"""The median extra delay a hop on a link of 5 ms each way, beside vde-wirefilter."""
+"""The median extra delay a hop on a link of 4 ms each way, beside vde-wirefilter."""
 
 import re
 from statistics import median
@@ -7,7 +7,8 @@ from tempfile import TemporaryDirectory
 from rig import ISOLATED, chain, command_for, emulate, row, timed
 
 PACKAGES = ["vde-switch", "vde-wirefilter", "iputils-ping", "iproute2"]
-DELAY_MS = 5
+# Below 10 ms, ping prints a round trip to 10 µs.
+DELAY_MS = 4
 # An interval that is no multiple of the delay, so that timers do not share wake-ups.
 PING = "ping -n -c 300 -i 0.017"
 LINK = {"bandwidth": "100Gbps", "delay": f"{DELAY_MS}ms"}
@@ -34,7 +35,7 @@ def extra_us(round_trip_ms: float, links: int) -> float:
 
 
 def pinged(output: str) -> float:
-    """Return the extra delay that ping saw over one link. It prints to a tenth of a millisecond."""
+    """Return the extra delay that ping saw over one link."""
     return extra_us(median(map(float, re.findall(r"time=([\d.]+) ms", output))), 1)
 
 

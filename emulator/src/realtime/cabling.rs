@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
+use std::time::Duration;
 
 use ccnemu_node::Time;
 use ccnemu_node::internal::{Clock, Lateness, PipeId, sharpen_timers};
@@ -18,6 +19,9 @@ use crate::network::Network;
 /// The links take about a third of the processor time, and the nodes the rest.
 const CORES_A_THREAD: usize = 3;
 const MOST_THREADS: usize = 8;
+/// A core wakes late from a long sleep, so such a sleep ends this much early and polling takes over.
+const EARLY: Duration = Duration::from_micros(80);
+const LONG_SLEEP: Duration = Duration::from_millis(2);
 const STOP: u64 = u64::MAX;
 
 struct Strand {
@@ -115,11 +119,17 @@ impl Drop for Strand {
     }
 }
 
+/// How long to sleep when the next frame is due in `left`.
+fn nap(left: Duration, is_polling: &mut bool) -> Duration {
+    *is_polling = left >= LONG_SLEEP || (*is_polling && !left.is_zero() && left <= EARLY);
+    if *is_polling { left.saturating_sub(EARLY) } else { left }
+}
+
 fn carry(cable: &Mutex<Cable>, mut poller: Poller, clock: &Clock) -> io::Result<()> {
     sharpen_timers();
-    let mut deadline = Time::NEVER;
+    let (mut deadline, mut is_polling) = (Time::NEVER, false);
     loop {
-        let ready = poller.wait(clock.until(deadline))?;
+        let ready = poller.wait(nap(clock.until(deadline), &mut is_polling))?;
         let mut cable = lock(cable);
         for token in ready {
             if token == STOP {
