@@ -5,7 +5,7 @@ use std::process::{Command, Output};
 
 use nix::sys::signal::{Signal, kill};
 
-use crate::harness::{Lab, Results, stderr};
+use crate::harness::{Lab, Results, repository, stderr};
 use crate::networks::CHAIN;
 use crate::processes::{Running, is_alive, wait_until};
 
@@ -221,6 +221,17 @@ mod real_time {
             results.summary["fidelity"]["verdict"] == "degraded"
                 && results.get("requests.completed") > 0.0
         );
+    }
+
+    #[test]
+    fn an_application_that_floods_fills_the_pit_and_no_more() {
+        let flood = format!("python3 '{}'", repository("tests/programs/flood.py").display());
+        let apps = serde_json::json!([{"node": "alice", "run": flood, "wait": true}]);
+        let apps = format!("apps={apps}");
+        let sets = ["workload=[]", "defaults.node.pit_size=5000", "links.1.loss=100%", &apps];
+        let results = Lab::with(CHAIN).run(&sets);
+        assert_eq!(results.csv("nodes.csv")[0]["pit_peak"], "5000");
+        assert!(results.get("drops.pit_full") > 200_000.0);
     }
 
     #[test]
