@@ -65,10 +65,16 @@ impl<'a> Graph<'a> {
         graph.connect(top.list("links"), &base)?;
         graph.refuse_strays(&imported)?;
         if graph.links.len() == imported.edges.len() {
-            graph.notices.extend(overruled_defaults(&stated, &imported));
+            let keys = overruled(&stated, &imported.edges, |edge, key| {
+                links::describe_adjustment(&edge.forward).contains_key(key)
+            });
+            graph.notices.extend(keys.map(|key| format!("the topology gives every link its {key}; `ignore: [{key}]` there lets the default apply")));
         }
         if graph.links.len() == top.list("links").len() {
-            graph.notices.extend(unused_defaults(&stated, top.list("links")));
+            let keys = overruled(&stated, top.list("links"), |link, key| link.at(key).is_some());
+            graph.notices.extend(keys.map(|key| {
+                format!("every link gives its own {key}, so the default has no effect")
+            }));
         }
         Ok(graph)
     }
@@ -208,25 +214,12 @@ fn oriented(mut link: Link) -> Link {
     link
 }
 
-/// Says which of the link `defaults` the topology overrules on every link.
-fn overruled_defaults(defaults: &Adjustment, imported: &topology::Topology) -> Vec<String> {
-    let is_overruled = |key: &&String| {
-        let states =
-            |edge: &topology::Edge| links::describe_adjustment(&edge.forward).contains_key(*key);
-        !imported.edges.is_empty() && imported.edges.iter().all(states)
-    };
-    let notice = |key| {
-        format!(
-            "the topology gives every link its {key}; `ignore: [{key}]` there lets the default apply"
-        )
-    };
-    links::describe_adjustment(defaults).keys().filter(is_overruled).map(notice).collect()
-}
-
-/// Says which of the link `defaults` every link replaces with a value of its own.
-fn unused_defaults(defaults: &Adjustment, links: &[Value]) -> Vec<String> {
-    let is_unused =
-        |key: &&String| !links.is_empty() && links.iter().all(|link| link.at(key).is_some());
-    let notice = |key| format!("every link gives its own {key}, so the default has no effect");
-    links::describe_adjustment(defaults).keys().filter(is_unused).map(notice).collect()
+/// The keys of the link `defaults` that every one of `links` states for itself.
+fn overruled<L>(
+    defaults: &Adjustment,
+    links: &[L],
+    states: impl Fn(&L, &str) -> bool,
+) -> impl Iterator<Item = String> {
+    let keys = links::describe_adjustment(defaults).into_iter().map(|(key, _)| key);
+    keys.filter(move |key| !links.is_empty() && links.iter().all(|link| states(link, key)))
 }
