@@ -133,7 +133,7 @@ impl<'a> Requests<'a> {
         } else {
             self.refill(source, None)?;
         }
-        Ok(Some(Request { id, node, object, start, measured, awaited }))
+        Ok(Some(Request { measured, awaited, ..Request::new(id, node, object, start) }))
     }
 
     /// Hears that a request has ended, which in a closed loop brings on the next.

@@ -229,6 +229,14 @@ impl Fetcher {
         }
         let chunks = catalogue.chunks(chunk.object);
         for &(id, asked) in &pending.wanted_by {
+            if let Some(record) = router.ledger.get(id) {
+                let length = data.body.length() as u64;
+                let is_hit = data.tags.served == crate::Served::Cache && pending.retries == 0;
+                record.bytes += length;
+                record.hit_bytes += if is_hit { length } else { 0 };
+                record.hit_chunks += u32::from(is_hit);
+                record.last_attempt = router.now - pending.sent.unwrap_or(asked).max(asked);
+            }
             let record = router.ledger.received(router.now, id, asked, &data.tags);
             if record.is_some_and(|record| record.chunks == chunks) {
                 router.finish(id, Outcome::Completed);

@@ -22,6 +22,26 @@ pub struct Request {
     pub measured: bool,
     /// Whether the workload waits for its end before it makes another.
     pub awaited: bool,
+    /// The position of the workload that made it.
+    pub workload: u16,
+    /// Whether it asks for a name under the object's prefix that no producer answers.
+    pub missing: bool,
+}
+
+impl Request {
+    /// A measured request of the first workload.
+    pub fn new(id: u64, node: NodeId, object: ObjectId, start: Time) -> Self {
+        Self {
+            id,
+            node,
+            object,
+            start,
+            measured: true,
+            awaited: false,
+            workload: 0,
+            missing: false,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,11 +54,14 @@ pub enum Outcome {
     Abandoned,
     /// Still open when the run was cut short: neither completed nor failed.
     Unfinished,
+    /// Its last Interest was turned away by a full PIT.
+    PitFull,
 }
 
 impl Outcome {
     pub fn word(self) -> &'static str {
-        ["completed", "timeout", "no-route", "refused", "abandoned", "unfinished"][self as usize]
+        ["completed", "timeout", "no-route", "refused", "abandoned", "unfinished", "pit-full"]
+            [self as usize]
     }
 }
 
@@ -54,6 +77,13 @@ pub struct Ended {
     pub hops: u64,
     /// The sum over the chunks of the time from the first Interest to the Data.
     pub chunk_delay: Span,
+    /// The content received, and the part of it that caches held before the consumer first asked.
+    pub bytes: u64,
+    pub hit_bytes: u64,
+    /// The chunks that make up `hit_bytes`.
+    pub hit_chunks: u32,
+    /// From the Interest that fetched the last chunk to its Data.
+    pub last_attempt: Span,
     pub retransmissions: u32,
     /// Chunks that failed verification.
     pub corrupt: u32,
@@ -62,18 +92,20 @@ pub struct Ended {
 impl Ended {
     /// A request to which nothing has happened.
     pub fn unfinished(request: Request) -> Self {
-        let (outcome, end) = (Outcome::Unfinished, request.start);
-        let (chunks, from_cache, hops, chunk_delay, retransmissions, corrupt) = Default::default();
         Self {
             request,
-            outcome,
-            end,
-            chunks,
-            from_cache,
-            hops,
-            chunk_delay,
-            retransmissions,
-            corrupt,
+            outcome: Outcome::Unfinished,
+            end: request.start,
+            chunks: 0,
+            from_cache: 0,
+            hops: 0,
+            chunk_delay: Span::ZERO,
+            bytes: 0,
+            hit_bytes: 0,
+            hit_chunks: 0,
+            last_attempt: Span::ZERO,
+            retransmissions: 0,
+            corrupt: 0,
         }
     }
 }

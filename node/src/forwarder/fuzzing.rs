@@ -37,10 +37,7 @@ impl Victim {
         );
         let (mut node, start) = (node.ok()?, Time::ZERO);
         node.start();
-        node.request(
-            start,
-            Request { id: 0, node: id, object: ObjectId(0), start, measured: true, awaited: false },
-        );
+        node.request(start, Request::new(0, id, ObjectId(0), start));
         // Each piece of the rest follows its length.
         let pieces = std::iter::from_fn(move || {
             let length = usize::from(*rest.split_off_first()?);

@@ -152,10 +152,7 @@ fn a_full_pit_refuses_new_names_and_still_serves_its_own() {
 fn the_consumer_counts_a_forged_chunk_and_asks_again() {
     let mut bench = Bench::new(|config| config.strategy.name = "none".into());
     let (node, start) = (NodeId(0), Time::ZERO);
-    bench.0.request(
-        start,
-        Request { id: 0, node, object: CHUNK.object, start, measured: true, awaited: false },
-    );
+    bench.0.request(start, Request::new(0, node, CHUNK.object, start));
     let world = Arc::clone(bench.0.world());
     let wrong = Payload { bytes: vec![0; 1_000], absent: 0 };
     let forged = Data::sign(Name::Chunk(CHUNK), &wrong, Span::ZERO, None, &world.catalogue);

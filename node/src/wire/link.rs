@@ -11,6 +11,7 @@ const FRAG_COUNT: u64 = 83;
 const PIT_TOKEN: u64 = 98;
 const NACK: u64 = 800;
 const NACK_REASON: u64 = 801;
+const CONGESTION_MARK: u64 = 832;
 // Types in 800..=959 that 4 divides may be ignored, so other forwarders accept these.
 const TRAIL: u64 = 900;
 const MARK: u64 = 904;
@@ -43,6 +44,7 @@ impl LinkHeader {
     #[inline]
     pub(super) fn size(&self) -> usize {
         self.nack.map_or(0, |_| 9)
+            + if self.tags.congested { 5 } else { 0 }
             + self.trail.map_or(0, |_| 4 + TRAIL_LENGTH)
             + if self.tags.mark_owner == 0 { 0 } else { 4 + MARK_LENGTH }
             + if self.tags.via == Via::FREE { 0 } else { 8 }
@@ -53,6 +55,9 @@ impl LinkHeader {
         if let Some(reason) = self.nack {
             tlv::put_header(out, NACK, 5);
             tlv::put_number(out, NACK_REASON, reason as u64);
+        }
+        if tags.congested {
+            tlv::put_number(out, CONGESTION_MARK, 1);
         }
         if let Some((class, stamp)) = self.trail {
             let flags = [tags.measured, tags.missed, tags.shared, tags.served == Served::Cache];
@@ -92,6 +97,7 @@ impl LinkHeader {
                 tags.mark = [[a, b, c, d], [e, f, g, h]].map(u32::from_be_bytes);
             }
             (VIA, &[a, b, c, d]) => tags.via = Via(u32::from_be_bytes([a, b, c, d])),
+            (CONGESTION_MARK, _) => tags.congested = field.number()? > 0,
             (PIT_TOKEN, _) => {}
             (kind @ 800..=959, _) if kind % 4 == 0 => {}
             _ => return Err(Malformed("an unknown link-layer field")),

@@ -71,6 +71,8 @@ pub struct Tags {
     pub missed: bool,
     /// On Data: it was fetched for another, earlier Interest.
     pub shared: bool,
+    /// Whether a queue on the way has marked it: NDNLPv2's CongestionMark.
+    pub congested: bool,
     /// On Data: what answered.
     pub served: Served,
 }
