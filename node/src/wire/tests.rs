@@ -26,12 +26,12 @@ fn chunks() -> impl Strategy<Value = ChunkId> {
 }
 
 prop_compose! {
-    fn tags()(flags: [bool; 5], hops: u16, owner: u8, mark: Mark, via in proptest::option::of(0..99u32)) -> Tags {
-        let [measured, missed, shared, cached, control] = flags;
+    fn tags()(flags: [bool; 6], hops: u16, owner: u8, mark: Mark, via in proptest::option::of(0..99u32)) -> Tags {
+        let [measured, missed, shared, cached, control, congested] = flags;
         let served = if cached { Served::Cache } else { Served::Producer };
         let via = via.map_or(Via::FREE, |node| Via::node(NodeId(node)));
         let mark = if owner == 0 { Mark::default() } else { mark };
-        Tags { mark, mark_owner: owner, via, hops, measured, control, missed, shared, served }
+        Tags { mark, mark_owner: owner, via, hops, measured, control, missed, shared, served, congested }
     }
 }
 
