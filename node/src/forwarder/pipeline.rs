@@ -41,7 +41,7 @@ impl Node {
             let delivery = self.router.incoming_message(from, interest);
             return delivery.into_iter().for_each(|delivery| self.deliver(delivery));
         }
-        if interest.nonce == 0 {
+        if std::mem::take(&mut interest.lacks_nonce) {
             interest.nonce = self.router.nonce();
         }
         self.router.tally(&interest).interests += 1;

@@ -10,7 +10,7 @@ use crate::config::{FetchSettings, NodeConfig};
 use crate::control::Post;
 use crate::counters::{Counters, Tally};
 use crate::tables::{Fib, Pit, Store};
-use crate::wire::{Data, Interest, Packet, Served, Via};
+use crate::wire::{Data, Interest, Packet, Served, Tags, Via};
 use crate::world::{Destination, Face, NextHop, Routes, World};
 use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
 
@@ -181,7 +181,7 @@ impl Router {
                 tally.first_hop_hits += u64::from(!interest.tags.missed);
             }
         }
-        data.tags = interest.tags.reply(served);
+        data.tags = Tags { missed: data.tags.missed, ..interest.tags.reply(served) };
         self.send(face, Packet::Data(data));
     }
 

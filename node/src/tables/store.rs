@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::num::NonZeroU64;
 use std::ops::Bound;
 
 use hashbrown::HashTable;
@@ -59,6 +60,8 @@ pub(crate) enum StoreChange {
 struct Held {
     body: Body,
     fresh_until: Time,
+    /// When it came, if it came from a producer rather than from another cache.
+    produced: Option<NonZeroU64>,
     /// Whether it has answered a measured request.
     reused: Cell<bool>,
 }
@@ -66,6 +69,7 @@ struct Held {
 impl Held {
     fn renew(&mut self, newer: &Held) {
         (self.body, self.fresh_until) = (newer.body.clone(), newer.fresh_until);
+        self.produced = newer.produced;
     }
 }
 
@@ -254,10 +258,12 @@ impl Store {
                 || Data { name: name.clone(), body: held.body.clone(), tags: Tags::default() };
             (!interest.must_be_fresh || held.fresh_until > now).then(|| (slot, held, data()))
         };
-        let (slot, held, data) = match &interest.name {
+        let (slot, held, mut data) = match &interest.name {
             Name::Chunk(_) => usable(&interest.name),
             Name::Other(name) => self.search(name, interest.can_be_prefix, usable),
         }?;
+        let first_left = interest.tags.attempt.first_left(now);
+        data.tags.missed = first_left.zip(held.produced).is_some_and(|(t, at)| t.0 <= at.get());
         self.reused += u64::from(interest.tags.measured && !held.reused.replace(true));
         if counts {
             self.eviction.hit(slot);
@@ -294,7 +300,8 @@ impl Store {
         }
         let item = self.item(&data.name);
         let fresh_until = now + data.body.freshness();
-        let held = Held { body: data.body.clone(), fresh_until, reused: Cell::new(false) };
+        let produced = NonZeroU64::new(now.0).filter(|_| !data.tags.is_hit());
+        let held = Held { body: data.body.clone(), fresh_until, produced, reused: false.into() };
         let segment = data.name.chunk().map_or(0, |chunk| chunk.segment);
         let slot = match (self.slot(item), item) {
             (Some(slot), _) => Some(slot),

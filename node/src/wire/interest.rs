@@ -12,8 +12,9 @@ use crate::world::Catalogue;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interest {
     pub name: Name,
-    /// 0 stands for a missing nonce, which the first forwarder fills in.
     pub nonce: u32,
+    /// Whether it came without a nonce, which the first forwarder then fills in.
+    pub lacks_nonce: bool,
     lifetime_ms: u32,
     pub can_be_prefix: bool,
     pub must_be_fresh: bool,
@@ -23,7 +24,7 @@ pub struct Interest {
 }
 
 /// Encoded elements that a forwarder passes on as they came.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 struct Opaque {
     hint: Vec<u8>,
     /// The parameters and any signature: what the name's digest component covers.
@@ -39,6 +40,7 @@ impl Interest {
         Self {
             name,
             nonce,
+            lacks_nonce: false,
             lifetime_ms: DEFAULT_LIFETIME_MS,
             can_be_prefix: false,
             must_be_fresh: false,
@@ -75,6 +77,22 @@ impl Interest {
         Some(Reader::new(&self.opaque.as_ref()?.tail).element().ok()?.value)
     }
 
+    /// The names in its forwarding hint, most preferred first.
+    pub fn delegations(&self) -> impl Iterator<Item = WireName> {
+        let hint = self.opaque.as_ref().and_then(|opaque| Reader::new(&opaque.hint).element().ok());
+        let names = Reader::new(hint.map_or(&[], |hint| hint.value)).map_while(Result::ok);
+        names.filter(|name| name.kind == tlv::NAME).filter_map(|n| WireName::new(n.value).ok())
+    }
+
+    #[inline]
+    pub fn has_hint(&self) -> bool {
+        self.opaque.as_ref().is_some_and(|opaque| !opaque.hint.is_empty())
+    }
+
+    pub fn remove_hint(&mut self) {
+        self.opaque.iter_mut().for_each(|opaque| Arc::make_mut(opaque).hint.clear());
+    }
+
     #[inline]
     pub fn lifetime(&self) -> Span {
         match self.lifetime_ms {
@@ -95,7 +113,7 @@ impl Interest {
         if name.is_empty() {
             return Err(Malformed("an Interest has an empty name"));
         }
-        let mut interest = Self { tags, ..Self::new(names.name(name)?, 0) };
+        let mut interest = Self { tags, lacks_nonce: true, ..Self::new(names.name(name)?, 0) };
         let mut opaque = Opaque::default();
         while let (rest, Some(field)) = (fields.rest(), fields.next()) {
             let field = field?;
@@ -103,7 +121,10 @@ impl Interest {
                 (tlv::CAN_BE_PREFIX, []) => interest.can_be_prefix = true,
                 (tlv::MUST_BE_FRESH, []) => interest.must_be_fresh = true,
                 (tlv::FORWARDING_HINT, _) => opaque.hint = field.whole.to_vec(),
-                (tlv::NONCE, &[a, b, c, d]) => interest.nonce = u32::from_be_bytes([a, b, c, d]),
+                (tlv::NONCE, &[a, b, c, d]) => {
+                    interest.nonce = u32::from_be_bytes([a, b, c, d]);
+                    interest.lacks_nonce = false;
+                }
                 (tlv::LIFETIME, _) => interest.set_lifetime(Span::millis(field.number()?)),
                 (tlv::HOP_LIMIT, &[limit]) => interest.hop_limit = Some(limit),
                 (tlv::PARAMETERS, _) => {

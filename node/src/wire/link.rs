@@ -1,7 +1,7 @@
 //! The NDNLPv2 packet: link-layer fields round a fragment of a network-layer packet.
 
 use super::tlv::{self, Element, Reader};
-use super::{Class, Malformed, NackReason, Served, Stamp, Tags, Via};
+use super::{Attempt, Class, Malformed, NackReason, Served, Stamp, Tags, Via};
 
 pub(super) const LP_PACKET: u64 = 100;
 const FRAGMENT: u64 = 80;
@@ -16,6 +16,7 @@ const CONGESTION_MARK: u64 = 832;
 const TRAIL: u64 = 900;
 const MARK: u64 = 904;
 const VIA: u64 = 908;
+const REPEAT: u64 = 912;
 
 const TRAIL_LENGTH: usize = 7;
 const MARK_LENGTH: usize = 9;
@@ -43,18 +44,23 @@ pub struct Fragment<'a> {
 impl LinkHeader {
     #[inline]
     pub(super) fn size(&self) -> usize {
-        self.nack.map_or(0, |_| 9)
+        self.nack.map_or(0, |reason| if reason == NackReason::Unspecified { 4 } else { 9 })
             + if self.tags.congested { 5 } else { 0 }
             + self.trail.map_or(0, |_| 4 + TRAIL_LENGTH)
             + if self.tags.mark_owner == 0 { 0 } else { 4 + MARK_LENGTH }
             + if self.tags.via == Via::FREE { 0 } else { 8 }
+            + if self.tags.attempt.is_repeat() { 8 } else { 0 }
     }
 
     fn put(&self, out: &mut Vec<u8>) {
         let tags = &self.tags;
-        if let Some(reason) = self.nack {
-            tlv::put_header(out, NACK, 5);
-            tlv::put_number(out, NACK_REASON, reason as u64);
+        match self.nack {
+            Some(NackReason::Unspecified) => tlv::put(out, NACK, &[]),
+            Some(reason) => {
+                tlv::put_header(out, NACK, 5);
+                tlv::put_number(out, NACK_REASON, reason as u64);
+            }
+            None => {}
         }
         if tags.congested {
             tlv::put_number(out, CONGESTION_MARK, 1);
@@ -62,9 +68,8 @@ impl LinkHeader {
         if let Some((class, stamp)) = self.trail {
             let flags = [tags.measured, tags.missed, tags.shared, tags.served == Served::Cache];
             tlv::put_header(out, TRAIL, TRAIL_LENGTH);
-            out.push(
-                (2..).zip(flags).fold(class as u8, |all, (bit, on)| all | u8::from(on) << bit),
-            );
+            let base = class as u8 | u8::from(tags.attempt == Attempt::FIRST) << 7;
+            out.push((2..).zip(flags).fold(base, |all, (bit, on)| all | u8::from(on) << bit));
             out.extend_from_slice(&tags.hops.to_be_bytes());
             out.extend_from_slice(&stamp.0.to_be_bytes());
         }
@@ -75,6 +80,9 @@ impl LinkHeader {
         }
         if tags.via != Via::FREE {
             tlv::put(out, VIA, &tags.via.0.to_be_bytes());
+        }
+        if tags.attempt.is_repeat() {
+            tlv::put(out, REPEAT, &tags.attempt.0.to_be_bytes());
         }
     }
 
@@ -89,6 +97,7 @@ impl LinkHeader {
                 (tags.measured, tags.missed, tags.shared) = (flag(2), flag(3), flag(4));
                 tags.served = if flag(5) { Served::Cache } else { Served::Producer };
                 tags.control = class == Class::Control;
+                tags.attempt = if flag(7) { Attempt::FIRST } else { Attempt::UNKNOWN };
                 tags.hops = u16::from_be_bytes([high, low]);
                 self.trail = Some((class, Stamp(u32::from_be_bytes([a, b, c, d]))));
             }
@@ -97,6 +106,9 @@ impl LinkHeader {
                 tags.mark = [[a, b, c, d], [e, f, g, h]].map(u32::from_be_bytes);
             }
             (VIA, &[a, b, c, d]) => tags.via = Via(u32::from_be_bytes([a, b, c, d])),
+            (REPEAT, &[a, b, c, d]) => {
+                tags.attempt = Attempt(u32::from_be_bytes([a | 0x80, b, c, d]));
+            }
             (CONGESTION_MARK, _) => tags.congested = field.number()? > 0,
             (PIT_TOKEN, _) => {}
             (kind @ 800..=959, _) if kind % 4 == 0 => {}
@@ -109,9 +121,10 @@ impl LinkHeader {
 fn nack_reason(value: &[u8]) -> Result<NackReason, Malformed> {
     let reason = Reader::new(value).next().transpose()?.filter(|field| field.kind == NACK_REASON);
     Ok(match reason.map(|field| field.number()).transpose()? {
+        Some(50) => NackReason::Congestion,
         Some(100) => NackReason::Duplicate,
         Some(150) => NackReason::NoRoute,
-        _ => NackReason::Congestion,
+        _ => NackReason::Unspecified,
     })
 }
 

@@ -18,7 +18,7 @@ pub use link::{Fragment, LinkHeader};
 pub use name::{ChunkId, Component, Name, WireName};
 pub use reassembly::{Assembled, Reassembler};
 pub use stream::Stream;
-pub use tags::{Class, Mark, Served, Tags, Via};
+pub use tags::{Attempt, Class, Mark, Served, Tags, Via};
 
 use crate::world::Catalogue;
 
@@ -33,6 +33,8 @@ pub enum NackReason {
     Congestion = 50,
     Duplicate = 100,
     NoRoute = 150,
+    /// The Nack gave none. NFD counts this as the most severe.
+    Unspecified = 255,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! What ccnemu's nodes tell each other about a packet, in link-layer fields that others ignore.
 
-use crate::NodeId;
+use crate::{NodeId, Span, Time};
 
 /// Two numbers that a placement rule passes along a path. They start as zeros.
 pub type Mark = [u32; 2];
@@ -55,19 +55,50 @@ impl Default for Via {
     }
 }
 
+/// Which of a consumer's attempts an Interest is. Data echoes that of the Interest it answers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Attempt(pub(super) u32);
+
+impl Attempt {
+    /// Other software does not say.
+    pub const UNKNOWN: Attempt = Attempt(0);
+    pub const FIRST: Attempt = Attempt(1);
+    const REPEAT: u32 = 1 << 31;
+
+    /// A retransmission of an Interest that first left at `first`.
+    pub fn repeat(first: Time) -> Self {
+        Self((first.0 / Span::millis(1).0) as u32 | Self::REPEAT)
+    }
+
+    #[inline]
+    pub fn is_repeat(self) -> bool {
+        self.0 & Self::REPEAT != 0
+    }
+
+    /// When the first attempt left, to the millisecond below, if this is a repeat.
+    #[inline]
+    pub fn first_left(self, now: Time) -> Option<Time> {
+        let millis = now.0 / Span::millis(1).0;
+        let age = (millis as u32).wrapping_sub(self.0) & !Self::REPEAT;
+        self.is_repeat().then(|| Time::ZERO + Span::millis(millis.saturating_sub(age.into())))
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tags {
     pub mark: Mark,
     /// Which rule wrote `mark`, so that neighbours with other rules do not misread it; 0 for none.
     pub mark_owner: u8,
     pub via: Via,
+    pub attempt: Attempt,
     /// Links crossed so far.
     pub hops: u16,
     /// Whether the packet serves a request that started after the warm-up.
     pub measured: bool,
     /// Whether the packet is a scheme's signalling.
     pub control: bool,
-    /// On an Interest: a cache has already missed it.
+    /// On an Interest: a cache has already missed it. On Data from a cache: so did the first
+    /// attempt, which fetched the copy from the producer.
     pub missed: bool,
     /// On Data: it was fetched for another, earlier Interest.
     pub shared: bool,
@@ -81,7 +112,14 @@ impl Tags {
     /// The tags of the Data that answers an Interest with these.
     #[inline]
     pub fn reply(&self, served: Served) -> Self {
-        Self { via: self.via, measured: self.measured, served, ..Self::default() }
+        let &Self { via, attempt, measured, congested, .. } = self;
+        Self { via, attempt, measured, congested, served, ..Self::default() }
+    }
+
+    /// On Data: whether a cache had it before the consumer first asked.
+    #[inline]
+    pub fn is_hit(&self) -> bool {
+        self.served == Served::Cache && !self.missed
     }
 
     /// The mark, if `owner` wrote it.
