@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use ccnemu_node::internal::{
-    Catalogue, NodeConfig, Outages, Payloads, PipeId, PipeSettings, QueueLimit, Routes, Topology,
-    World,
+    Aqm, Catalogue, LossBurst, NodeConfig, Outages, Payloads, PipeId, PipeSettings, QueueLimit,
+    Routes, Topology, World,
 };
 use ccnemu_node::{Bandwidth, NodeId, Share, Span, Time};
 use petgraph::unionfind::UnionFind;
@@ -71,7 +71,9 @@ pub struct Adjustment {
     pub delay: Option<Span>,
     pub jitter: Option<Span>,
     pub loss: Option<Share>,
+    pub loss_burst: Option<LossBurst>,
     pub queue: Option<QueueLimit>,
+    pub aqm: Option<Aqm>,
     pub mtu: Option<u32>,
     pub weight: Option<f64>,
     pub cost: Option<f64>,
@@ -85,7 +87,9 @@ impl Adjustment {
             delay: self.delay.or(other.delay),
             jitter: self.jitter.or(other.jitter),
             loss: self.loss.or(other.loss),
+            loss_burst: self.loss_burst.or(other.loss_burst),
             queue: self.queue.or(other.queue),
+            aqm: self.aqm.or(other.aqm),
             mtu: self.mtu.or(other.mtu),
             weight: self.weight.or(other.weight),
             cost: self.cost.or(other.cost),
@@ -98,7 +102,9 @@ impl Adjustment {
             delay: self.delay.unwrap_or(base.delay),
             jitter: self.jitter.unwrap_or(base.jitter),
             loss: self.loss.unwrap_or(base.loss),
+            loss_burst: self.loss_burst.unwrap_or(base.loss_burst),
             queue: self.queue.unwrap_or(base.queue),
+            aqm: self.aqm.unwrap_or(base.aqm),
             mtu: self.mtu.unwrap_or(base.mtu),
             weight: self.weight.unwrap_or(base.weight),
             cost: self.cost.unwrap_or(base.cost),
@@ -145,14 +151,23 @@ impl Change {
         differs.then_some(after)
     }
 
-    /// The adjustments to make, in order.
+    /// The adjustment of each direction.
     pub fn adjustments(&self) -> Vec<(PipeId, Adjustment)> {
         match *self {
             Self::Settings { pipe, ref both, ref reverse } => {
-                vec![(pipe, **both), (pipe.reverse(), **both), (pipe.reverse(), **reverse)]
+                vec![(pipe, **both), (pipe.reverse(), reverse.or(**both))]
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Makes the adjustments to `pipes`, which are by `PipeId`, and gives what they then are.
+    pub fn adjust(&self, pipes: &mut [PipeSettings]) -> Vec<PipeSettings> {
+        let adjust = |(pipe, adjustment): (PipeId, Adjustment)| {
+            pipes[pipe.index()] = adjustment.applied_to(pipes[pipe.index()]);
+            pipes[pipe.index()]
+        };
+        self.adjustments().into_iter().map(adjust).collect()
     }
 }
 

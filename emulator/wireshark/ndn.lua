@@ -7,6 +7,7 @@ local ccnemu = Proto("ccnemu", "ccnemu link-layer fields")
 
 local INTEREST, DATA, NAME, LP_PACKET = 5, 6, 7, 100
 local FRAGMENT, SEQUENCE, FRAG_INDEX, FRAG_COUNT, NACK = 80, 81, 82, 83, 800
+local CONGESTION_MARK = 832
 local TRAIL, MARK, VIA = 900, 904, 908
 local CONTENT, FINAL_BLOCK, GENERIC = 21, 26, 8
 local MOST_FRAGMENTS = 20000
@@ -146,7 +147,7 @@ local NUMBERS = {
   [FRAG_INDEX] = fields.index,
   [FRAG_COUNT] = fields.count,
   [801] = fields.nack_reason,
-  [832] = fields.congestion,
+  [CONGESTION_MARK] = fields.congestion,
 }
 local FLAGS = { [18] = fields.must_be_fresh, [33] = fields.can_be_prefix }
 local BYTES = {
@@ -243,6 +244,7 @@ local function show_link(tree, packet)
       link.index = kind == FRAG_INDEX and number(element.value) or link.index
       link.count = kind == FRAG_COUNT and number(element.value) or link.count
       link.nack = kind == NACK and nack_text(element) or link.nack
+      link.congested = kind == CONGESTION_MARK and number(element.value) > 0 or link.congested
       show(tree, element)
     end
   end
@@ -266,12 +268,17 @@ local function collect(link, pinfo)
     local found, name = pcall(leading_name, link.bytes)
     packet.name, packet.nack = found and name or nil, link.nack
   end
+  packet.congested = packet.congested or link.congested
   packet.missing = packet.missing - (packet.pieces[link.index + 1] and 0 or 1)
   packet.pieces[link.index + 1] = link.bytes:bytes():raw()
   if packet.missing == 0 then
     packet.last_frame, partial[key] = pinfo.number, nil
   end
   return packet
+end
+
+local function with_mark(summary, congested)
+  return congested and summary .. " [congestion mark]" or summary
 end
 
 local function show_fragment(tree, link, pinfo)
@@ -282,9 +289,10 @@ local function show_fragment(tree, link, pinfo)
   end
   if packet.last_frame == pinfo.number then
     local whole = ByteArray.new(table.concat(packet.pieces), true):tvb("Reassembled NDN packet")
-    return show_packet(tree, whole:range(), packet.nack)
+    return with_mark(show_packet(tree, whole:range(), packet.nack), packet.congested)
   end
-  return string.format("Fragment %d/%d %s", link.index + 1, link.count, packet.name or "")
+  local summary = string.format("Fragment %d/%d %s", link.index + 1, link.count, packet.name or "")
+  return with_mark(summary, link.congested)
 end
 
 local function dissect(buffer, pinfo, tree)
@@ -299,7 +307,7 @@ local function dissect(buffer, pinfo, tree)
   elseif link.count > 1 then
     return show_fragment(tree, link, pinfo)
   end
-  return show_packet(tree, link.bytes, link.nack)
+  return with_mark(show_packet(tree, link.bytes, link.nack), link.congested)
 end
 
 function ndn.dissector(buffer, pinfo, root)

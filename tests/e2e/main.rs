@@ -20,6 +20,7 @@ mod networks;
 mod nfd_frames;
 mod outages;
 mod processes;
+mod queues;
 mod real_time_live;
 mod report;
 mod reproducibility;

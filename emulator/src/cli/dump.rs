@@ -91,5 +91,6 @@ fn merged(files: &[PathBuf], prefix: &WireName, skipped: &mut Skipped) -> Result
     }
     // A node sends at the very time at which it receives.
     all.sort_by_key(|seen| (seen.time, !seen.is_arrival()));
+    dump::share_marks(&mut all);
     Ok(all)
 }

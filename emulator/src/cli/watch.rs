@@ -27,7 +27,7 @@ impl Link {
     pub fn execute(&self) -> Result<()> {
         let client = self.net.connect()?;
         let changes = link_changes(client.pipe(&self.a, &self.b)?, &self.changes)?;
-        changes.into_iter().try_for_each(|change| client.order(&Request::Change(change.into())))
+        client.order(&Request::Change(changes))
     }
 }
 
@@ -108,6 +108,9 @@ fn faces(client: &Client, node: NodeId) -> Result<Listing> {
             sent,
             dropped,
             received,
+            Cell::text(out.settings.loss_burst),
+            Cell::text(out.settings.aqm),
+            Cell::Number(out.traffic.marked as f64),
         ]
     };
     let app = |face: &FaceId| {
@@ -133,6 +136,9 @@ fn faces(client: &Client, node: NodeId) -> Result<Listing> {
         "sent",
         "dropped",
         "received",
+        "loss_burst",
+        "aqm",
+        "marked",
     ];
     Ok(Listing::new(columns, rows))
 }

@@ -31,7 +31,7 @@ pub struct Skipped {
     pub malformed: u64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Interest { nonce: u32, can_be_prefix: bool },
     Data { length: usize },
@@ -51,6 +51,8 @@ pub struct Sighting {
     pub(super) kind: Kind,
     /// `None` from other software.
     pub(super) tags: Option<Tags>,
+    /// Whether it bears a congestion mark, which other software may set too.
+    pub(super) congested: bool,
 }
 
 pub(super) struct Observer<'a> {
@@ -106,7 +108,7 @@ impl<'a> Observer<'a> {
         };
         let (time, name) = (frame.time, self.no_catalogue.wire_name(packet.name()));
         let end = frame.hop.map(|(_, direction)| direction);
-        Some(Sighting { time, from, to, name, end, kind, tags })
+        Some(Sighting { time, from, to, name, end, kind, tags, congested: packet.tags().congested })
     }
 
     fn assemble(
@@ -151,6 +153,7 @@ impl Sighting {
             (tags.via.target().is_some(), "on a detour"),
             (tags.via == Via::DIRECT, "after a detour"),
             (tags.control, "control"),
+            (self.congested, "congestion mark"),
         ];
         details.extend(remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1.into()));
         format!("{word:<8} {}  {}", self.name, details.join(", "))

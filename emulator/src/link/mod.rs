@@ -1,20 +1,30 @@
-//! The model of one direction of a link: queue, serialisation, delay, jitter and loss.
+//! The model of one direction of a link: queue and its management, serialisation, delay, jitter and loss.
 //!
 //! It is pure, and both engines use it. Frames never overtake each other on the wire, but control
 //! frames leave the queue first.
 
+mod codel;
+mod gilbert;
+mod marking;
 mod schedule;
 mod traffic;
 
 use std::collections::VecDeque;
 
-use ccnemu_node::internal::{Class, PipeId, PipeSettings, QueueLimit};
+use ccnemu_node::internal::{
+    Aqm, Class, ETHERNET_HEADER, LossBurst, PipeId, PipeSettings, QueueLimit,
+};
 use ccnemu_node::{Random, Span, Time};
 
+pub use gilbert::check_loss;
+pub use marking::MARKING_THRESHOLD;
 pub use schedule::Schedule;
 pub use traffic::Traffic;
 
 use crate::network::{Adjustment, Network};
+use codel::{CoDel, Head};
+use gilbert::Gilbert;
+use marking::Marking;
 
 /// Control frames wait in a queue of their own, which holds this many.
 const CONTROL_QUEUE: usize = 10_000;
@@ -35,8 +45,28 @@ struct Frame<T> {
     label: Label,
     /// While it waits, when it was offered; on the wire, when it arrives.
     time: Time,
-    lost: bool,
+    /// Independent loss is drawn as a frame is offered. Bursts are drawn as it is sent, so that
+    /// the queue's drops do not shorten them.
+    lost: Option<bool>,
     cargo: T,
+}
+
+/// The state of the queue's `Aqm`. It leaves control frames alone.
+#[derive(Debug)]
+enum Discipline {
+    DropTail,
+    CoDel(CoDel),
+    Marking(Marking),
+}
+
+impl Discipline {
+    fn of(settings: &PipeSettings) -> Self {
+        match settings.aqm {
+            Aqm::None => Self::DropTail,
+            Aqm::CoDel => Self::CoDel(CoDel::new(u64::from(settings.mtu) + ETHERNET_HEADER as u64)),
+            Aqm::Mark => Self::Marking(Marking::default()),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -44,6 +74,8 @@ pub struct Pipe<T> {
     settings: PipeSettings,
     up: bool,
     random: Random,
+    gilbert: Gilbert,
+    discipline: Discipline,
     control: VecDeque<Frame<T>>,
     waiting: VecDeque<Frame<T>>,
     waiting_bytes: u64,
@@ -65,20 +97,20 @@ impl<T> Pipe<T> {
 
     /// Time spent sending counts towards utilisation only within `measured`.
     pub fn new(settings: PipeSettings, random: Random, measured: (Time, Time)) -> Self {
-        let (control, waiting, waiting_bytes, on_wire, busy_until, last_offer, traffic) =
-            Default::default();
         Self {
             settings,
             up: true,
             random,
-            control,
-            waiting,
-            waiting_bytes,
-            on_wire,
-            busy_until,
-            last_offer,
+            gilbert: Gilbert::default(),
+            discipline: Discipline::of(&settings),
+            control: VecDeque::new(),
+            waiting: VecDeque::new(),
+            waiting_bytes: 0,
+            on_wire: VecDeque::new(),
+            busy_until: Time::ZERO,
+            last_offer: Time::ZERO,
             measured,
-            traffic,
+            traffic: Traffic::default(),
         }
     }
 
@@ -90,9 +122,16 @@ impl<T> Pipe<T> {
         &self.traffic
     }
 
-    /// Takes a frame, and says whether it will arrive if the link stays up.
+    /// Takes a frame. If it is to bear a congestion mark, `mark` writes that and gives the new
+    /// length; or `None` for a frame that cannot bear one, which leaves the mark to the next.
     #[inline]
-    pub fn offer(&mut self, now: Time, label: Label, cargo: T) -> bool {
+    pub fn offer(
+        &mut self,
+        now: Time,
+        mut label: Label,
+        mut cargo: T,
+        mark: impl FnOnce(&mut T) -> Option<usize>,
+    ) {
         self.last_offer = self.last_offer.max(now);
         let now = self.last_offer;
         self.advance(now);
@@ -100,12 +139,21 @@ impl<T> Pipe<T> {
         let is_idle = self.busy_until <= now;
         if !self.up {
             self.traffic.dropped_down += 1;
-            return false;
+            return;
         } else if !is_idle && !self.has_room(label) {
             self.traffic.dropped_queue += 1;
-            return false;
+            return;
         }
-        let lost = self.settings.loss.0 > 0.0 && self.random.chance(self.settings.loss.0);
+        if let Discipline::Marking(marking) = &mut self.discipline
+            && label.class != Class::Control
+            && marking.is_due(now, self.waiting_bytes)
+            && let Some(length) = mark(&mut cargo)
+        {
+            marking.marked();
+            label.length = length as u32;
+            self.traffic.marked += 1;
+        }
+        let lost = (self.settings.loss_burst == LossBurst::Independent).then(|| self.draw_loss());
         let frame = Frame { label, time: now, lost, cargo };
         if is_idle {
             self.transmit(now, frame);
@@ -119,7 +167,16 @@ impl<T> Pipe<T> {
             // In real time a frame can be offered as of a moment before the last arrival.
             self.advance(self.busy_until);
         }
-        !lost
+    }
+
+    #[inline]
+    fn draw_loss(&mut self) -> bool {
+        let PipeSettings { loss, loss_burst, .. } = self.settings;
+        loss.0 > 0.0
+            && match loss_burst {
+                LossBurst::Independent => self.random.chance(loss.0),
+                LossBurst::Mean(burst) => self.gilbert.loses(loss, burst, &mut self.random),
+            }
     }
 
     fn has_room(&self, label: Label) -> bool {
@@ -135,13 +192,29 @@ impl<T> Pipe<T> {
     #[inline]
     fn advance(&mut self, now: Time) {
         while self.busy_until <= now {
-            let next = self.control.pop_front().or_else(|| {
-                self.waiting
-                    .pop_front()
-                    .inspect(|frame| self.waiting_bytes -= u64::from(frame.label.length))
-            });
-            let Some(frame) = next else { return };
-            self.transmit(self.busy_until, frame);
+            let start = self.busy_until;
+            let Some(frame) = self.control.pop_front().or_else(|| self.dequeue(start)) else {
+                return;
+            };
+            self.transmit(start, frame);
+        }
+    }
+
+    /// The first waiting frame that is not dropped instead of being sent at `now`.
+    #[inline]
+    fn dequeue(&mut self, now: Time) -> Option<Frame<T>> {
+        loop {
+            let Frame { label, time, .. } = *self.waiting.front()?;
+            self.waiting_bytes -= u64::from(label.length);
+            let head = Head { sojourn_time: now - time, bytes: self.waiting_bytes };
+            if let Discipline::CoDel(codel) = &mut self.discipline
+                && codel.drops(now, head)
+            {
+                self.waiting.pop_front();
+                self.traffic.dropped_aqm += 1;
+            } else {
+                return self.waiting.pop_front();
+            }
         }
     }
 
@@ -150,6 +223,7 @@ impl<T> Pipe<T> {
         let PipeSettings { bandwidth, mut delay, jitter, .. } = self.settings;
         self.busy_until = start + bandwidth.time_for(frame.label.length.into());
         self.traffic.sent(frame.label, start - frame.time, (start, self.busy_until), self.measured);
+        frame.lost.get_or_insert_with(|| self.draw_loss());
         if jitter > Span::ZERO {
             delay = delay + Span((self.random.unit() * 2.0 * jitter.0 as f64) as u64) - jitter;
         }
@@ -170,7 +244,7 @@ impl<T> Pipe<T> {
         while self.deadline() <= now {
             self.advance(self.deadline());
             let Frame { label, time, lost, cargo } = self.on_wire.pop_front()?;
-            if !lost {
+            if lost != Some(true) {
                 self.traffic.arrived(label);
                 return Some((time, cargo));
             }
@@ -182,7 +256,14 @@ impl<T> Pipe<T> {
     /// New settings apply to frames that have not yet started.
     pub fn adjust(&mut self, now: Time, adjustment: &Adjustment) {
         self.advance(now);
-        self.settings = adjustment.applied_to(self.settings);
+        let (old, new) = (self.settings, adjustment.applied_to(self.settings));
+        self.settings = new;
+        if new.aqm != old.aqm {
+            self.discipline = Discipline::of(&new);
+        }
+        if new.loss != old.loss || new.loss_burst != old.loss_burst {
+            self.gilbert = Gilbert::default();
+        }
     }
 
     /// A link that goes down loses everything inside it.
@@ -195,6 +276,7 @@ impl<T> Pipe<T> {
                 .into_iter()
                 .for_each(VecDeque::clear);
             (self.waiting_bytes, self.busy_until) = (0, self.busy_until.min(now));
+            self.discipline = Discipline::of(&self.settings);
         }
     }
 }

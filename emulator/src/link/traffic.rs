@@ -14,6 +14,9 @@ pub struct Traffic {
     pub dropped_queue: u64,
     pub dropped_loss: u64,
     pub dropped_down: u64,
+    pub dropped_aqm: u64,
+    /// By this queue, whether or not they then arrived.
+    pub marked: u64,
     /// Delivered, by `Class`.
     pub bytes: [u64; 4],
     pub data_packets: u64,
@@ -34,7 +37,7 @@ pub struct Measured {
 
 impl Traffic {
     pub fn dropped(&self) -> u64 {
-        self.dropped_queue + self.dropped_loss + self.dropped_down
+        self.dropped_queue + self.dropped_loss + self.dropped_down + self.dropped_aqm
     }
 
     /// Frames in the queue or on the wire.

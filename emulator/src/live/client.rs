@@ -147,6 +147,7 @@ fn exchange(
         })?;
     match postcard::from_bytes(&bytes).map_err(|_| misunderstood(name))? {
         Reply::Failed(cause, remedy) => Err(Error::running(cause, remedy)),
+        Reply::Refused(cause, remedy) => Err(Error::input(cause, remedy)),
         reply => Ok((reply, descriptor)),
     }
 }

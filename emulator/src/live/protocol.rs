@@ -19,7 +19,8 @@ pub enum Request {
     About,
     Status,
     List(NodeId, Listed, WireName),
-    Change(Box<Change>),
+    /// All are made, or none.
+    Change(Vec<Change>),
     /// Answered with a handle on the node's process.
     Enter(NodeId),
     /// Answered with a socket that carries `Some(Captured)` for each frame, and `None` at the end.
@@ -38,6 +39,8 @@ pub enum Reply {
     Done,
     /// The cause and the remedy.
     Failed(String, String),
+    /// The same, for a request that is itself at fault.
+    Refused(String, String),
 }
 
 #[derive(Debug, Serialize, Deserialize)]

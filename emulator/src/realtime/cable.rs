@@ -7,7 +7,7 @@ use std::os::fd::AsRawFd;
 
 use bytes::{Bytes, BytesMut};
 use ccnemu_node::Time;
-use ccnemu_node::internal::{Clock, Glance, Lateness, PipeId, Tempo};
+use ccnemu_node::internal::{Clock, Glance, Lateness, PipeId, Tempo, with_congestion_mark};
 
 use super::tapping::{Sighting, Watcher};
 use crate::capture::Direction;
@@ -75,7 +75,12 @@ impl Cable {
                 measured,
                 last: glance.last,
             };
-            end.pipe.offer(sent, label, (frame, glance));
+            end.pipe.offer(sent, label, (frame, glance), |(frame, glance)| {
+                *frame = with_congestion_mark(frame)?.as_slice().into();
+                // The mark may have moved the stamp.
+                *glance = Glance::at(frame);
+                Some(frame.len())
+            });
         }
         self.tempo.count((end.pipe.traffic().offered - before) as usize);
         self.schedule.arm(at, end.pipe.deadline());

@@ -21,7 +21,7 @@ struct Row {
     requests: Totals,
     work: Tally,
     bytes: [u64; 4],
-    drops: [u64; 3],
+    drops: [u64; 4],
     cost: f64,
     busy: Span,
     busiest: Span,
@@ -64,9 +64,10 @@ impl<'a> Series<'a> {
             (std::mem::replace(&mut self.traffic, traffic.to_vec()), &self.network.topology);
         let row = self.row(time);
         for ((now, before), pipe) in traffic.iter().zip(before).zip(topology.pipes()) {
-            let drops = |t: &Traffic| [t.dropped_queue, t.dropped_loss, t.dropped_down];
+            let drops =
+                |t: &Traffic| [t.dropped_queue, t.dropped_loss, t.dropped_down, t.dropped_aqm];
             (0..4).for_each(|class| row.bytes[class] += now.bytes[class] - before.bytes[class]);
-            (0..3).for_each(|why| row.drops[why] += drops(now)[why] - drops(&before)[why]);
+            (0..4).for_each(|why| row.drops[why] += drops(now)[why] - drops(&before)[why]);
             row.cost +=
                 (now.data_packets - before.data_packets) as f64 * topology.settings(pipe).cost;
             row.busy += now.busy - before.busy;
@@ -116,6 +117,7 @@ impl<'a> Series<'a> {
                 "dropped_down": drops[2],
                 "bandwidth_cost": cost,
                 "cost_saved": requests.baseline_cost - cost,
+                "dropped_aqm": drops[3],
             }));
         }
         folder.write(

@@ -147,10 +147,11 @@ fn utilisation(network: &Network, ending: &Ending) -> Json {
 
 fn drops(ending: &Ending) -> Json {
     let on_links = |count: fn(&Traffic) -> u64| ending.pipes.iter().map(count).sum();
-    let links: [(&str, u64); 3] = [
+    let links: [(&str, u64); 4] = [
         ("queue", on_links(|traffic| traffic.dropped_queue)),
         ("loss", on_links(|traffic| traffic.dropped_loss)),
         ("down", on_links(|traffic| traffic.dropped_down)),
+        ("aqm", on_links(|traffic| traffic.dropped_aqm)),
     ];
     let mut nodes = Drops::default();
     ending.nodes.iter().for_each(|report| nodes += report.counters.drops);

@@ -112,6 +112,8 @@ pub fn link_row(network: &Network, ending: &Ending, pipe: PipeId) -> Json {
         "data_packets": traffic.data_packets,
         "utilisation": utilisation(network, ending, pipe),
         "queue_wait_ms": ratio(traffic.measured.waited / 1e6, traffic.measured.sent),
+        "dropped_aqm": traffic.dropped_aqm,
+        "marked": traffic.marked,
     })
 }
 

@@ -4,7 +4,7 @@ use ccnemu_node::internal::{PipeId, Topology};
 use ccnemu_node::{Span, Time};
 use serde_json::{Value as Json, json};
 
-use super::links::{SETTINGS, adjustment, describe_adjustment, pair};
+use super::links::{SETTINGS, adjustment, check, describe_adjustment, pair};
 use super::{Field, Fields, Shape, Value};
 use crate::error::{Place, Result};
 use crate::network::{Adjustment, Change, Event};
@@ -14,12 +14,17 @@ const STATES: &[(&str, bool)] = &[("down", false), ("up", true)];
 
 /// In order of time. Events at one time on the same link or node keep the file's order.
 pub fn read(items: &[Value], topology: &Topology) -> Result<Vec<Event>> {
-    let mut events = items.iter().map(|item| event(item, topology)).collect::<Result<Vec<_>>>()?;
-    events.sort_by_key(|event| match event.change {
+    let placed = items.iter().map(|item| Ok((event(item, topology)?, &item.place)));
+    let mut events = placed.collect::<Result<Vec<_>>>()?;
+    events.sort_by_key(|(event, _)| match event.change {
         Change::Node { node, .. } => (event.at, 0, node.index()),
         Change::Link { pipe, .. } | Change::Settings { pipe, .. } => (event.at, 1, pipe.link()),
     });
-    Ok(events)
+    let mut pipes: Vec<_> = topology.pipes().map(|pipe| *topology.settings(pipe)).collect();
+    for (event, place) in &events {
+        check(&event.change.adjust(&mut pipes), place)?;
+    }
+    Ok(events.into_iter().map(|(event, _)| event).collect())
 }
 
 fn event(item: &Value, topology: &Topology) -> Result<Event> {

@@ -64,6 +64,10 @@ impl<'a> Graph<'a> {
         graph.adopt(&imported, &base)?;
         graph.connect(top.list("links"), &base)?;
         graph.refuse_strays(&imported)?;
+        // What `connect` has not checked has its `loss_burst` from the defaults.
+        if let Some(burst) = ranged.fixed.at("loss_burst") {
+            graph.links.iter().try_for_each(|link| links::check(&link.pipes, &burst.place))?;
+        }
         if graph.links.len() == imported.edges.len() {
             let keys = overruled(&stated, &imported.edges, |edge, key| {
                 links::describe_adjustment(&edge.forward).contains_key(key)
@@ -170,6 +174,9 @@ impl<'a> Graph<'a> {
             link = imported.get(&link.ends).cloned().unwrap_or(link);
             for (from, pipe) in link.ends.iter().zip(&mut link.pipes) {
                 *pipe = if *from == ends[0] { both } else { reverse.or(both) }.applied_to(*pipe);
+            }
+            if [both, reverse].iter().any(|own| own.loss.is_some() || own.loss_burst.is_some()) {
+                links::check(&link.pipes, &value.place)?;
             }
             let pair = format!("`{}` and `{}`", a.text()?, b.text()?);
             match links.insert(link.ends, (value, link.clone())) {

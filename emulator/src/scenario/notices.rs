@@ -2,15 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use ccnemu_node::internal::Capacity;
+use ccnemu_node::internal::{Aqm, Capacity, ETHERNET_HEADER, PipeId, PipeSettings, QueueLimit};
 use ccnemu_node::{NodeId, Time};
 
+use crate::link::MARKING_THRESHOLD;
 use crate::network::Network;
 use crate::workload::{Class, Pattern};
 
 pub fn about(network: &Network) -> Vec<String> {
     let mut notices = cut_off_consumers(network);
     notices.extend(useless_caches(network));
+    notices.extend(never_marking(network));
     notices.extend(network.workloads.iter().filter_map(|class| cut_short(class, network)));
     let Network { timing, .. } = network;
     if let Some(late) = network.events.iter().find(|event| event.at > timing.end()) {
@@ -75,6 +77,27 @@ fn cut_off_consumers(network: &Network) -> Vec<String> {
         })
     });
     notices.collect()
+}
+
+/// Says if a queue with `aqm: mark` is full before it would mark, at the start or after an event.
+fn never_marking(network: &Network) -> Option<String> {
+    let is_too_short = |settings: &PipeSettings| {
+        let longest = u64::from(settings.mtu) + ETHERNET_HEADER as u64;
+        // A frame is marked for what is ahead of it.
+        let most_ahead = match settings.queue {
+            QueueLimit::Packets(most) => most.saturating_sub(1).saturating_mul(longest),
+            QueueLimit::Bytes(most) => most.0,
+            QueueLimit::Unlimited => u64::MAX,
+        };
+        settings.aqm == Aqm::Mark && most_ahead <= MARKING_THRESHOLD
+    };
+    let settings = |pipe: PipeId| *network.topology.settings(pipe);
+    let mut pipes: Vec<_> = network.topology.pipes().map(settings).collect();
+    let at_first = pipes.iter().any(is_too_short);
+    let mut later = network.events.iter().flat_map(|event| event.change.adjust(&mut pipes));
+    (at_first || later.any(|settings| is_too_short(&settings))).then(|| {
+        format!("a queue with `aqm: mark` never marks, as it is full by {MARKING_THRESHOLD} bytes")
+    })
 }
 
 fn useless_caches(network: &Network) -> Option<String> {

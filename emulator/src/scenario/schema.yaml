@@ -56,7 +56,7 @@ definitions:
     properties:
       file: {type: string, description: A topology file in any known format}
       name: {enum: [geant], description: "A built-in topology, in place of `file`"}
-      ignore: {type: [array, string], items: {enum: [bandwidth, delay, jitter, loss, queue, mtu, weight, cost]}, description: Link settings to take from `defaults` even where the topology has them}
+      ignore: {type: [array, string], items: {enum: [bandwidth, delay, jitter, loss, loss_burst, queue, aqm, mtu, weight, cost]}, description: Link settings to take from `defaults` even where the topology has them}
   generator:
     type: object
     additionalProperties: false
@@ -113,7 +113,9 @@ definitions:
       delay: {anyOf: [{$ref: '#/definitions/quantity'}, {$ref: '#/definitions/range'}], default: 1ms, description: One way}
       jitter: {anyOf: [{$ref: '#/definitions/quantity'}, {$ref: '#/definitions/range'}], default: 0s, description: "The delay varies uniformly by up to this, either way; frames keep their order"}
       loss: {anyOf: [{$ref: '#/definitions/quantity'}, {$ref: '#/definitions/range'}], default: 0%, description: The chance that a frame is lost}
+      loss_burst: {anyOf: [{type: number, minimum: 1, maximum: 1000000}, {const: none}, {$ref: '#/definitions/range'}], default: none, description: "The mean run of lost frames; with `none` each is lost independently"}
       queue: {anyOf: [{$ref: '#/definitions/quantity'}, {$ref: '#/definitions/range'}], default: 1000 packets, description: "Drop-tail: `100 packets`, `64KB` or `unlimited`"}
+      aqm: {enum: [none, codel, mark], default: none, description: "`codel` drops from a slow queue, and `mark` sets congestion marks"}
       mtu: {type: integer, minimum: 128, maximum: 65500, default: 9000, description: Larger packets are fragmented}
       weight: {anyOf: [{type: number, minimum: 0}, {$ref: '#/definitions/range'}], default: 1, description: The routing metric}
       cost: {anyOf: [{type: number, minimum: 0}, {$ref: '#/definitions/range'}], default: 1, description: "For each chunk carried, in cost metrics and planners"}
@@ -202,7 +204,7 @@ definitions:
       node: {$ref: '#/definitions/name', description: "The node, in place of `link`"}
       set:
         anyOf: [{enum: [down, up]}, {type: object, additionalProperties: false, properties: {<<: *link_settings, reverse: *reverse}}]
-        description: "`down`, `up`, or for a link new `bandwidth`, `delay`, `jitter`, `loss`, `queue` and `reverse`"
+        description: "`down`, `up`, or for a link new `bandwidth`, `delay`, `jitter`, `loss`, `loss_burst`, `queue`, `aqm` and `reverse`"
   app:
     type: object
     additionalProperties: false

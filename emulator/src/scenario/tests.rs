@@ -6,7 +6,7 @@ use super::*;
 use crate::input::testing::survives_damage;
 
 const SAMPLE: &str = "\
-x-slow: &slow {bandwidth: 10Mbps, queue: 5 packets}
+x-slow: &slow {bandwidth: 10Mbps, queue: 5 packets, aqm: codel, loss_burst: 2.5}
 duration: 2s
 strategy: {name: prob, p: 0.5}
 topology: {generate: waxman, nodes: 5, beta: 0.9}
@@ -18,7 +18,7 @@ content: [{prefix: /v, producers: {random: 2}, objects: 9, object_size: [1KB, 9K
 workload:
   - {consumers: leaves, rate: 5/s, popularity: {zipf: 1, top: 3, shift: {every: 1s, by: 2}}}
   - {consumers: [a], arrivals: closed-loop, think: 1s, start: 1s}
-events: [{at: 1s, link: [a, n0], set: {loss: 1%}}]
+events: [{at: 1s, link: [a, n0], set: {loss: 1%, aqm: mark}}]
 ";
 
 fn read(text: &str) -> Result<Network> {

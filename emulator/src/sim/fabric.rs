@@ -3,26 +3,24 @@
 use std::sync::Arc;
 
 use ccnemu_node::internal::{
-    Ended, Framer, Layout, Node, NodeReport, Packet, Payloads, PipeId, Routes, Tally, World,
+    Class, Ended, Framer, Layout, Node, NodeReport, Packet, Payloads, PipeId, Routes, Tags, Tally,
+    World,
 };
 use ccnemu_node::{FaceId, NodeId, Registry, Time};
 
+use super::cargo::{Cargo, Part, Reassembly};
 use crate::capture::{Captures, Direction};
 use crate::error::{Error, Result};
 use crate::link::{Label, Pipe, Schedule, Traffic};
 use crate::network::{Change, Network};
 
-/// What travels in place of a frame.
-struct Cargo {
-    /// Rides with the last frame, if none before it was dropped.
-    packet: Option<Packet>,
-    /// The frame itself, made only on a link that is captured.
-    bytes: Option<Box<[u8]>>,
-}
-
 struct Wire {
     pipe: Pipe<Cargo>,
     to: (NodeId, FaceId),
+    /// As the sender knows it, from the start of the run.
+    mtu: usize,
+    packets_sent: u32,
+    reassembly: Reassembly,
     /// Only on a link that is captured.
     framer: Option<Box<Framer>>,
 }
@@ -49,11 +47,15 @@ impl Fabric {
             .map_err(|name| Error::input(format!("unknown strategy `{name}`"), ""))?;
         let wire = |id: PipeId| {
             let (from, to) = topology.ends(id);
-            let framer = || Box::new(Framer::new(id, topology.settings(id).mtu as usize));
+            let mtu = topology.settings(id).sender_mtu();
+            let framer = || Box::new(Framer::new(id, mtu));
             let face = topology.face_to(to, from).unwrap_or_default();
             Wire {
                 pipe: Pipe::of(network, id),
                 to: (to, face),
+                mtu,
+                packets_sent: 0,
+                reassembly: Reassembly::default(),
                 framer: captures.watches(id).then(framer),
             }
         };
@@ -87,19 +89,14 @@ impl Fabric {
 
     #[inline]
     fn arrival(&mut self, wire: usize, now: Time) -> Result<Option<Packet>> {
-        let pipe = &mut self.wires[wire].pipe;
+        let Wire { pipe, reassembly, .. } = &mut self.wires[wire];
         let arrived = pipe.arrival(now);
         self.queue.arm(wire, pipe.deadline());
-        let Some((_, Cargo { packet, bytes })) = arrived else { return Ok(None) };
-        if let Some(bytes) = bytes {
-            self.captures.record(
-                PipeId(wire as u32).reverse(),
-                now,
-                Direction::Received,
-                &bytes,
-            )?;
+        let Some((_, cargo)) = arrived else { return Ok(None) };
+        if let Some(bytes) = &cargo.bytes {
+            self.captures.record(PipeId(wire as u32).reverse(), now, Direction::Received, bytes)?;
         }
-        Ok(packet)
+        Ok(reassembly.push(cargo))
     }
 
     /// Gives a node an input, and carries out what it asks for.
@@ -132,10 +129,17 @@ impl Fabric {
 
     #[inline]
     fn send(&mut self, id: PipeId, packet: Packet) -> Result<()> {
-        let Wire { pipe, framer, .. } = &mut self.wires[id.index()];
+        let Wire { pipe, framer, mtu, packets_sent, .. } = &mut self.wires[id.index()];
         let (names, now) = (&self.world.catalogue, self.now);
-        let layout = Layout::of(&packet, names, pipe.settings().mtu as usize);
-        let (class, measured) = (packet.class(), packet.tags().measured);
+        let layout = Layout::of(&packet, names, *mtu);
+        let class = packet.class();
+        let Tags { measured, congested, .. } = *packet.tags();
+        *packets_sent = packets_sent.wrapping_add(1);
+        let part = (layout.count > 1).then_some(Part {
+            packet: *packets_sent,
+            frames: layout.count as u32,
+            is_control: class == Class::Control,
+        });
         let mut frames = Vec::new();
         if let Some(framer) = framer {
             framer.frames((&packet, now), names, (&mut Vec::new(), &mut frames), |_| ());
@@ -147,10 +151,15 @@ impl Fabric {
             if let Some(bytes) = bytes {
                 self.captures.record(id, now, Direction::Sent, bytes)?;
             }
-            let cargo = Cargo { packet: packet.take_if(|_| last), bytes: bytes.map(Box::from) };
-            if !pipe.offer(now, Label { length: length as u32, class, measured, last }, cargo) {
-                packet = None;
-            }
+            let (packet, bytes) = (packet.take_if(|_| last), bytes.map(Box::from));
+            let cargo = Cargo { packet, part, marked: false, bytes };
+            let label = Label { length: length as u32, class, measured, last };
+            pipe.offer(now, label, cargo, |cargo| {
+                (index == 0).then(|| {
+                    cargo.mark();
+                    if congested { length } else { layout.marked_length() }
+                })
+            });
         }
         self.queue.arm(id.index(), pipe.deadline());
         Ok(())

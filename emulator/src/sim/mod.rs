@@ -3,6 +3,7 @@
 //! The order is total. At one instant come the time series, then the scenario's events, then
 //! requests, then arrivals by link, then nodes' timers by node.
 
+mod cargo;
 mod fabric;
 
 use ccnemu_node::internal::{Outcome, Tally};

@@ -42,7 +42,7 @@ impl Links {
             let mtu = |pipe| world.topology.settings(pipe).mtu as usize;
             longest = longest.max(mtu(link.pipe.reverse()));
             faces.insert(index, face);
-            let framer = Framer::new(link.pipe, mtu(link.pipe));
+            let framer = Framer::new(link.pipe, world.topology.settings(link.pipe).sender_mtu());
             interfaces.push(Interface { index, framer, reassembler: Reassembler::default() });
         }
         let incoming = (vec![0; BATCH * (longest + 64)], Vec::new());

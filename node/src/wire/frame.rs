@@ -2,15 +2,16 @@
 
 use etherparse::{EtherType, Ethernet2Header, Ethernet2Slice};
 
+use super::congestion::MARK_SIZE;
 use super::link::LP_PACKET;
 use super::{Class, Fragment, LinkHeader, Packet, tlv};
 use crate::Time;
 use crate::world::{Catalogue, PipeId};
 
 pub const ETHERTYPE: u16 = 0x8624;
-const ETHERNET_HEADER: usize = Ethernet2Header::LEN;
+pub const ETHERNET_HEADER: usize = Ethernet2Header::LEN;
 /// NFD drops anything shorter, even on a TAP.
-const SHORTEST_PAYLOAD: usize = 46;
+pub(super) const SHORTEST_PAYLOAD: usize = 46;
 /// The most that the LpPacket, its numbering and its Fragment element add to the header.
 const FRAGMENT_OVERHEAD: usize = 4 + 10 + 4 + 4 + 4;
 
@@ -71,8 +72,18 @@ impl Layout {
     /// The length of frame `index`, with its Ethernet header.
     #[inline]
     pub fn frame_length(&self, index: usize) -> usize {
+        self.length_with(self.header, index)
+    }
+
+    /// The length that `with_congestion_mark` gives the first frame of a packet without a mark.
+    pub fn marked_length(&self) -> usize {
+        self.length_with(self.header + MARK_SIZE, 0)
+    }
+
+    #[inline]
+    fn length_with(&self, header: usize, index: usize) -> usize {
         let bytes = self.piece.min(self.packet - index * self.piece);
-        let value = Fragment::value_size(self.header, index as u64, self.count as u64, bytes);
+        let value = Fragment::value_size(header, index as u64, self.count as u64, bytes);
         ETHERNET_HEADER + tlv::size(LP_PACKET, value).max(SHORTEST_PAYLOAD)
     }
 }

@@ -4,14 +4,14 @@ use super::tlv::{self, Element, Reader};
 use super::{Attempt, Class, Malformed, NackReason, Served, Stamp, Tags, Via};
 
 pub(super) const LP_PACKET: u64 = 100;
-const FRAGMENT: u64 = 80;
+pub(super) const FRAGMENT: u64 = 80;
 const SEQUENCE: u64 = 81;
 const FRAG_INDEX: u64 = 82;
 const FRAG_COUNT: u64 = 83;
 const PIT_TOKEN: u64 = 98;
 const NACK: u64 = 800;
 const NACK_REASON: u64 = 801;
-const CONGESTION_MARK: u64 = 832;
+pub(super) const CONGESTION_MARK: u64 = 832;
 // Types in 800..=959 that 4 divides may be ignored, so other forwarders accept these.
 const TRAIL: u64 = 900;
 const MARK: u64 = 904;

@@ -1,5 +1,6 @@
 //! NDN packet format 0.3 in NDNLPv2 in Ethernet. These types only parse and emit.
 
+mod congestion;
 mod data;
 mod frame;
 mod interest;
@@ -11,8 +12,9 @@ mod stream;
 mod tags;
 pub mod tlv;
 
+pub use congestion::{ROOM_FOR_MARK, with_congestion_mark};
 pub use data::{Body, Data, Payload};
-pub use frame::{ETHERTYPE, Framer, Glance, Layout, Mac, Stamp, ethernet_payload};
+pub use frame::{ETHERNET_HEADER, ETHERTYPE, Framer, Glance, Layout, Mac, Stamp, ethernet_payload};
 pub use interest::Interest;
 pub use link::{Fragment, LinkHeader};
 pub use name::{ChunkId, Component, Name, WireName};
@@ -28,7 +30,7 @@ use crate::world::Catalogue;
 pub struct Malformed(pub &'static str);
 
 /// Why an Interest was sent back.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum NackReason {
     Congestion = 50,
     Duplicate = 100,

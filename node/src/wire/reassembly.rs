@@ -46,9 +46,12 @@ impl Reassembler {
             self.partial.remove(at);
             return Err(Malformed("fragments disagree or make too large a packet"));
         }
+        // NFD may mark any fragment.
+        let congested = partial.header.tags.congested || header.tags.congested;
         if index == 0 {
             partial.header = header;
         }
+        partial.header.tags.congested = congested;
         partial.pieces.insert(index, bytes.to_vec());
         if (partial.pieces.len() as u64) < count {
             return Ok(None);

@@ -3,7 +3,7 @@
 use bytes::BytesMut;
 
 use super::tlv::Reader;
-use super::{Fragment, LinkHeader, Malformed, Packet};
+use super::{Fragment, LinkHeader, Malformed, NackReason, Packet, Tags};
 use crate::world::Catalogue;
 
 const TOO_LARGE: Malformed = Malformed("a packet is larger than applications allow");
@@ -38,25 +38,33 @@ impl Stream {
     pub fn decode(element: &[u8], names: &Catalogue) -> Result<Option<Packet>, Malformed> {
         match Fragment::decode(element)? {
             Fragment { bytes: [], .. } => Ok(None),
-            Fragment { count: 1, header: LinkHeader { nack, .. }, bytes, .. } => {
-                Packet::decode(bytes, &LinkHeader { nack, ..LinkHeader::default() }, names)
-                    .map(Some)
+            Fragment { count: 1, header, bytes, .. } => {
+                Packet::decode(bytes, &standard_fields(header.nack, &header.tags), names).map(Some)
             }
             _ => Err(Malformed("an application sent a fragment")),
         }
     }
 
-    /// The packet without ccnemu's tags; only a Nack needs a link-layer header.
+    /// The packet without ccnemu's tags; only a Nack or a congestion mark needs an LpPacket.
     pub fn encode(packet: &Packet, names: &Catalogue) -> Result<Vec<u8>, Malformed> {
         let mut bytes = Vec::with_capacity(packet.size(names));
         packet.encode(names, &mut bytes);
-        if let nack @ Some(_) = packet.nack() {
-            let interest = std::mem::take(&mut bytes);
-            Fragment::whole(LinkHeader { nack, ..LinkHeader::default() }, &interest)
-                .encode(&mut bytes);
+        let header = standard_fields(packet.nack(), packet.tags());
+        if header != LinkHeader::default() {
+            let mut wrapped = Vec::new();
+            Fragment::whole(header, &bytes).encode(&mut wrapped);
+            // A packet that has no room for its mark goes without.
+            if header.nack.is_some() || wrapped.len() <= Self::LARGEST_PACKET {
+                bytes = wrapped;
+            }
         }
         if bytes.len() > Self::LARGEST_PACKET { Err(TOO_LARGE) } else { Ok(bytes) }
     }
+}
+
+/// The link-layer fields that applications know.
+fn standard_fields(nack: Option<NackReason>, tags: &Tags) -> LinkHeader {
+    LinkHeader { nack, tags: Tags { congested: tags.congested, ..Tags::default() }, trail: None }
 }
 
 #[cfg(test)]

@@ -99,6 +99,20 @@ proptest! {
     }
 
     #[test]
+    fn a_queue_marks_the_first_frame_within_the_room_left_for_it(mut packet in packets(), mtu in 128..2_000usize) {
+        let (mut frames, mut reassembler) = (frames(&packet, mtu - ROOM_FOR_MARK), Reassembler::default());
+        let layout = Layout::of(&packet, &catalogue(), mtu - ROOM_FOR_MARK);
+        let length = if packet.tags().congested { frames[0].len() } else { layout.marked_length() };
+        frames[0] = with_congestion_mark(&frames[0]).unwrap();
+        prop_assert_eq!(frames[0].len(), length);
+        prop_assert!(length <= ETHERNET_HEADER + mtu);
+        prop_assert!(frames[1..].iter().all(|frame| with_congestion_mark(frame).is_none()));
+        let read: Vec<_> = frames.iter().filter_map(|frame| read(&mut reassembler, frame).unwrap()).collect();
+        packet.tags_mut().congested = true;
+        prop_assert_eq!(read, [packet]);
+    }
+
+    #[test]
     fn a_length_takes_as_many_bytes_as_the_real_chunk(chunk in chunks()) {
         let names = catalogue();
         let (mut real, mut filled_in) = (Vec::new(), Vec::new());
@@ -124,6 +138,9 @@ proptest! {
             damage.iter().for_each(|&(at, byte)| frame[at % length] = byte);
             frame.truncate(cut);
             Glance::at(&frame).restamp(&mut frame, Time::ZERO);
+            if let Some(marked) = with_congestion_mark(&frame) {
+                prop_assert!(Fragment::decode(&marked[ETHERNET_HEADER..]).unwrap().header.tags.congested);
+            }
             if let Ok(Some(packet)) = read(&mut reassembler, &frame) {
                 let mut bytes = Vec::new();
                 packet.encode(&catalogue(), &mut bytes);
@@ -199,4 +216,37 @@ fn stamps_read_back_across_their_wrap() {
     let wrap = 256 << 32;
     assert_eq!(Stamp::of(Time(wrap - 2_560)).before(Time(wrap + 1_000)), Time(wrap - 2_560));
     assert_eq!(Stamp::of(Time(9_000)).before(Time(5_000)), Time(5_000));
+}
+
+const SHORT_INTEREST: &[u8] = b"\x05\x0b\x07\x03\x08\x01a\x0a\x04\x01\x02\x03\x04";
+const CONGESTION_MARK: &[u8] = b"\xfd\x03\x40\x01\x01";
+
+#[test]
+fn a_mark_joins_the_fields_of_other_software_in_order_of_type() {
+    let frame = |payload: &[&[u8]]| {
+        let mut frame = [&[0; 12][..], b"\x86\x24", &payload.concat()].concat();
+        frame.resize(60, 0);
+        frame
+    };
+    let (token, later, fragment) = (b"\x62\x01\x07", b"\xfd\x03\x48\x01\x09", b"\x50\x0d");
+    assert_eq!(
+        with_congestion_mark(&frame(&[SHORT_INTEREST])),
+        Some(frame(&[b"\x64\x14", CONGESTION_MARK, fragment, SHORT_INTEREST]))
+    );
+    assert_eq!(
+        with_congestion_mark(&frame(&[b"\x64\x17", token, later, fragment, SHORT_INTEREST])),
+        Some(frame(&[b"\x64\x1c", token, CONGESTION_MARK, later, fragment, SHORT_INTEREST]))
+    );
+    let (idle, not_ndn) = (frame(&[b"\x64\x00"]), [0; 60]);
+    assert_eq!([with_congestion_mark(&idle), with_congestion_mark(&not_ndn)], [None, None]);
+}
+
+#[test]
+fn applications_give_and_get_a_mark_but_no_other_tag() {
+    let marked = [b"\x64\x14", CONGESTION_MARK, b"\x50\x0d", SHORT_INTEREST].concat();
+    let mut packet = Stream::decode(&marked, &catalogue()).unwrap().unwrap();
+    packet.tags_mut().hops = 3;
+    assert_eq!(Stream::encode(&packet, &catalogue()), Ok(marked));
+    packet.tags_mut().congested = false;
+    assert_eq!(Stream::encode(&packet, &catalogue()).unwrap(), SHORT_INTEREST);
 }

@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 
 pub use catalogue::{Catalogue, Content, File, Folder, Sizes};
 pub use routes::{Destination, NextHop, Outages, Routes};
-pub use topology::{Capacity, Face, Link, PipeId, PipeSettings, QueueLimit, Topology, Vertex};
+pub use topology::{
+    Aqm, Capacity, Face, Link, LossBurst, PipeId, PipeSettings, QueueLimit, Topology, Vertex,
+};
 
 use crate::Time;
 use crate::wire::{ChunkId, Data, Payload};

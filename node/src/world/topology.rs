@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::{Catalogue, Content, Sizes};
+use crate::wire::ROOM_FOR_MARK;
 use crate::{Bandwidth, ByteSize, FaceId, NodeId, Share, Span};
 
 /// The size of a cache.
@@ -67,6 +68,44 @@ pub enum QueueLimit {
     Unlimited,
 }
 
+/// What a queue does about congestion before it is full.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Aqm {
+    None,
+    /// Drops as RFC 8289 says.
+    CoDel,
+    /// Sets congestion marks as NFD does.
+    Mark,
+}
+
+impl Aqm {
+    pub const NAMES: &[(&str, Self)] =
+        &[("none", Self::None), ("codel", Self::CoDel), ("mark", Self::Mark)];
+}
+
+impl std::fmt::Display for Aqm {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(Self::NAMES.iter().find(|(_, aqm)| aqm == self).map_or("", |(name, _)| name))
+    }
+}
+
+/// How a link's losses bunch.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum LossBurst {
+    Independent,
+    /// The mean run of lost frames.
+    Mean(f64),
+}
+
+impl std::fmt::Display for LossBurst {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Independent => f.write_str("none"),
+            Self::Mean(frames) => frames.fmt(f),
+        }
+    }
+}
+
 /// One direction of a link.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PipeSettings {
@@ -74,12 +113,21 @@ pub struct PipeSettings {
     pub delay: Span,
     pub jitter: Span,
     pub loss: Share,
+    pub loss_burst: LossBurst,
     pub queue: QueueLimit,
+    pub aqm: Aqm,
     pub mtu: u32,
     /// The routing metric of Interests sent this way.
     pub weight: f64,
     /// Per chunk carried this way.
     pub cost: f64,
+}
+
+impl PipeSettings {
+    /// The most that a node puts into a frame. Like NFD, it leaves room for a congestion mark.
+    pub fn sender_mtu(&self) -> usize {
+        self.mtu as usize - if self.aqm == Aqm::Mark { ROOM_FOR_MARK } else { 0 }
+    }
 }
 
 impl Default for PipeSettings {
@@ -89,7 +137,9 @@ impl Default for PipeSettings {
             delay: Span::millis(1),
             jitter: Span::ZERO,
             loss: Share(0.0),
+            loss_burst: LossBurst::Independent,
             queue: QueueLimit::Packets(1000),
+            aqm: Aqm::None,
             mtu: 9000,
             weight: 1.0,
             cost: 1.0,

@@ -6,6 +6,7 @@ mod commands;
 mod ip;
 mod manual;
 mod ndn;
+mod queues;
 mod timing;
 
 use std::io::{BufRead, BufReader, Read};

@@ -2,11 +2,12 @@
 
 use std::os::fd::AsFd;
 
-use ccnemu_node::NodeId;
 use ccnemu_node::internal::{Announcement, Answer, Command, PipeId, Question};
+use ccnemu_node::{NodeId, Time};
 
 use super::Session;
 use crate::error::{Doing, Error, Result};
+use crate::link::check_loss;
 use crate::live::{About, PipeState, Reply, Request, Status};
 use crate::network::Change;
 use crate::realtime::tapping;
@@ -37,10 +38,13 @@ impl Session<'_, '_, '_> {
                 Request::List(node, table, prefix) => {
                     self.fleet.send(node, &Command::Ask(token, Question::List(table, prefix)))?;
                 }
-                Request::Change(change) => {
-                    self.change(&change)?;
-                    self.reply(token, &Reply::Done);
-                }
+                Request::Change(changes) => match self.check(&changes) {
+                    Ok(()) => {
+                        changes.iter().try_for_each(|change| self.change(change))?;
+                        self.reply(token, &Reply::Done);
+                    }
+                    Err(error) => self.reply(token, &Reply::Refused(error.cause, error.remedy)),
+                },
                 Request::Enter(node) => self.try_for(token, |session| session.admit(token, node)),
                 Request::Capture(pipe) => {
                     self.try_for(token, |session| session.capture(token, pipe))
@@ -72,6 +76,21 @@ impl Session<'_, '_, '_> {
             topology: self.network.topology.clone(),
         };
         Reply::About(env!("CARGO_PKG_VERSION").into(), about.into())
+    }
+
+    /// Refuses changes that leave a link's settings impossible, now or after an event to come.
+    fn check(&self, changes: &[Change]) -> Result<()> {
+        let settings = |pipe| self.cabling.with(pipe, |end| *end.pipe.settings());
+        let mut pipes: Vec<_> = self.network.topology.pipes().map(settings).collect();
+        changes.iter().for_each(|change| _ = change.adjust(&mut pipes));
+        pipes.iter().try_for_each(check_loss)?;
+        self.network.events[self.events_done..].iter().try_for_each(|event| {
+            event.change.adjust(&mut pipes).iter().try_for_each(check_loss).map_err(|error| {
+                let cause =
+                    format!("after the event at {}, {}", event.at - Time::ZERO, error.cause);
+                Error { cause, ..error }
+            })
+        })
     }
 
     /// The resolved scenario does not have the change, so the summary must.

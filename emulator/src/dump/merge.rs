@@ -1,0 +1,20 @@
+//! Joins what the two ends of a link saw of one packet.
+
+use ccnemu_node::Map;
+
+use super::Sighting;
+
+/// Shows a packet as marked at the sending end too, where it was captured before the queue that
+/// marked it. `sightings` are in order of time.
+pub fn share_marks(sightings: &mut [Sighting]) {
+    let (mut last_sent, mut marked) = (Map::default(), Vec::new());
+    for (at, seen) in sightings.iter().enumerate() {
+        let packet = (&seen.from, &seen.to, &seen.name, seen.kind);
+        if !seen.is_arrival() {
+            last_sent.insert(packet, at);
+        } else if seen.congested {
+            marked.extend(last_sent.get(&packet).copied());
+        }
+    }
+    marked.into_iter().for_each(|at| sightings[at].congested = true);
+}

@@ -1,0 +1,71 @@
+//! What travels in place of a frame, and how the far end learns whether its packet is whole.
+
+use ccnemu_node::internal::{Packet, with_congestion_mark};
+
+pub struct Cargo {
+    /// Rides with its last frame.
+    pub packet: Option<Packet>,
+    /// `None` if the packet takes one frame.
+    pub part: Option<Part>,
+    /// Whether this link's queue has marked the frame.
+    pub marked: bool,
+    /// The frame itself, made only on a link that is captured.
+    pub bytes: Option<Box<[u8]>>,
+}
+
+impl Cargo {
+    pub fn mark(&mut self) {
+        self.marked = true;
+        if let Some(marked) = self.bytes.as_deref().and_then(with_congestion_mark) {
+            self.bytes = Some(marked.into());
+        }
+    }
+}
+
+/// Which fragmented packet a frame belongs to.
+#[derive(Clone, Copy)]
+pub struct Part {
+    /// Counted along the pipe, and wrapping.
+    pub packet: u32,
+    pub frames: u32,
+    pub is_control: bool,
+}
+
+#[derive(Default)]
+struct Partial {
+    packet: u32,
+    arrived: u32,
+    marked: bool,
+}
+
+/// Counts fragments as they arrive. Each of a pipe's two queues keeps order, so each has at most
+/// one packet that can still be completed.
+#[derive(Default)]
+pub struct Reassembly {
+    control: Partial,
+    other: Partial,
+}
+
+impl Reassembly {
+    /// The packet that `cargo` completes, marked if any of its frames was.
+    #[inline]
+    pub fn push(&mut self, cargo: Cargo) -> Option<Packet> {
+        let Cargo { mut packet, part, mut marked, .. } = cargo;
+        if let Some(part) = part {
+            let partial = if part.is_control { &mut self.control } else { &mut self.other };
+            if partial.packet != part.packet {
+                *partial = Partial { packet: part.packet, ..Partial::default() };
+            }
+            partial.arrived += 1;
+            partial.marked |= marked;
+            if partial.arrived < part.frames {
+                return None;
+            }
+            marked = partial.marked;
+        }
+        if marked && let Some(packet) = &mut packet {
+            packet.tags_mut().congested = true;
+        }
+        packet
+    }
+}
