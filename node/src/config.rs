@@ -1,10 +1,12 @@
 //! What one node is told about itself.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use crate::strategy::Choice;
+use crate::wire::WireName;
 use crate::{NodeId, ObjectId, Span};
 
 /// What a store admits and evicts at a time.
@@ -13,6 +15,15 @@ pub enum Granularity {
     #[default]
     Chunk,
     Object,
+}
+
+/// The algorithm behind the consumer's congestion windows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Congestion {
+    #[default]
+    Cubic,
+    Aimd,
+    None,
 }
 
 /// How the node's consumer fetches an object.
@@ -24,11 +35,12 @@ pub struct FetchSettings {
     pub lifetime: Span,
     /// How often a chunk is asked for again; 0 also turns congestion control off.
     pub retries: u32,
+    pub congestion: Congestion,
 }
 
 impl Default for FetchSettings {
     fn default() -> Self {
-        Self { window: 16, lifetime: Span::secs(4), retries: 10 }
+        Self { window: 16, lifetime: Span::secs(4), retries: 10, congestion: Congestion::default() }
     }
 }
 
@@ -45,6 +57,10 @@ pub struct NodeConfig {
     pub strategy: Choice,
     pub eviction: Choice,
     pub forwarding: Choice,
+    /// The longest prefix of a name overrules `forwarding`.
+    pub forwarding_by_prefix: BTreeMap<WireName, Choice>,
+    /// The neighbour that each prefix is sent to, in place of the shortest path.
+    pub routes: BTreeMap<WireName, NodeId>,
     pub granularity: Granularity,
     pub fetch: FetchSettings,
     /// The most entries that the PIT holds.
@@ -60,6 +76,8 @@ impl NodeConfig {
             strategy: Choice::named("lce"),
             eviction: Choice::named("lru"),
             forwarding: Choice::named("best-route"),
+            forwarding_by_prefix: BTreeMap::new(),
+            routes: BTreeMap::new(),
             granularity: Granularity::default(),
             fetch: FetchSettings::default(),
             pit_size: 200_000,

@@ -66,6 +66,10 @@ counters! {
         unsolicited,
         /// PIT entries that no Data answered in time.
         expired,
+        /// Repeats that came too soon after the Interest that went on.
+        suppressed,
+        /// Packets under `/localhost` that arrived on a link.
+        scope,
     }
 }
 

@@ -6,6 +6,7 @@
 mod apps;
 mod coding;
 mod config;
+mod congestion;
 mod control;
 mod counters;
 mod forwarder;
@@ -38,11 +39,13 @@ pub mod internal {
     pub use crate::coding::Kernel;
     pub use crate::config::*;
     pub use crate::counters::*;
-    pub use crate::forwarder::{Cell, Job, Listed, Listing, Node, Outbox, Vitals, fuzzing};
+    pub use crate::forwarder::{
+        Cell, ChoiceError, Job, Listed, Listing, Node, Outbox, Vitals, fuzzing,
+    };
     pub use crate::process::*;
     pub use crate::random::scramble;
     pub use crate::strategy::{Choice, Demand, Entry, ParameterKind, Planning, Role, Setting};
-    pub use crate::tables::Origin;
+    pub use crate::tables::{Route, Target};
     pub use crate::wire::*;
     pub use crate::world::*;
 }

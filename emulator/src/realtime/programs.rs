@@ -233,8 +233,11 @@ fn route_table(network: &Network, routes: &Routes, node: NodeId) -> String {
     let stated =
         network.software.prefixes.iter().map(|(at, prefix)| (prefix, Destination::Node(*at)));
     let faces = face_table(&network.topology, node);
-    let line = |(prefix, to)| {
-        Some(format!("{prefix} {}", faces[routes.next_hops(node, to).first()?.face.index()]))
-    };
-    Vec::from_iter(given.chain(stated).filter_map(line).collect::<BTreeSet<_>>()).join("\n")
+    let by_hand = &network.nodes[node.index()].routes;
+    let computed = given.chain(stated).filter(|(prefix, _)| !by_hand.contains_key(*prefix));
+    let computed = computed.map(|(p, to)| (p, routes.next_hops(node, to).first().map(|h| h.face)));
+    let set = by_hand.iter().map(|(prefix, &to)| (prefix, network.topology.face_to(node, to)));
+    let line =
+        |(prefix, face): (_, Option<FaceId>)| Some(format!("{prefix} {}", faces[face?.index()]));
+    Vec::from_iter(computed.chain(set).filter_map(line).collect::<BTreeSet<_>>()).join("\n")
 }

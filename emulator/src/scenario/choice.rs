@@ -57,6 +57,12 @@ pub fn describe(choice: &Choice, entry: Option<&Entry>, topology: &Topology) -> 
     for parameter in entry.map_or(&[][..], |entry| entry.parameters) {
         let value = match choice.parameters.0.get(parameter.name) {
             None => continue,
+            // Left out, so that a rule without other parameters stays a plain name.
+            Some(Setting::Word(word))
+                if parameter.name == "suppression" && word == parameter.default =>
+            {
+                continue;
+            }
             Some(Setting::Number(number)) => json!(number),
             Some(Setting::Count(count)) => json!(count),
             Some(Setting::Span(span)) => json!(span.to_string()),

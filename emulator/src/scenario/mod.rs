@@ -18,6 +18,7 @@ mod overrides;
 mod ranges;
 mod read;
 mod resolved;
+mod routing;
 mod schema;
 mod selection;
 mod software;
@@ -119,6 +120,7 @@ pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
         notices: [notices, nodes.notices].concat(),
     };
     network.notices.extend(notices::about(&network));
+    network.notices.extend(routing::notices(&network, registry));
     choice::check_schemes(&network, registry, top.get("strategy").map_or(top.place, |s| &s.place))?;
     network.expectations = top.read("expect", |v| expect::read(v, &network))?.unwrap_or_default();
     Ok(network)

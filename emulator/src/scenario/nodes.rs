@@ -1,8 +1,8 @@
 //! The settings of a node.
 
 use ccnemu_node::internal::{
-    Capacity, Catalogue, FetchSettings, Granularity, Name, NodeConfig, Preload, Role, Topology,
-    Vertex, WireName,
+    Capacity, Catalogue, Congestion, FetchSettings, Granularity, Name, NodeConfig, Preload, Role,
+    Topology, Vertex, WireName,
 };
 use ccnemu_node::{ByteSize, NodeId, Registry, Share, Span};
 use serde_json::{Map, Value as Json, json};
@@ -11,20 +11,32 @@ use super::graph::Graph;
 use super::links::counted;
 use super::ranges::Ranged;
 use super::selection::Selector;
-use super::{Fields, Value, budget, choice};
+use super::{Fields, Value, budget, choice, routing};
 use crate::error::Result;
 use crate::network::Position;
 
 /// These may also stand at the top of a scenario.
-pub const CHOICES: &[&str] = &["strategy", "eviction", "forwarding"];
-pub const SETTINGS: &[&str] =
-    &["cache", "cache_cost", "granularity", "preload", "pit_size", "window", "lifetime", "retries"];
+pub const CHOICES: &[&str] = &["strategy", "eviction", "forwarding", "forwarding_by_prefix"];
+pub const SETTINGS: &[&str] = &[
+    "cache",
+    "cache_cost",
+    "granularity",
+    "preload",
+    "pit_size",
+    "window",
+    "lifetime",
+    "retries",
+    "congestion",
+];
 const RANGED: &[&str] = &["cache", "cache_cost"];
 /// All that may stand under a node's name.
-pub const OWN_KEYS: &[&[&str]] = &[SETTINGS, CHOICES, POSITION, super::software::NODE_KEYS];
+pub const OWN_KEYS: &[&[&str]] =
+    &[SETTINGS, CHOICES, &["routes"], POSITION, super::software::NODE_KEYS];
 const POSITION: &[&str] = &["x", "y", "longitude", "latitude"];
 const GRANULARITIES: &[(&str, Granularity)] =
     &[("chunk", Granularity::Chunk), ("object", Granularity::Object)];
+const CONGESTIONS: &[(&str, Congestion)] =
+    &[("cubic", Congestion::Cubic), ("aimd", Congestion::Aimd), ("none", Congestion::None)];
 const DEFAULT_CACHE: Capacity = Capacity::Chunks(1_000);
 
 pub struct Context<'a> {
@@ -72,6 +84,9 @@ pub fn read(
         context.adjust(&ranged.drawn(&[name]).fields(&[RANGED])?, &mut node)?;
         node.1.cache = *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&node.1.cache);
         context.adjust(&fields, &mut node)?;
+        node.0.routes = fields
+            .read("routes", |map| routing::read_routes(map, id, context))?
+            .unwrap_or_default();
         (node.0.id, node.1.name) = (id, name.clone());
         nodes.notices.extend(context.overruled(&node.0).chain(context.overfilled(&node)));
         nodes.configs.push(node.0);
@@ -99,10 +114,12 @@ impl Context<'_> {
         };
         let limit =
             |key, most: u64| fields.read(key, |v| v.or_unlimited(most, |v| v.count(1..=most)));
-        let FetchSettings { window, lifetime, retries } = &mut config.fetch;
+        let FetchSettings { window, lifetime, retries, congestion } = &mut config.fetch;
         update(&mut config.strategy, choose(Role::Strategy)?);
         update(&mut config.eviction, choose(Role::Eviction)?);
         update(&mut config.forwarding, choose(Role::Forwarding)?);
+        let rules = fields.read("forwarding_by_prefix", |map| routing::read_rules(map, self))?;
+        config.forwarding_by_prefix.extend(rules.into_iter().flatten());
         update(
             &mut config.granularity,
             fields.read("granularity", |v| v.word("granularity", GRANULARITIES))?,
@@ -115,6 +132,7 @@ impl Context<'_> {
             fields.read("lifetime", |v| v.or_unlimited(Span::FOREVER, Value::positive))?,
         );
         update(retries, fields.read("retries", |v| v.count(0..=1_000))?.map(|count| count as u32));
+        update(congestion, fields.read("congestion", |v| v.word("congestion", CONGESTIONS))?);
         update(&mut vertex.cache, fields.read("cache", |cache| capacity(cache, self.catalogue))?);
         update(&mut vertex.cache_cost, fields.read("cache_cost", |cost| cost.number(0.0..=1e12))?);
         Ok(())
@@ -203,7 +221,7 @@ fn position(fields: &Fields) -> Result<Option<Position>> {
 
 /// The settings that nodes usually share.
 pub fn describe_config(config: &NodeConfig, context: &Context) -> Map<String, Json> {
-    let FetchSettings { window, lifetime, retries } = config.fetch;
+    let FetchSettings { window, lifetime, retries, congestion } = config.fetch;
     let limit =
         |count: u64| if count >= u32::MAX.into() { json!("unlimited") } else { json!(count) };
     let chosen = Role::ALL.map(|role| {
@@ -214,11 +232,13 @@ pub fn describe_config(config: &NodeConfig, context: &Context) -> Map<String, Js
         )
     });
     let settings = [
+        ("forwarding_by_prefix", routing::describe_rules(config, context)),
         ("granularity", json!(GRANULARITIES[config.granularity as usize].0)),
         ("pit_size", limit(config.pit_size as u64)),
         ("window", limit(window.into())),
         ("lifetime", json!(super::resolved::limited(lifetime))),
         ("retries", json!(retries)),
+        ("congestion", json!(CONGESTIONS[congestion as usize].0)),
     ];
     chosen.into_iter().chain(settings).map(|(key, value)| (key.into(), value)).collect()
 }
@@ -241,7 +261,7 @@ pub fn describe_own(
         name if *segments == (0..context.catalogue.chunks(*object)) => name.to_string(),
         name => format!("{name}/seg={}", segments.start),
     };
-    let mut own = vec![("cache", cache)];
+    let mut own = vec![("cache", cache), ("routes", routing::describe_routes(config, context))];
     own.extend((*cache_cost != 0.0).then(|| ("cache_cost", json!(cache_cost))));
     own.extend(
         (!config.preload.is_empty())

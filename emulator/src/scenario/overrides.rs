@@ -91,9 +91,7 @@ impl Value {
 /// Puts `new` at the dotted `path`.
 pub fn set(root: &mut Value, path: &str, new: Value) -> Result<()> {
     let head = path.split('.').next().unwrap_or(path);
-    if ["strategy", "eviction", "forwarding"].contains(&head)
-        && root.at(head).is_none()
-        && choice_in(root, head).is_some()
+    if nodes::CHOICES.contains(&head) && root.at(head).is_none() && choice_in(root, head).is_some()
     {
         return set(root, &format!("defaults.node.{path}"), new);
     }

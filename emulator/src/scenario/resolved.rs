@@ -33,6 +33,7 @@ pub fn resolved(network: &Network, registry: &Registry) -> String {
         "strategy": node["strategy"],
         "eviction": node["eviction"],
         "forwarding": node["forwarding"],
+        "forwarding_by_prefix": node["forwarding_by_prefix"],
         "defaults": {"node": shared.collect::<Map<_, _>>(), "link": links::describe_defaults(&first_link)},
         "nodes": network.nodes.iter().zip(&network.positions).map(describe_node).collect::<Map<_, _>>(),
         "links": topology.links().iter().map(|l| links::describe(l, &link, topology)).collect::<Json>(),

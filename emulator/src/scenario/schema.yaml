@@ -16,6 +16,10 @@ properties:
   strategy: &strategy {$ref: '#/definitions/strategy', default: lce, description: "What is cached where: a name, or `{name: prob, p: 0.5}`"}
   eviction: &eviction {$ref: '#/definitions/eviction', default: lru, description: What leaves a full cache}
   forwarding: &forwarding {$ref: '#/definitions/forwarding', default: best-route, description: Where an Interest goes}
+  forwarding_by_prefix: &forwarding_by_prefix
+    type: [object, 'null']
+    additionalProperties: {$ref: '#/definitions/forwarding'}
+    description: "Other rules for some names, as in `{/sync: multicast}`; the longest prefix wins"
   topology: {anyOf: [{type: string}, {$ref: '#/definitions/import'}, {$ref: '#/definitions/generator'}], description: "`geant`, a file or a generator"}
   defaults: {$ref: '#/definitions/defaults', description: Settings for every node and link}
   cache_budget: {$ref: '#/definitions/cache_budget', description: "One cache size, spread over the nodes"}
@@ -90,14 +94,20 @@ definitions:
       window: {$ref: '#/definitions/limit', default: 16, description: "Chunks of one request that may be outstanding, or `unlimited`"}
       lifetime: {type: string, default: 4s, description: "Of the consumer's Interests, or `unlimited`"}
       retries: {type: integer, minimum: 0, maximum: 1000, default: 10, description: "Retransmissions of a chunk; 0 also turns congestion control off"}
+      congestion: {enum: [cubic, aimd, none], default: cubic, description: "The consumer's congestion control: `cubic`, `aimd` or `none`"}
       strategy: *strategy
       eviction: *eviction
       forwarding: *forwarding
+      forwarding_by_prefix: *forwarding_by_prefix
   node:
     type: [object, 'null']
     additionalProperties: false
     properties:
       <<: *node_settings
+      routes:
+        type: [object, 'null']
+        additionalProperties: {$ref: '#/definitions/name'}
+        description: "The neighbour to send a prefix to while their link is up, as in `{/video: r3}`"
       x: {type: number, description: "Position for drawing, with `y`"}
       'y': {type: number, description: "Position for drawing, with `x`"}
       longitude: {type: number, minimum: -180, maximum: 180, description: "Position for drawing, in degrees east"}

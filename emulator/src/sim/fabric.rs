@@ -44,7 +44,7 @@ impl Fabric {
             network.nodes.iter().map(|config| Node::new(config, Arc::clone(&routes), registry));
         let nodes: Vec<_> = nodes
             .collect::<Result<_, _>>()
-            .map_err(|name| Error::input(format!("unknown strategy `{name}`"), ""))?;
+            .map_err(|why| Error::input(why.to_string(), ""))?;
         let wire = |id: PipeId| {
             let (from, to) = topology.ends(id);
             let mtu = topology.settings(id).sender_mtu();

@@ -13,5 +13,5 @@ pub(crate) use fetcher::Fetcher;
 pub(crate) use ledger::Ledger;
 pub use ledger::{Ended, Outcome, Request};
 pub(crate) use pacing::Pacing;
-pub(crate) use producer::produce;
+pub(crate) use producer::{is_ignored, produce};
 pub use publication::Publication;

@@ -21,7 +21,8 @@ impl Interest {
     }
 }
 
-/// The other node, the scheme's layer and the topic. On one channel a message replaces older ones.
+/// The other node, 0 for the strategy or 1 for the forwarding rules, and the topic.
+/// On one channel a message replaces older ones.
 type Channel = (NodeId, u8, u8);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,13 +71,13 @@ impl Router {
     /// Sends a message to the neighbour on `face`, once. Losing a part loses the message.
     pub fn tell(&mut self, face: FaceId, topic: u8, message: &impl Serialize) {
         if let Some(neighbour) = self.neighbour(face) {
-            self.send_datagram(Some(face), (neighbour, self.layer, topic), &encode(message));
+            self.send_datagram(Some(face), (neighbour, self.layer.min(1), topic), &encode(message));
         }
     }
 
     /// Sends a message to any node, this one included, once.
     pub fn post(&mut self, to: NodeId, topic: u8, message: &impl Serialize) {
-        self.send_datagram(None, (to, self.layer, topic), &encode(message));
+        self.send_datagram(None, (to, self.layer.min(1), topic), &encode(message));
     }
 
     /// Sends a message to any node, repeating lost parts for some seconds. It replaces a message to
@@ -84,7 +85,7 @@ impl Router {
     pub fn post_reliably(&mut self, to: NodeId, topic: u8, message: &impl Serialize) {
         let timeout =
             self.routes().round_trip(self.id, Destination::Node(to)) * 2 + Span::millis(200);
-        let channel = (to, self.layer, topic);
+        let channel = (to, self.layer.min(1), topic);
         self.post.serial += 1;
         self.post.sending.insert(channel, Sending::new(self.post.serial, encode(message), timeout));
         self.send_due_parts(channel);

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Node;
 use crate::counters::Counters;
-use crate::tables::{Origin, PitEntry};
+use crate::tables::{PitEntry, Route, Target};
 use crate::wire::WireName;
 use crate::world::{Destination, NextHop};
 use crate::{FaceId, NodeId, Span, Time};
@@ -76,7 +76,7 @@ pub struct Vitals {
 
 impl Node {
     pub fn vitals(&self, apps: Vec<FaceId>) -> Vitals {
-        let (cached, pending) = (self.cached().count(), self.router.pit.entries().count());
+        let (cached, pending) = (self.cached().count(), self.router.pit.len());
         Vitals { counters: self.router.counters, cached, pending, apps }
     }
 
@@ -123,15 +123,24 @@ impl Node {
 
     fn fib_rows(&self) -> impl Iterator<Item = (WireName, Vec<Cell>)> {
         let contents = (0..).zip(self.router.world.catalogue.contents());
-        let given = contents.flat_map(|(index, content)| {
+        let (fib, here) = (&self.router.fib, self.router.id);
+        let given = contents.filter(move |(_, content)| {
+            let is_link = |hop: &NextHop| self.router.neighbour(hop.face).is_some();
+            let by_hand = |route: &Route| matches!(route.target, Target::Face(_));
+            !(fib.rib().get(content.prefix.bytes()).iter().any(by_hand)
+                && fib.resolve(&content.prefix).iter().any(is_link))
+        });
+        let given = given.flat_map(|(index, content)| {
             let rows = content.destinations(index).into_iter().flat_map(|to| self.ways(to));
             rows.map(|cells| (content.prefix.clone(), cells))
         });
-        let registered = self.router.fib.registered().flat_map(|(prefix, origin)| {
-            let rows = match origin {
-                Origin::Node(node) => self.ways(Destination::Node(node)),
-                Origin::Face(face) => {
-                    vec![self.way(self.name_of(self.router.id), NextHop::local(face))]
+        let routes = self.routes().flat_map(|(prefix, all)| all.iter().map(move |r| (prefix, r)));
+        let registered = routes.flat_map(move |(prefix, route)| {
+            let rows = match route.target {
+                Target::Node(node) => self.ways(Destination::Node(node)),
+                Target::Face(face) => {
+                    let towards = self.name_of(self.router.neighbour(face).unwrap_or(here));
+                    vec![self.way(towards, route.hop(face))]
                 }
             };
             rows.into_iter().map(|cells| (prefix.clone(), cells))

@@ -2,44 +2,63 @@
 
 mod agenda;
 pub mod fuzzing;
+mod incoming;
+mod layers;
 mod listing;
-mod pipeline;
+mod outgoing;
+mod replies;
 mod router;
+mod routing;
 
 use std::sync::Arc;
 
 pub use agenda::Job;
+pub use layers::ChoiceError;
 pub use listing::{Cell, Listed, Listing, Vitals};
 pub use router::Outbox;
 pub(crate) use router::Router;
 
 use crate::apps::{Fetcher, Outcome, Request};
 use crate::config::NodeConfig;
-use crate::control::Delivery;
 use crate::counters::{Counters, NodeReport};
-use crate::strategy::{Flow, JobResult, Registry, Scheme};
-use crate::tables::{Origin, PitKey, Store};
+use crate::strategy::{Conduct, Flow, JobResult, Layer, Registry};
+use crate::tables::{PitKey, Route, Store, StrategyChoice};
 use crate::wire::{ChunkId, Name, Packet, Tags, Via, WireName};
 use crate::world::{Routes, World};
 use crate::{FaceId, Random, Time};
 use agenda::Due;
+use layers::STRATEGY;
+
+/// Counts and logs a drop.
+macro_rules! discard {
+    ($node:expr, $reason:ident, $name:expr) => {{
+        let router = &mut $node.router;
+        router.counters.drops.$reason += 1;
+        tracing::debug!(
+            node = router.world.topology.name(router.id),
+            name = %router.world.catalogue.wire_name($name),
+            concat!("dropped: ", stringify!($reason))
+        );
+    }};
+}
+use discard;
 
 /// One router with its cache, producer and consumer. It does no I/O and reads no clock.
 pub struct Node {
     router: Router,
-    schemes: [Box<dyn Scheme>; 2],
+    layers: Vec<Layer>,
+    choices: StrategyChoice,
     fetcher: Fetcher,
 }
 
 impl Node {
-    /// The error is the name of a strategy that `registry` lacks.
     pub fn new(
         config: &NodeConfig,
         routes: Arc<Routes>,
         registry: &Registry,
-    ) -> Result<Self, String> {
+    ) -> Result<Self, ChoiceError> {
         let world = Arc::clone(routes.world());
-        let parts = registry.assemble(config, &world)?;
+        let parts = registry.assemble(config, &world).map_err(ChoiceError::Unknown)?;
         let vertex = world.topology.vertex(config.id);
         let random = Random::stream(world.seed, &["eviction", &vertex.name]);
         let shape = (vertex.cache, parts.granularity);
@@ -52,35 +71,24 @@ impl Node {
             }
         }
         store.turnover = (0, 0);
-        let router = Router::new(config, routes, store, parts.mark_owner);
-        Ok(Self { router, schemes: parts.schemes, fetcher: Fetcher::new(config.fetch) })
-    }
-
-    /// Offers a trigger to each scheme in turn, until one takes it.
-    #[inline]
-    fn offer(&mut self, mut trigger: impl FnMut(&mut dyn Scheme, &mut Router) -> Flow) -> Flow {
-        for (layer, scheme) in (0..).zip(&mut self.schemes) {
-            self.router.layer = layer;
-            if trigger(scheme.as_mut(), &mut self.router) == Flow::Taken {
-                return Flow::Taken;
-            }
+        let mut router = Router::new(config, routes, store, parts.mark_owner);
+        for (prefix, &neighbour) in &config.routes {
+            let face = world.topology.face_to(config.id, neighbour);
+            face.into_iter()
+                .for_each(|face| _ = router.fib.add_route(prefix, Route::by_hand(face)));
         }
-        Flow::Continue
-    }
-
-    #[inline]
-    fn tell(&mut self, mut trigger: impl FnMut(&mut dyn Scheme, &mut Router)) {
-        self.offer(|scheme, router| {
-            trigger(scheme, router);
-            Flow::Continue
-        });
-    }
-
-    fn tell_one(&mut self, layer: u8, trigger: impl FnOnce(&mut dyn Scheme, &mut Router)) {
-        if let Some(scheme) = self.schemes.get_mut(usize::from(layer)) {
-            self.router.layer = layer;
-            trigger(scheme.as_mut(), &mut self.router);
+        let (choice, conduct) = (config.strategy.clone(), Conduct::UNICAST);
+        let mut node = Self {
+            router,
+            layers: vec![Layer { scheme: parts.strategy, choice, conduct }],
+            choices: StrategyChoice::new(STRATEGY + 1),
+            fetcher: Fetcher::new(config.fetch),
+        };
+        node.choose(&WireName::default(), &config.forwarding, registry)?;
+        for (prefix, choice) in &config.forwarding_by_prefix {
+            node.choose(prefix, choice, registry)?;
         }
+        Ok(node)
     }
 
     /// Handles what an input has set off inside the node, until only outputs are left.
@@ -95,7 +103,7 @@ impl Node {
                 self.router.store.changes.as_mut().filter(|c| !c.is_empty())
             {
                 for change in std::mem::take(changes) {
-                    self.tell(|scheme, router| scheme.store_changed(router, change));
+                    self.tell_all(|scheme, router| scheme.store_changed(router, change));
                 }
             } else {
                 let after_warmup = self.router.after_warmup();
@@ -104,12 +112,8 @@ impl Node {
         }
     }
 
-    fn deliver(&mut self, Delivery { layer, message }: Delivery) {
-        self.tell_one(layer, |scheme, router| scheme.message(router, &message));
-    }
-
     pub fn start(&mut self) {
-        self.tell(|scheme, router| scheme.start(router));
+        self.tell_all(|scheme, router| scheme.start(router));
         self.settle();
     }
 
@@ -142,7 +146,7 @@ impl Node {
             Packet::Interest(_) => true,
             Packet::Nack(interest, _) => pit.get(&PitKey::of(interest)).is_some(),
             Packet::Data(data) => {
-                pit.take_match(data, &world.catalogue).is_some_and(|entry| pit.insert(entry))
+                pit.take_match(data, &world.catalogue).map(|entry| pit.insert(entry)).is_some()
             }
         }
     }
@@ -159,7 +163,9 @@ impl Node {
             self.router.finish(request.id, Outcome::Refused);
         } else if self.router.is_down() {
             self.router.finish(request.id, Outcome::NoRoute);
-        } else if self.offer(|scheme, router| scheme.request(router, &request)) == Flow::Continue {
+        } else if self.tell_one(STRATEGY, |scheme, router| scheme.request(router, &request))
+            == Flow::Continue
+        {
             self.fetcher.start(&mut self.router, &request);
         }
         self.settle();
@@ -177,7 +183,7 @@ impl Node {
     pub fn wake(&mut self, now: Time) {
         self.router.now = now;
         if self.router.pit.deadline() <= now {
-            self.router.counters.drops.expired += self.router.pit.sweep(now);
+            self.sweep_pit();
         }
         while let Some((layer, due)) = self.router.agenda.pop_due(now) {
             self.tell_one(layer, |scheme, router| match due {
@@ -205,28 +211,6 @@ impl Node {
         self.router.ledger.ids().into_iter().for_each(|id| self.router.finish(id, outcome));
     }
 
-    /// Follows a change in what is down. A node that goes down loses its cache and its PIT.
-    pub fn set_routes(&mut self, now: Time, routes: Arc<Routes>) {
-        self.router.now = now;
-        self.router.fib.set_routes(routes);
-        if self.router.is_down() {
-            self.router.store.clear();
-            self.router.counters.drops.expired += self.router.pit.sweep(Time::NEVER);
-            self.give_up(now, Outcome::NoRoute);
-        }
-        self.tell(|scheme, router| scheme.routes_changed(router));
-        self.settle();
-    }
-
-    /// Routes `prefix` to a node, or to an application's face here. False if the FIB is full.
-    pub fn register(&mut self, prefix: &WireName, origin: Origin) -> bool {
-        self.router.fib.register(prefix, origin)
-    }
-
-    pub fn unregister(&mut self, prefix: &WireName, origin: Origin) {
-        self.router.fib.unregister(prefix, origin);
-    }
-
     /// What the node wants done. The engine empties it after each input.
     #[inline]
     pub fn outbox(&mut self) -> &mut Outbox {
@@ -243,13 +227,13 @@ impl Node {
 
     /// The name of everything that the node caches.
     pub fn cached(&self) -> impl Iterator<Item = Name> {
-        let own = self.schemes.iter().flat_map(|scheme| scheme.cached(&self.router));
+        let own = self.layers.iter().flat_map(|layer| layer.scheme.cached(&self.router));
         self.router.store.names().chain(own)
     }
 
     pub fn report(&self) -> NodeReport {
         let router = &self.router;
-        let has_own_store = self.schemes.iter().any(|scheme| !scheme.cached(router).is_empty());
+        let has_own_store = self.layers.iter().any(|layer| !layer.scheme.cached(router).is_empty());
         let mut report = NodeReport {
             reused: (!has_own_store).then_some(router.store.reused),
             counters: router.counters,
@@ -260,7 +244,7 @@ impl Node {
         for object in self.cached().filter_map(object_of) {
             *report.cached.entry(object).or_default() += 1;
         }
-        self.schemes.iter().for_each(|scheme| scheme.findings(router, &mut report.findings));
+        self.layers.iter().for_each(|layer| layer.scheme.findings(router, &mut report.findings));
         report
     }
 }

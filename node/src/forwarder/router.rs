@@ -9,9 +9,9 @@ use crate::apps::{Ended, Ledger, Outcome};
 use crate::config::{FetchSettings, NodeConfig};
 use crate::control::Post;
 use crate::counters::{Counters, Tally};
-use crate::tables::{Fib, Pit, Store};
-use crate::wire::{Data, Interest, Packet, Served, Tags, Via};
-use crate::world::{Destination, Face, NextHop, Routes, World};
+use crate::tables::{DeadNonces, Fib, Pit, PitEntry, Store};
+use crate::wire::{Data, Interest, Packet, Served, Tags};
+use crate::world::{Face, Routes, World};
 use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
 
 /// What a node asks of its engine.
@@ -44,6 +44,9 @@ pub(crate) struct Router {
     /// Apart from `random`, so that a rule's draws do not depend on the traffic.
     nonces: Random,
     is_producer: bool,
+    pub(super) dead_nonces: DeadNonces,
+    /// The nonces that NFD's multicast has handled here.
+    pub(super) flooded: DeadNonces,
     pub(super) agenda: Agenda,
     pub(super) outbox: Outbox,
     pub(super) internal: VecDeque<(FaceId, Packet)>,
@@ -76,6 +79,8 @@ impl Router {
             post: Post::default(),
             nonces: stream("nonces"),
             is_producer: contents.any(|content| content.producers.binary_search(&id).is_ok()),
+            dead_nonces: DeadNonces::default(),
+            flooded: DeadNonces::default(),
             agenda: Agenda::default(),
             outbox: Outbox::default(),
             internal: VecDeque::new(),
@@ -120,10 +125,9 @@ impl Router {
         self.now >= self.world.warmup
     }
 
-    /// Never 0.
     #[inline]
     pub fn nonce(&mut self) -> u32 {
-        (self.nonces.bits() as u32).max(1)
+        self.nonces.bits() as u32
     }
 
     /// The counters for the request that `interest` serves.
@@ -140,19 +144,24 @@ impl Router {
         tally.evictions += left;
     }
 
-    /// Where the Interest can go, best first. Only a detour may turn back the way it came.
-    #[inline]
-    pub fn next_hops(
-        &mut self,
-        from: FaceId,
-        interest: &Interest,
-    ) -> impl Iterator<Item = NextHop> {
-        let via = interest.tags.via;
-        let hops = match via.target() {
-            Some(node) => self.fib.towards(Destination::Node(node)),
-            None => self.fib.lookup(&interest.name),
-        };
-        hops.iter().copied().filter(move |hop| hop.face != from || (via != Via::FREE && hop.closer))
+    /// Whether a forwarding hint has done its work: it points here, and no application claims it.
+    pub(super) fn has_reached_region(&mut self, interest: &Interest) -> bool {
+        let (route, links) = (self.fib.entry_for(interest), self.faces().len());
+        self.fib.is_in_region(interest)
+            && self.fib.hops(&route).iter().all(|hop| hop.face.index() < links)
+    }
+
+    /// Ends a PIT entry that no Data answered in time.
+    pub(super) fn expire(&mut self, entry: PitEntry) {
+        self.counters.drops.expired += 1;
+        self.bury_nonces(&entry, entry.expires());
+    }
+
+    /// Remembers what was sent for an entry that ended at `ended`, in case it comes round again.
+    pub(super) fn bury_nonces(&mut self, entry: &PitEntry, ended: Time) {
+        for sent in &entry.upstream {
+            self.dead_nonces.insert(&entry.key.name, entry.key.via, sent.nonce, ended);
+        }
     }
 
     /// Sends a packet on a face, past the PIT.

@@ -17,7 +17,7 @@ impl Bench {
         let mut config = NodeConfig::new(NodeId(0));
         adjust(&mut config);
         let mut node = Node::new(&config, routes.into(), &Registry::default()).unwrap();
-        node.register(&"/app".parse().unwrap(), Origin::Node(NodeId(3)));
+        node.add_route(Time::ZERO, &"/app".parse().unwrap(), Route::announced(NodeId(3)));
         Self(node)
     }
 

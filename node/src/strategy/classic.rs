@@ -1,11 +1,10 @@
 //! Runs a simple placement or forwarding rule as a scheme.
 
-use super::{Faces, Forwarding, Placement, Reply, Scheme, Site};
+use super::{Faces, Forwarding, Outgoing, Placement, Reply, Scheme, Site};
 use crate::FaceId;
 use crate::forwarder::Router;
 use crate::tables::Downstream;
 use crate::wire::{Data, Interest};
-use crate::world::NextHop;
 
 pub(super) struct Placing<P>(pub P);
 
@@ -40,24 +39,15 @@ impl<P: Placement> Scheme for Placing<P> {
     }
 }
 
-pub(super) struct Steering<F> {
-    rule: F,
-    hops: Vec<NextHop>,
-}
-
-impl<F> Steering<F> {
-    pub fn new(rule: F) -> Self {
-        Self { rule, hops: Vec::new() }
-    }
-}
+pub(super) struct Steering<F>(pub F);
 
 impl<F: Forwarding> Scheme for Steering<F> {
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
-        self.hops.clear();
-        self.hops.extend(router.next_hops(from, interest));
-        if !self.hops.is_empty() {
-            self.rule.forward(&mut Site(router), &self.hops, &mut |face| to.push(face));
-            to.retain(|face| self.hops.iter().any(|hop| hop.face == *face));
+    fn forward(&mut self, router: &mut Router, &Outgoing { hops, .. }: &Outgoing, to: &mut Faces) {
+        if !hops.is_empty() {
+            self.0.forward(&mut Site(router), hops, &mut |face| {
+                let is_allowed = hops.iter().any(|hop| hop.face == face) && !to.contains(&face);
+                to.extend(is_allowed.then_some(face));
+            });
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The three decisions that a caching scheme makes, and the registry of ways to make them.
 
 mod classic;
+mod conduct;
 mod eviction;
 mod forwarding;
 mod parameters;
@@ -10,12 +11,13 @@ mod registry;
 mod scheme;
 mod site;
 
+pub(crate) use conduct::{Conduct, Outgoing, Repeats};
 pub(crate) use forwarding::adverts::Adverts;
 pub(crate) use forwarding::split::split_among;
 pub use parameters::{Choice, Parameter, ParameterKind, Parameters, Setting};
 pub use planning::{Demand, Planning};
 pub use registry::{Entry, Registry, Role};
-pub(crate) use registry::{Joint, Setup};
+pub(crate) use registry::{Joint, Layer, Setup};
 pub(crate) use scheme::{Faces, Flow, JobResult, Scheme};
 pub use site::Site;
 
@@ -72,6 +74,7 @@ pub trait Eviction {
 /// Chooses where an Interest goes.
 pub trait Forwarding {
     /// Calls `send` for each face that is to get the Interest. `hops` is never empty, is sorted
-    /// best first, and leaves out the face that the Interest came from.
+    /// best first, and leaves out the face that the Interest came from. For a retransmission it
+    /// has only the hops that have not been tried, or else the one that was tried longest ago.
     fn forward(&mut self, site: &mut Site, hops: &[NextHop], send: &mut dyn FnMut(FaceId));
 }

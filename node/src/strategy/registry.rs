@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::classic::{Placing, Steering};
-use super::{Choice, Eviction, Forwarding, Parameter, Parameters, Placement, Planning, Scheme};
+use super::{
+    Choice, Conduct, Eviction, Forwarding, Parameter, Parameters, Placement, Planning, Scheme,
+};
 use crate::config::{Granularity, NodeConfig};
 use crate::world::{Topology, World};
 use crate::{NodeId, schemes};
@@ -74,6 +76,7 @@ pub struct Entry {
     pub planner: Option<Planner>,
     /// Refuses a scenario that the scheme cannot run.
     pub check: Option<Check>,
+    conduct: Conduct,
     build: Build,
 }
 
@@ -86,6 +89,10 @@ impl Entry {
     pub(crate) fn replacing(&mut self, roles: &'static [Role]) -> &mut Self {
         self.replaces = roles;
         self
+    }
+
+    pub(crate) fn conducted(&mut self, conduct: Conduct) {
+        self.conduct = conduct;
     }
 
     /// `given`, and the default of every parameter that it lacks.
@@ -154,7 +161,7 @@ impl Registry {
         parameters: &'static [Parameter],
         build: impl Fn(&Parameters) -> F + Send + Sync + 'static,
     ) {
-        let build = move |setup: &Setup| Joint::new(Steering::new(build(setup.parameters)));
+        let build = move |setup: &Setup| Joint::new(Steering(build(setup.parameters)));
         self.scheme(Role::Forwarding, (name, help, parameters), build);
     }
 
@@ -179,6 +186,7 @@ impl Registry {
             replaces,
             planner,
             check,
+            conduct: Conduct::UNICAST,
             build,
         })
     }
@@ -193,42 +201,69 @@ impl Registry {
         self.entries(role).find(|entry| entry.name == name)
     }
 
-    /// Builds a node's choices; the error is a name that is not registered.
+    /// The entry of `choice`, and all its parameters; the error is a name that is not registered.
+    fn prepare(
+        &self,
+        role: Role,
+        choice: &Choice,
+        world: &World,
+    ) -> Result<(&Entry, Parameters), String> {
+        let entry = self.find(role, &choice.name).ok_or_else(|| choice.name.clone())?;
+        Ok((entry, entry.complete(&choice.parameters, &world.topology)))
+    }
+
+    /// Builds a node's strategy and eviction.
     pub(crate) fn assemble(
         &self,
         config: &NodeConfig,
         world: &Arc<World>,
     ) -> Result<Parts, String> {
-        let prepare = |role, choice: &Choice| {
-            let entry = self.find(role, &choice.name).ok_or_else(|| choice.name.clone())?;
-            Ok::<_, String>((&entry.build, entry.complete(&choice.parameters, &world.topology)))
-        };
         let setup = |parameters| Setup { node: config.id, world, parameters };
-        let (
-            (Build::Scheme(strategy), a),
-            (Build::Scheme(forwarding), b),
-            (Build::Eviction(eviction), c),
-        ) = (
-            prepare(Role::Strategy, &config.strategy)?,
-            prepare(Role::Forwarding, &config.forwarding)?,
-            prepare(Role::Eviction, &config.eviction)?,
-        )
+        let (strategy, of_strategy) = self.prepare(Role::Strategy, &config.strategy, world)?;
+        let (eviction, of_eviction) = self.prepare(Role::Eviction, &config.eviction, world)?;
+        let (Build::Scheme(strategy), Build::Eviction(eviction)) =
+            (&strategy.build, &eviction.build)
         else {
             unreachable!("each role is registered with its own kind of builder")
         };
-        let joint = strategy(&setup(&a));
+        let joint = strategy(&setup(&of_strategy));
         let position = self.entries(Role::Strategy).position(|e| e.name == config.strategy.name);
         Ok(Parts {
-            schemes: [joint.scheme, forwarding(&setup(&b)).scheme],
-            eviction: joint.eviction.unwrap_or_else(|| eviction(&setup(&c))),
+            strategy: joint.scheme,
+            eviction: joint.eviction.unwrap_or_else(|| eviction(&setup(&of_eviction))),
             granularity: joint.granularity.unwrap_or(config.granularity),
             mark_owner: (position.unwrap_or(0) % 255) as u8 + 1,
         })
     }
+
+    pub(crate) fn forwarding_rule(
+        &self,
+        choice: &Choice,
+        node: NodeId,
+        world: &Arc<World>,
+    ) -> Result<Layer, String> {
+        let (entry, parameters) = self.prepare(Role::Forwarding, choice, world)?;
+        let Build::Scheme(build) = &entry.build else {
+            unreachable!("each role is registered with its own kind of builder")
+        };
+        Ok(Layer {
+            scheme: build(&Setup { node, world, parameters: &parameters }).scheme,
+            conduct: entry.conduct.with(&parameters),
+            choice: Choice { name: choice.name.clone(), parameters },
+        })
+    }
+}
+
+/// One of a node's schemes.
+pub(crate) struct Layer {
+    pub scheme: Box<dyn Scheme>,
+    /// With all its parameters.
+    pub choice: Choice,
+    pub conduct: Conduct,
 }
 
 pub(crate) struct Parts {
-    pub schemes: [Box<dyn Scheme>; 2],
+    pub strategy: Box<dyn Scheme>,
     pub eviction: Box<dyn Eviction>,
     pub granularity: Granularity,
     pub mark_owner: u8,

@@ -4,6 +4,7 @@ use std::any::Any;
 
 use smallvec::SmallVec;
 
+use super::Outgoing;
 use crate::FaceId;
 use crate::apps::Request;
 use crate::control::Message;
@@ -23,8 +24,8 @@ pub(crate) enum Flow {
 pub(crate) type Faces = SmallVec<[FaceId; 4]>;
 pub(crate) type JobResult = Box<dyn Any + Send>;
 
-/// A node runs two schemes: its strategy, then its forwarding. Each trigger goes to both in that
-/// order, until one takes the packet or chooses faces.
+/// A packet meets two schemes: the node's strategy, then the forwarding rule of its name. Each
+/// trigger goes to both in that order, until one takes the packet or chooses faces.
 #[expect(unused_variables, reason = "the defaults do nothing")]
 pub(crate) trait Scheme {
     /// The run begins; the cache is already preloaded.
@@ -48,7 +49,7 @@ pub(crate) trait Scheme {
     fn miss(&mut self, router: &mut Router, from: FaceId, interest: &mut Interest) {}
 
     /// The Interest must go on. No faces from either scheme means that there is no route.
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {}
+    fn forward(&mut self, router: &mut Router, outgoing: &Outgoing, to: &mut Faces) {}
 
     /// Data arrived; the PIT has not been consulted.
     fn data(&mut self, router: &mut Router, from: FaceId, data: &mut Data) -> Flow {

@@ -1,14 +1,21 @@
-//! The forwarder's three tables. Each is bounded.
+//! The forwarder's tables. Each is bounded.
 
+mod dead_nonces;
 mod fib;
 mod pit;
+mod pit_entry;
+mod rib;
 mod store;
+mod strategy_choice;
 
-pub(crate) use fib::Fib;
-pub use fib::Origin;
-pub(crate) use pit::{Downstream, Pit, PitEntry, PitKey, Upstream};
+pub(crate) use dead_nonces::DeadNonces;
+pub(crate) use fib::{Fib, FibEntry};
+pub(crate) use pit::Pit;
+pub(crate) use pit_entry::{Downstream, PitEntry, PitKey, Suppression, Upstream};
+pub use rib::{Route, Target};
 pub use store::{Item, Slot};
 pub(crate) use store::{Store, StoreChange};
+pub(crate) use strategy_choice::StrategyChoice;
 
 #[inline]
 fn hash(key: &impl std::hash::Hash) -> u64 {

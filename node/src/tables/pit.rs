@@ -2,77 +2,11 @@
 
 use hashbrown::HashTable;
 use slab::Slab;
-use smallvec::SmallVec;
 
-use super::hash;
-use crate::wire::{Component, Data, Interest, Mark, NackReason, Name, Tags, Via};
+use super::{PitEntry, PitKey, hash};
+use crate::wire::{Component, Data, Name};
 use crate::world::Catalogue;
-use crate::{FaceId, Span, Time};
-
-/// Expired entries are swept out together, no more often than this.
-const SWEEP: Span = Span::millis(500);
-
-/// Interests aggregate when all of this is equal.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct PitKey {
-    pub name: Name,
-    pub via: Via,
-    pub can_be_prefix: bool,
-    pub must_be_fresh: bool,
-}
-
-impl PitKey {
-    #[inline]
-    pub fn of(interest: &Interest) -> Self {
-        let &Interest { can_be_prefix, must_be_fresh, .. } = interest;
-        Self { name: interest.name.clone(), via: interest.tags.via, can_be_prefix, must_be_fresh }
-    }
-
-    /// Whether Data with a name other than this one can match.
-    #[inline]
-    fn is_inexact(&self) -> bool {
-        self.can_be_prefix || matches!(&self.name, Name::Other(n) if n.split_digest().is_some())
-    }
-}
-
-/// An in-record.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Downstream {
-    pub face: FaceId,
-    pub nonce: u32,
-    pub expires: Time,
-    /// As they arrived, before this node changed them.
-    pub tags: Tags,
-}
-
-impl Downstream {
-    pub fn mark_of(&self, owner: u8) -> Mark {
-        self.tags.mark_of(owner)
-    }
-}
-
-/// An out-record.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Upstream {
-    pub face: FaceId,
-    pub nonce: u32,
-    pub expires: Time,
-    pub nack: Option<NackReason>,
-}
-
-#[derive(Debug)]
-pub(crate) struct PitEntry {
-    pub key: PitKey,
-    pub downstream: SmallVec<[Downstream; 1]>,
-    pub upstream: SmallVec<[Upstream; 1]>,
-}
-
-impl PitEntry {
-    #[inline]
-    pub fn expires(&self) -> Time {
-        self.downstream.iter().map(|record| record.expires).max().unwrap_or(Time::ZERO)
-    }
-}
+use crate::{Span, Time};
 
 #[derive(Debug)]
 pub(crate) struct Pit {
@@ -95,25 +29,25 @@ impl Pit {
         self.entries.iter().map(|(_, entry)| entry)
     }
 
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     #[inline]
     pub fn get(&mut self, key: &PitKey) -> Option<&mut PitEntry> {
         let at = *self.index.find(hash(&key.name), |&at| self.entries[at as usize].key == *key)?;
         Some(&mut self.entries[at as usize])
     }
 
-    /// Adds an entry whose key is not in the table. False if the table is full.
+    /// Adds an entry whose key is not in the table. A new one must first ask `is_full`.
     #[inline]
-    pub fn insert(&mut self, entry: PitEntry) -> bool {
-        if self.is_full() {
-            return false;
-        }
+    pub fn insert(&mut self, entry: PitEntry) {
         self.inexact += usize::from(entry.key.is_inexact());
-        self.next_sweep = self.next_sweep.min(entry.expires() + SWEEP);
+        self.next_sweep = self.next_sweep.min(entry.deadline() + self.sweep_delay());
         let name = hash(&entry.key.name);
         let at = self.entries.insert(entry) as u32;
         self.index.insert_unique(name, at, |&at| hash(&self.entries[at as usize].key.name));
         self.peak = self.peak.max(self.entries.len());
-        true
     }
 
     pub fn limit(&self) -> usize {
@@ -137,6 +71,7 @@ impl Pit {
         Some(entry)
     }
 
+    #[inline]
     pub fn remove(&mut self, key: &PitKey) -> Option<PitEntry> {
         self.take_where(&key.name, |other| other == key)
     }
@@ -164,19 +99,35 @@ impl Pit {
         self.next_sweep
     }
 
-    /// Removes the entries that have expired by `now`, and counts them.
-    pub fn sweep(&mut self, now: Time) -> u64 {
-        let (mut earliest, before) = (Time::NEVER, self.entries.len());
+    /// A sweep visits every entry, so the larger the table is, the longer it is put off.
+    #[inline]
+    fn sweep_delay(&self) -> Span {
+        Span::micros((5 * self.index.capacity() as u64).clamp(1_000, 500_000))
+    }
+
+    /// Removes the entries whose deadline has come.
+    pub fn sweep(&mut self, now: Time) -> Vec<PitEntry> {
+        self.extract(|entry| entry.deadline() <= now)
+    }
+
+    /// Removes the entries that `chosen` picks. It may change the records of any.
+    pub fn extract(&mut self, mut chosen: impl FnMut(&mut PitEntry) -> bool) -> Vec<PitEntry> {
+        let (mut earliest, mut taken) = (Time::NEVER, Vec::new());
         self.index.retain(|&mut at| {
-            let expires = self.entries[at as usize].expires();
-            if expires > now {
-                earliest = earliest.min(expires);
+            let entry = &mut self.entries[at as usize];
+            let is_chosen = chosen(entry);
+            if is_chosen {
+                self.inexact -= usize::from(entry.key.is_inexact());
+                taken.push(self.entries.remove(at as usize));
             } else {
-                self.inexact -= usize::from(self.entries.remove(at as usize).key.is_inexact());
+                earliest = earliest.min(entry.deadline());
             }
-            expires > now
+            !is_chosen
         });
-        self.next_sweep = earliest + SWEEP;
-        (before - self.entries.len()) as u64
+        if self.index.capacity() > 8 * self.index.len().max(128) {
+            self.index.shrink_to_fit(|&at| hash(&self.entries[at as usize].key.name));
+        }
+        self.next_sweep = earliest + self.sweep_delay();
+        taken
     }
 }

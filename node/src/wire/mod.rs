@@ -17,7 +17,7 @@ pub use data::{Body, Data, Payload};
 pub use frame::{ETHERNET_HEADER, ETHERTYPE, Framer, Glance, Layout, Mac, Stamp, ethernet_payload};
 pub use interest::Interest;
 pub use link::{Fragment, LinkHeader};
-pub use name::{ChunkId, Component, Name, WireName};
+pub use name::{ChunkId, Component, Name, Scope, WireName};
 pub use reassembly::{Assembled, Reassembler};
 pub use stream::Stream;
 pub use tags::{Attempt, Class, Mark, Served, Tags, Via};

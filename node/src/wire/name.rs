@@ -26,7 +26,26 @@ pub enum Name {
     Other(WireName),
 }
 
+/// How far packets of a name may travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// `/localhost`: over no link.
+    Localhost,
+    /// `/localhop`: over one link.
+    Localhop,
+    Global,
+}
+
 impl Name {
+    #[inline]
+    pub fn scope(&self) -> Scope {
+        match self {
+            Self::Other(name) if name.0.starts_with(b"\x08\x09localhost") => Scope::Localhost,
+            Self::Other(name) if name.0.starts_with(b"\x08\x08localhop") => Scope::Localhop,
+            _ => Scope::Global,
+        }
+    }
+
     #[inline]
     pub fn chunk(&self) -> Option<ChunkId> {
         match self {

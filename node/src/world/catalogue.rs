@@ -137,6 +137,11 @@ impl Catalogue {
         self.by_prefix.get(prefix).copied()
     }
 
+    /// Whether `prefix` is the prefix of a content, or lies under one.
+    pub fn covers(&self, prefix: &WireName) -> bool {
+        prefix.prefixes().any(|prefix| self.by_prefix.contains_key(prefix))
+    }
+
     /// How many objects there are in all.
     pub fn objects(&self) -> u32 {
         self.firsts.last().zip(self.contents.last()).map_or(0, |(first, last)| first + last.objects)

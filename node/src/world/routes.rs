@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
-use petgraph::algo::dijkstra;
+use petgraph::algo::{dijkstra, dominators};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
@@ -31,12 +31,6 @@ pub struct NextHop {
     pub closer: bool,
 }
 
-impl NextHop {
-    pub(crate) fn local(face: FaceId) -> Self {
-        Self { face, distance: 0, closer: true }
-    }
-}
-
 /// What is down.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outages {
@@ -54,6 +48,8 @@ pub struct Routes {
     /// Edges point against the Interests. One extra vertex for each content joins its producers.
     reversed: OnceLock<DiGraph<(), u64>>,
     distances: Vec<OnceLock<Box<[u64]>>>,
+    /// For each destination and node, the nearest node that all its paths there must pass.
+    dominators: Vec<OnceLock<Box<[Option<NodeId>]>>>,
     /// The routes with nothing down.
     intact: OnceLock<Box<Routes>>,
 }
@@ -62,7 +58,9 @@ impl Routes {
     pub fn new(world: Arc<World>, outages: Outages) -> Self {
         let destinations = world.topology.node_count() + world.catalogue.contents().len();
         let distances = vec![OnceLock::new(); destinations];
-        Self { world, outages, reversed: OnceLock::new(), distances, intact: OnceLock::new() }
+        let dominators = vec![OnceLock::new(); destinations];
+        let (reversed, intact) = (OnceLock::new(), OnceLock::new());
+        Self { world, outages, reversed, distances, dominators, intact }
     }
 
     pub fn world(&self) -> &Arc<World> {
@@ -99,12 +97,15 @@ impl Routes {
         graph
     }
 
-    fn distances(&self, to: Destination) -> &[u64] {
-        let nodes = self.world.topology.node_count();
-        let root = match to {
+    fn root(&self, to: Destination) -> usize {
+        match to {
             Destination::Node(node) => node.index(),
-            Destination::Content(index) => nodes + index as usize,
-        };
+            Destination::Content(index) => self.world.topology.node_count() + index as usize,
+        }
+    }
+
+    fn distances(&self, to: Destination) -> &[u64] {
+        let (nodes, root) = (self.world.topology.node_count(), self.root(to));
         self.distances[root].get_or_init(|| {
             let graph = self.reversed.get_or_init(|| self.build_graph());
             let found = dijkstra(graph, NodeIndex::new(root), None, |edge| *EdgeRef::weight(&edge));
@@ -137,6 +138,32 @@ impl Routes {
         let mut hops: Vec<_> = self.ways(from, to).map(|(hop, _)| hop).collect();
         hops.sort_by_key(|hop| hop.distance);
         hops
+    }
+
+    /// The neighbours whose best path leads back through `from`, but who have another.
+    pub fn last_resorts(&self, from: NodeId, to: Destination) -> Vec<NextHop> {
+        let (nodes, root) = (self.world.topology.node_count(), self.root(to));
+        let dominator = self.dominators[root].get_or_init(|| {
+            let graph = self.reversed.get_or_init(|| self.build_graph());
+            let tree = dominators::simple_fast(graph, NodeIndex::new(root));
+            let above = |at| tree.immediate_dominator(NodeIndex::new(at)).map(NodeIndex::index);
+            (0..nodes)
+                .map(|at| above(at).filter(|&n| n < nodes).map(|n| NodeId(n as u32)))
+                .collect()
+        });
+        let distances = self.distances(to);
+        let mine = distances[from.index()];
+        let hops = (0..).zip(self.world.topology.faces(from)).filter_map(|(index, face)| {
+            let theirs = distances[face.neighbour.index()];
+            // A neighbour is adjacent, so if `from` dominates it, it does so immediately.
+            let is_way = ![0, UNREACHABLE].contains(&mine)
+                && self.is_up(face.pipe)
+                && theirs >= mine.saturating_add(self.metric(face.pipe.reverse()))
+                && dominator[face.neighbour.index()] != Some(from);
+            let distance = theirs.saturating_add(self.metric(face.pipe));
+            is_way.then_some(NextHop { face: FaceId(index), distance, closer: false })
+        });
+        hops.collect()
     }
 
     /// What is left of the ways that led nearer to `to` when nothing was down.
@@ -179,6 +206,14 @@ mod tests {
         let hops = triangle(Outages::default()).next_hops(NodeId(0), Destination::Node(NodeId(2)));
         let hops: Vec<_> = hops.iter().map(|hop| (hop.face.0, hop.distance, hop.closer)).collect();
         assert_eq!(hops, [(1, 1_000_000, true), (0, 2_000_000, false)]);
+    }
+
+    #[test]
+    fn the_long_way_round_a_ring_is_a_last_resort_but_a_dead_end_is_not() {
+        let links = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (0, 5), (0, 6), (6, 7), (0, 7)];
+        let routes = Routes::new(examples::world(8, &links), Outages::default());
+        let hops = routes.last_resorts(NodeId(0), Destination::Node(NodeId(1)));
+        assert_eq!(hops.iter().map(|hop| hop.face.0).collect::<Vec<_>>(), [1]);
     }
 
     #[test]

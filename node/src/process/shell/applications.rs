@@ -3,7 +3,7 @@
 use super::Shell;
 use crate::process::apps::Event;
 use crate::process::{Announcement, Report};
-use crate::tables::Origin;
+use crate::tables::{Route, Target};
 use crate::wire::management::{Command, Status, Verb, is_local};
 use crate::wire::{Data, Interest, NackReason, Name, Packet, Payload, Stream, WireName};
 use crate::{FaceId, Span};
@@ -17,8 +17,8 @@ impl Shell {
                 Err(why) => self.malformed(why),
             },
             Event::Closed(face) => {
-                for prefix in self.apps.remove(face) {
-                    self.node.unregister(&prefix, Origin::Face(face));
+                self.apps.remove(face);
+                for prefix in self.node.close_face(self.clock.now(), face) {
                     self.announce(prefix, None);
                 }
             }
@@ -60,10 +60,13 @@ impl Shell {
         face: FaceId,
         Command { verb, prefix, .. }: &Command,
     ) -> Result<(), Status> {
-        match verb {
-            Verb::Unregister => self.node.unregister(prefix, Origin::Face(face)),
-            Verb::Register if self.node.register(prefix, Origin::Face(face)) => {}
-            Verb::Register => return Err(Status::new(503, "the FIB is full")),
+        let (now, route, mut is_done) = (self.clock.now(), Route::application(face), true);
+        self.give(now, now, |node| match verb {
+            Verb::Unregister => node.remove_route(prefix, route.target, route.origin),
+            Verb::Register => is_done = node.add_route(now, prefix, route),
+        });
+        if !is_done {
+            return Err(Status::new(503, "the FIB is full"));
         }
         self.apps.set_registered(face, prefix, *verb == Verb::Register);
         Ok(())
@@ -84,9 +87,10 @@ impl Shell {
                 self.apps.send(face, &reply, &self.world.catalogue);
             }
         } else if *served {
-            self.node.register(prefix, Origin::Node(*node));
+            let (now, route) = (self.clock.now(), Route::announced(*node));
+            self.give(now, now, |node| _ = node.add_route(now, prefix, route));
         } else {
-            self.node.unregister(prefix, Origin::Node(*node));
+            self.node.remove_route(prefix, Target::Node(*node), Route::ROUTING);
         }
     }
 }

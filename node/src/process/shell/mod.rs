@@ -20,7 +20,7 @@ use crate::apps::{Ended, Outcome, Request};
 use crate::counters::Counters;
 use crate::forwarder::{Job, Node};
 use crate::strategy::JobResult;
-use crate::tables::Origin;
+use crate::tables::Route;
 use crate::wire::{Malformed, Packet};
 use crate::world::{Outages, Routes, World};
 use crate::{FaceId, NodeId, Registry, Span, Time};
@@ -117,10 +117,12 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     let world = Arc::new(control.receive::<World>().await?);
     let Setup { config, interval, forwards, socket, prefixes } = control.receive().await?;
     let routes = Arc::new(Routes::new(Arc::clone(&world), Outages::default()));
-    let mut node = Node::new(&config, routes, registry)
-        .map_err(|name| io::Error::other(format!("unknown strategy `{name}`")))?;
-    for (origin, prefix) in prefixes.into_iter().filter(|(origin, _)| *origin != config.id) {
-        node.register(&prefix, Origin::Node(origin));
+    let mut node = Node::new(&config, routes, registry).map_err(io::Error::other)?;
+    for (origin, prefix) in prefixes {
+        match origin == config.id {
+            true => node.add_region(prefix),
+            false => _ = node.add_route(Time::ZERO, &prefix, Route::announced(origin)),
+        }
     }
     let apps = Apps::new(socket.as_deref(), FaceId(world.topology.faces(config.id).len() as u32))?;
     let (socket, links) = (PacketSocket::open(forwards)?, Links::new(config.id, &world)?);

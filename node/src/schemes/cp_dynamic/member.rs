@@ -15,7 +15,7 @@ use super::survey::uplink;
 use crate::control::{Message, Rounds, Step};
 use crate::counters::{Findings, Metric};
 use crate::forwarder::Router;
-use crate::strategy::{Faces, Flow, JobResult, Scheme};
+use crate::strategy::{Faces, Flow, JobResult, Outgoing, Scheme};
 use crate::tables::{Downstream, PitKey};
 use crate::wire::{ChunkId, Data, Interest, NackReason, Packet, Via};
 use crate::world::Routes;
@@ -190,9 +190,10 @@ impl Scheme for Member {
 
     /// A detour takes the link that the plan priced, whatever the routing weights prefer. With no
     /// route to the producer, the subnetwork's caches can still be reached through the core.
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
+    fn forward(&mut self, router: &mut Router, outgoing: &Outgoing, to: &mut Faces) {
+        let &Outgoing { from, interest, hops, .. } = outgoing;
         let next = match interest.tags.via {
-            Via::FREE if router.next_hops(from, interest).next().is_none() => {
+            Via::FREE if hops.is_empty() => {
                 Some(self.rounds.manager()).filter(|&core| router.neighbour(from) != Some(core))
             }
             via => via.target().filter(|&holder| self.is_member(holder)),

@@ -16,7 +16,7 @@ use crate::coding::{Generation, GenerationId};
 use crate::control::{Message, Rounds, Step};
 use crate::counters::{Findings, Metric};
 use crate::forwarder::Router;
-use crate::strategy::{Faces, Flow, JobResult, Scheme, Setup};
+use crate::strategy::{Faces, Flow, JobResult, Outgoing, Scheme, Setup};
 use crate::wire::{ChunkId, Component, Data, Interest, NackReason, Name, Packet, Served, Via};
 use crate::{FaceId, ObjectId, Span, Time};
 
@@ -227,9 +227,9 @@ impl Scheme for Nccm {
         }
     }
 
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
-        let shortest = || router.next_hops(from, interest).next().map(|hop| hop.face);
-        to.extend(self.unpopular.next_hop(interest).or_else(shortest));
+    fn forward(&mut self, _: &mut Router, outgoing: &Outgoing, to: &mut Faces) {
+        let shortest = || outgoing.hops.first().map(|hop| hop.face);
+        to.extend(self.unpopular.next_hop(outgoing.interest).or_else(shortest));
     }
 
     fn data(&mut self, router: &mut Router, from: FaceId, data: &mut Data) -> Flow {

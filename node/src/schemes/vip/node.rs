@@ -11,7 +11,7 @@ use crate::apps::Request;
 use crate::control::Message;
 use crate::counters::{Findings, Metric};
 use crate::forwarder::Router;
-use crate::strategy::{Faces, Flow, Scheme, Setup};
+use crate::strategy::{Faces, Flow, Outgoing, Scheme, Setup};
 use crate::tables::{Downstream, Item, StoreChange};
 use crate::wire::{ChunkId, Data, Interest, NackReason, Via};
 use crate::{Bandwidth, FaceId, ObjectId, Time};
@@ -222,7 +222,12 @@ impl Scheme for Vip {
         }
     }
 
-    fn forward(&mut self, router: &mut Router, _: FaceId, interest: &Interest, to: &mut Faces) {
+    fn forward(
+        &mut self,
+        router: &mut Router,
+        &Outgoing { interest, .. }: &Outgoing,
+        to: &mut Faces,
+    ) {
         let Some(chunk) = interest.name.chunk() else { return };
         let bound = self.ongoing.bound_to(chunk, router.now);
         if let Some(face) = bound.or_else(|| self.choose_link(router, chunk.object)) {

@@ -5,7 +5,7 @@
 
 use crate::control::Message;
 use crate::forwarder::Router;
-use crate::strategy::{Adverts, Faces, Parameter, Scheme, Setup};
+use crate::strategy::{Adverts, Faces, Outgoing, Parameter, Scheme, Setup};
 use crate::tables::StoreChange;
 use crate::wire::{ChunkId, Interest, Via};
 use crate::world::{Destination, Routes};
@@ -107,8 +107,8 @@ impl Scheme for PotentialBased {
         }
     }
 
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
-        to.extend(router.next_hops(from, interest).next().map(|hop| hop.face));
+    fn forward(&mut self, _: &mut Router, outgoing: &Outgoing, to: &mut Faces) {
+        to.extend(outgoing.hops.first().map(|hop| hop.face));
     }
 
     fn store_changed(&mut self, _: &mut Router, change: StoreChange) {

@@ -4,7 +4,7 @@ use super::Adverts;
 use crate::FaceId;
 use crate::control::Message;
 use crate::forwarder::Router;
-use crate::strategy::{Faces, Scheme};
+use crate::strategy::{Faces, Outgoing, Scheme};
 use crate::tables::StoreChange;
 use crate::wire::{Interest, Name, Via};
 use crate::world::Destination;
@@ -29,8 +29,8 @@ impl Scheme for NearestReplica {
         }
     }
 
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
-        to.extend(router.next_hops(from, interest).next().map(|hop| hop.face));
+    fn forward(&mut self, _: &mut Router, outgoing: &Outgoing, to: &mut Faces) {
+        to.extend(outgoing.hops.first().map(|hop| hop.face));
     }
 
     fn store_changed(&mut self, _: &mut Router, change: StoreChange) {

@@ -2,19 +2,17 @@
 
 use crate::FaceId;
 use crate::forwarder::Router;
-use crate::strategy::{Faces, Scheme};
-use crate::wire::Interest;
+use crate::strategy::{Faces, Outgoing, Scheme};
 use crate::world::NextHop;
 
 pub(super) struct Split;
 
 impl Scheme for Split {
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
-        let (position, length) = interest.name.chunk().map_or((0, 1), |chunk| {
+    fn forward(&mut self, router: &mut Router, outgoing: &Outgoing, to: &mut Faces) {
+        let (position, length) = outgoing.interest.name.chunk().map_or((0, 1), |chunk| {
             (chunk.segment as usize, router.world.catalogue.chunks(chunk.object) as usize)
         });
-        let hops: smallvec::SmallVec<[_; 8]> = router.next_hops(from, interest).collect();
-        to.extend(split_among(&hops, position, length));
+        to.extend(split_among(outgoing.hops, position, length));
     }
 }
 

@@ -15,7 +15,7 @@ use crate::coding::Generation;
 use crate::config::FetchSettings;
 use crate::counters::{Findings, Metric};
 use crate::forwarder::Router;
-use crate::strategy::{Faces, Flow, Parameters, Scheme};
+use crate::strategy::{Faces, Flow, Outgoing, Parameters, Scheme};
 use crate::tables::Downstream;
 use crate::wire::{Data, Interest, Name, Served};
 
@@ -81,13 +81,10 @@ impl Scheme for CodedLce {
         Flow::Taken
     }
 
-    fn forward(&mut self, router: &mut Router, from: FaceId, interest: &Interest, to: &mut Faces) {
+    fn forward(&mut self, router: &mut Router, outgoing: &Outgoing, to: &mut Faces) {
         if self.matching == Matching::Coefficients {
-            let closer: Faces = router
-                .next_hops(from, interest)
-                .filter(|hop| hop.closer)
-                .map(|hop| hop.face)
-                .collect();
+            let closer: Faces =
+                outgoing.hops.iter().filter(|hop| hop.closer).map(|hop| hop.face).collect();
             to.extend(closer.get(router.random.below(closer.len().max(1))).copied());
         }
     }

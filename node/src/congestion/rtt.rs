@@ -1,0 +1,60 @@
+//! The retransmission timeout of RFC 6298.
+
+use crate::Span;
+
+const INITIAL_RTO: Span = Span::secs(1);
+/// As in ndn-cxx and Linux; the RFC has a second.
+const MIN_RTO: Span = Span::millis(200);
+const ALPHA: f64 = 1.0 / 8.0;
+const BETA: f64 = 1.0 / 4.0;
+const K: f64 = 4.0;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct RttEstimator {
+    /// In nanoseconds; zero until the first sample.
+    srtt: f64,
+    rttvar: f64,
+}
+
+impl RttEstimator {
+    /// Takes one of about `per_round_trip` samples, which together weigh as one (RFC 7323, G).
+    #[inline]
+    pub fn sample(&mut self, rtt: Span, per_round_trip: usize) {
+        let (rtt, share) = (rtt.0.max(1) as f64, 1.0 / per_round_trip.max(1) as f64);
+        if self.srtt == 0.0 {
+            (self.srtt, self.rttvar) = (rtt, rtt / 2.0);
+        } else {
+            self.rttvar += BETA * share * ((rtt - self.srtt).abs() - self.rttvar);
+            self.srtt += ALPHA * share * (rtt - self.srtt);
+        }
+    }
+
+    #[inline]
+    pub fn smoothed(&self) -> Option<Span> {
+        (self.srtt > 0.0).then_some(Span(self.srtt as u64))
+    }
+
+    #[inline]
+    pub fn timeout(&self) -> Span {
+        self.smoothed()
+            .map_or(INITIAL_RTO, |srtt| (srtt + Span((K * self.rttvar) as u64)).max(MIN_RTO))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_timeout_follows_the_rfc() {
+        let mut estimator = RttEstimator::default();
+        assert_eq!(estimator.timeout(), Span::secs(1));
+        estimator.sample(Span::millis(400), 1);
+        assert_eq!(estimator.timeout(), Span::millis(400 + 4 * 200));
+        // RTTVAR = 3/4 × 200 + 1/4 × 400, and SRTT = 7/8 × 400 + 1/8 × 800.
+        estimator.sample(Span::millis(800), 1);
+        assert_eq!(estimator.timeout(), Span::millis(450 + 4 * 250));
+        (0..200).for_each(|_| estimator.sample(Span::millis(10), 1));
+        assert_eq!(estimator.timeout(), Span::millis(200));
+    }
+}

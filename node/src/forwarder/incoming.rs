@@ -1,0 +1,121 @@
+//! The incoming Interest pipeline, as far as the PIT: scope, loops, the producer and the cache.
+
+use super::layers::Rule;
+use super::{Node, discard};
+use crate::FaceId;
+use crate::apps::{is_ignored, produce};
+use crate::strategy::Flow;
+use crate::tables::Downstream;
+use crate::wire::{Interest, NackReason, Packet, Scope, Served, Via};
+use crate::world::Destination;
+
+impl Node {
+    #[inline]
+    pub(super) fn dispatch(&mut self, from: FaceId, packet: Packet) {
+        if packet.name().scope() == Scope::Localhost && self.router.neighbour(from).is_some() {
+            return discard!(self, scope, packet.name());
+        }
+        match packet {
+            Packet::Interest(interest) => self.incoming_interest(from, interest),
+            Packet::Data(data) => self.incoming_data(from, data),
+            Packet::Nack(interest, reason) => self.incoming_nack(from, interest, reason),
+        }
+    }
+
+    fn incoming_interest(&mut self, from: FaceId, mut interest: Interest) {
+        if !self.has_hops_left(&mut interest) {
+            return discard!(self, hop_limit, &interest.name);
+        }
+        if interest.is_message() {
+            let delivery = self.router.incoming_message(from, interest);
+            return delivery.into_iter().for_each(|delivery| self.deliver(delivery));
+        }
+        if std::mem::take(&mut interest.lacks_nonce) {
+            interest.nonce = self.router.nonce();
+        }
+        self.router.tally(&interest).interests += 1;
+        let rule = self.rule_for(&interest.name);
+        if self.is_dead(&interest) {
+            return self.interest_loop(rule, from, interest);
+        }
+        if interest.has_hint() && self.router.has_reached_region(&interest) {
+            interest.remove_hint();
+        }
+        if self.offer(rule, |scheme, router| scheme.interest(router, from, &mut interest))
+            == Flow::Taken
+        {
+            return;
+        }
+        if let Some(data) = produce(&self.router, &interest) {
+            return self.router.answer(from, &interest, data, Served::Producer);
+        }
+        if is_ignored(&self.router, &interest) {
+            return;
+        }
+        if self.router.has_cache() {
+            if let Some(data) = self.router.store.lookup(&interest, self.router.now) {
+                self.tell(rule, |scheme, router| scheme.hit(router, from, &interest));
+                return self.router.answer(from, &interest, data, Served::Cache);
+            }
+            self.router.tally(&interest).cache_misses += 1;
+        }
+        self.content_store_miss(rule, from, interest);
+    }
+
+    #[inline]
+    fn has_hops_left(&self, interest: &mut Interest) -> bool {
+        if let Some(limit) = &mut interest.hop_limit {
+            let Some(left) = limit.checked_sub(1) else { return false };
+            *limit = left;
+        }
+        // Three legs without a loop are the longest that a journey can be.
+        usize::from(interest.tags.hops) < (3 * self.router.world.topology.node_count()).min(0xffff)
+    }
+
+    #[inline]
+    pub(super) fn is_dead(&self, Interest { name, tags, nonce, .. }: &Interest) -> bool {
+        self.router.dead_nonces.contains(name, tags.via, *nonce, self.router.now)
+    }
+
+    pub(super) fn interest_loop(&mut self, rule: Rule, from: FaceId, interest: Interest) {
+        discard!(self, duplicate_nonce, &interest.name);
+        if rule.sends_nacks() {
+            self.router.send(from, Packet::Nack(interest, NackReason::Duplicate));
+        }
+    }
+
+    #[inline]
+    fn content_store_miss(&mut self, rule: Rule, from: FaceId, mut interest: Interest) {
+        if rule.conduct.floods && !rule.is_textbook && self.was_flooded(from, &interest) {
+            return self.interest_loop(rule, from, interest);
+        }
+        let (nonce, tags) = (interest.nonce, interest.tags);
+        let expires = self.router.now + interest.lifetime();
+        self.tell(rule, |scheme, router| scheme.miss(router, from, &mut interest));
+        interest.tags.missed |= self.router.has_cache();
+        if !rule.is_catalogue {
+            interest.tags.via = tags.via;
+        }
+        if let Some(target) = interest.tags.via.target() {
+            let exists = target.index() < self.router.world.topology.node_count();
+            if !exists || self.router.fib.towards(Destination::Node(target)).is_empty() {
+                // The detour ends here, or cannot be made.
+                interest.tags.via = Via::DIRECT;
+            }
+        }
+        let asked = Downstream { face: from, nonce, expires, tags, joined: false };
+        self.pending_interest(rule, asked, interest);
+    }
+
+    /// Whether a link brings a further copy of a multicast Interest. The Dead Nonce List alone
+    /// would let one in after Data has answered the first, where no cache keeps that Data.
+    fn was_flooded(&mut self, from: FaceId, Interest { name, tags, nonce, .. }: &Interest) -> bool {
+        let is_link = self.router.neighbour(from).is_some();
+        let (flooded, now) = (&mut self.router.flooded, self.router.now);
+        let is_copy = is_link && flooded.contains(name, tags.via, *nonce, now);
+        if !is_copy {
+            flooded.insert(name, tags.via, *nonce, now);
+        }
+        is_copy
+    }
+}

@@ -1,0 +1,245 @@
+//! From the PIT onwards: whether an Interest waits, is suppressed or goes on, and by which faces.
+
+use smallvec::SmallVec;
+
+use super::layers::{Rule, STRATEGY};
+use super::{Node, discard};
+use crate::strategy::{Faces, Outgoing, Repeats};
+use crate::tables::{Downstream, FibEntry, PitEntry, PitKey, Suppression, Upstream};
+use crate::wire::{Interest, NackReason, Packet, Scope, Tags, Via};
+use crate::world::NextHop;
+use crate::{FaceId, Time};
+
+pub(super) type Hops = SmallVec<[NextHop; 8]>;
+
+impl Node {
+    #[inline]
+    pub(super) fn pending_interest(&mut self, rule: Rule, asked: Downstream, interest: Interest) {
+        let key = PitKey::of(&interest);
+        match self.router.pit.remove(&key) {
+            Some(entry) if entry.expires() > self.router.now => {
+                return self.join(rule, entry, asked, interest);
+            }
+            Some(entry) => {
+                self.router.expire(entry);
+                if self.is_dead(&interest) {
+                    return self.interest_loop(rule, asked.face, asked.interest(&interest));
+                }
+            }
+            None => {}
+        }
+        if self.router.pit.is_full() {
+            discard!(self, pit_full, &interest.name);
+            return self.outgoing_nack(&asked, &interest, NackReason::Congestion);
+        }
+        self.forward(rule, PitEntry::new(key, asked), &asked, interest, false);
+    }
+
+    /// Adds an in-record to an entry. To NFD every further Interest is a repeat; in the textbook
+    /// PIT only a retransmission is, and any other waits for the Interest that is on its way.
+    fn join(&mut self, rule: Rule, mut entry: PitEntry, mut asked: Downstream, interest: Interest) {
+        let now = self.router.now;
+        if entry.has_looped(&asked) {
+            self.router.pit.insert(entry);
+            return self.interest_loop(rule, asked.face, asked.interest(&interest));
+        }
+        let is_renewal = entry.downstream_like(&asked).is_some_and(|old| old.expires > now);
+        let is_repeat = !rule.is_textbook || is_renewal || asked.tags.attempt.is_repeat();
+        asked.joined = !is_repeat && entry.joinable(now).any(|sent| sent.face != asked.face);
+        match entry.downstream_like(&asked) {
+            Some(old) => *old = asked,
+            None => entry.downstream.push(asked),
+        }
+        if asked.joined {
+            self.router.tally(&interest).aggregated += 1;
+            entry.held = Some(interest.into());
+            return self.router.pit.insert(entry);
+        }
+        let is_told_apart = rule.is_catalogue || rule.conduct.repeats != Repeats::Unnoticed;
+        let is_repeat = is_repeat && is_told_apart && entry.is_pending(now);
+        let last_sent = entry.upstream.iter().map(|sent| sent.sent).max().unwrap_or(now);
+        if is_repeat
+            && rule.conduct.repeats != Repeats::PerUpstream
+            && !entry.suppression.admits(now - last_sent)
+        {
+            self.count_suppressed(is_renewal, &interest);
+            return self.router.pit.insert(entry);
+        }
+        self.forward(rule, entry, &asked, interest, is_repeat);
+    }
+
+    /// Another's Interest that is held back has been aggregated; a sender's own has been dropped.
+    fn count_suppressed(&mut self, is_renewal: bool, interest: &Interest) {
+        match is_renewal {
+            true => discard!(self, suppressed, &interest.name),
+            false => self.router.tally(interest).aggregated += 1,
+        }
+    }
+
+    /// Sends on the Interest of one who joined, if there is one; or else gives `entry` back.
+    pub(super) fn forward_joiner(&mut self, mut entry: PitEntry) -> Option<PitEntry> {
+        let now = self.router.now;
+        let Some((joiner, held)) = entry.take_joiner(now).zip(entry.held.as_deref()) else {
+            return Some(entry);
+        };
+        let mut interest = held.clone();
+        interest.nonce = joiner.nonce;
+        interest.tags = Tags { via: entry.key.via, missed: held.tags.missed, ..joiner.tags };
+        if joiner.expires != Time::NEVER {
+            interest.set_lifetime(joiner.expires - now);
+        }
+        self.forward(self.rule_for(&interest.name), entry, &joiner, interest, false);
+        None
+    }
+
+    /// Has the rules choose faces, sends the Interest on them, and puts `entry` in the PIT.
+    #[inline]
+    fn forward(
+        &mut self,
+        rule: Rule,
+        mut entry: PitEntry,
+        asked: &Downstream,
+        interest: Interest,
+        is_repeat: bool,
+    ) {
+        let route = self.router.fib.entry_for(&interest);
+        let mut hops = self.eligible_hops(rule, &route, asked.face, &interest);
+        if is_repeat && !rule.conduct.floods {
+            keep_least_tried(&mut hops, &mut entry, self.router.now);
+        }
+        let outgoing = Outgoing {
+            from: asked.face,
+            interest: &interest,
+            route: &route,
+            hops: &hops,
+            is_repeat,
+        };
+        let mut faces = self.choose_faces(rule, &outgoing);
+        if rule.conduct.floods && !rule.is_textbook {
+            entry.held = Some(interest.clone().into());
+        }
+        if faces.is_empty() {
+            return self.no_route(rule, entry, asked, &interest, is_repeat);
+        }
+        if rule.conduct.repeats == Repeats::PerUpstream
+            && (is_repeat || (rule.conduct.floods && !rule.is_textbook))
+        {
+            let now = self.router.now;
+            let admits = |sent: &mut Upstream| sent.suppression.admits(now - sent.sent);
+            faces.retain(|face| entry.upstream_on(*face).is_none_or(admits));
+            if faces.is_empty() {
+                self.count_suppressed(entry.downstream.len() == 1, &interest);
+            }
+        }
+        let leads_on =
+            |face| !rule.conduct.floods || hops.iter().any(|h| h.face == face && h.closer);
+        if let Some((&last, others)) = faces.split_last() {
+            let mut interest = interest;
+            for &face in others {
+                self.outgoing_interest(&mut entry, face, interest.clone(), leads_on(face));
+                if rule.conduct.probes {
+                    interest.nonce = self.router.nonce();
+                }
+            }
+            self.outgoing_interest(&mut entry, last, interest, leads_on(last));
+        }
+        self.router.pit.insert(entry);
+    }
+
+    /// Where the Interest may go, best first. Only a detour may turn back the way it came.
+    #[inline]
+    pub(super) fn eligible_hops(
+        &mut self,
+        rule: Rule,
+        route: &FibEntry,
+        from: FaceId,
+        interest: &Interest,
+    ) -> Hops {
+        let (router, is_detour) = (&mut self.router, interest.tags.via != Via::FREE);
+        let mut hops = Hops::from_slice(router.fib.hops(route));
+        if rule.conduct.probes {
+            for hop in router.fib.last_resorts(route) {
+                hops.extend(hops.iter().all(|known| known.face != hop.face).then_some(hop));
+            }
+        }
+        let stays_here = match interest.name.scope() {
+            Scope::Localhost => true,
+            Scope::Localhop => router.neighbour(from).is_some(),
+            Scope::Global => false,
+        };
+        hops.retain(|hop| match hop.face == from {
+            true => is_detour && hop.closer && router.neighbour(from).is_some(),
+            false => !stays_here || router.neighbour(hop.face).is_none(),
+        });
+        hops
+    }
+
+    /// The strategy steers the catalogue's Interests. A repeat is the forwarding rule's, since the
+    /// strategy's way has just failed.
+    #[inline]
+    fn choose_faces(&mut self, rule: Rule, outgoing: &Outgoing) -> Faces {
+        let layers: &[u8] = match outgoing.is_repeat {
+            _ if !rule.is_catalogue => &[rule.layer],
+            false => &[STRATEGY, rule.layer],
+            true => &[rule.layer, STRATEGY],
+        };
+        let mut faces = Faces::new();
+        for &layer in layers {
+            if faces.is_empty() {
+                self.tell_one(layer, |scheme, router| scheme.forward(router, outgoing, &mut faces));
+            }
+        }
+        faces
+    }
+
+    fn no_route(
+        &mut self,
+        rule: Rule,
+        mut entry: PitEntry,
+        asked: &Downstream,
+        interest: &Interest,
+        is_repeat: bool,
+    ) {
+        if !rule.sends_nacks() || (is_repeat && !rule.is_textbook) {
+            return self.router.pit.insert(entry);
+        }
+        discard!(self, no_route, &interest.name);
+        if rule.is_textbook && !entry.is_pending(self.router.now) {
+            return self.reject(&entry, interest, NackReason::NoRoute);
+        }
+        self.nack_one(&mut entry, asked.face, interest, NackReason::NoRoute);
+        self.keep_if_pending(rule, entry);
+    }
+
+    #[inline]
+    pub(super) fn outgoing_interest(
+        &mut self,
+        entry: &mut PitEntry,
+        face: FaceId,
+        interest: Interest,
+        joinable: bool,
+    ) {
+        if interest.hop_limit == Some(0) && self.router.neighbour(face).is_some() {
+            return discard!(self, hop_limit, &interest.name);
+        }
+        let (nonce, sent) = (interest.nonce, self.router.now);
+        let (expires, suppression) = (sent + interest.lifetime(), Suppression::default());
+        let record = Upstream { face, nonce, sent, expires, nack: None, joinable, suppression };
+        match entry.upstream_on(face) {
+            Some(old) => *old = Upstream { suppression: old.suppression, ..record },
+            None => entry.upstream.push(record),
+        }
+        self.router.send(face, Packet::Interest(interest));
+    }
+}
+
+/// Leaves the hops that have not been tried, or else the one that was tried longest ago.
+fn keep_least_tried(hops: &mut Hops, entry: &mut PitEntry, now: Time) {
+    let mut tried = |hop: &NextHop| {
+        entry.upstream_on(hop.face).filter(|sent| sent.expires > now).map(|sent| sent.sent)
+    };
+    match hops.iter().copied().min_by_key(&mut tried) {
+        Some(oldest) if tried(&oldest).is_some() => *hops = Hops::from_slice(&[oldest]),
+        _ => hops.retain(|hop| tried(hop).is_none()),
+    }
+}

@@ -1,0 +1,111 @@
+//! Changes of routes and faces, and what they mean for the Interests that are pending.
+
+use std::sync::Arc;
+
+use super::Node;
+use crate::apps::Outcome;
+use crate::tables::{PitEntry, Route, Target};
+use crate::wire::{Name, WireName};
+use crate::world::{NextHop, Routes};
+use crate::{FaceId, Time};
+
+impl Node {
+    /// Follows a change in what is down. A node that goes down loses its cache and its PIT.
+    pub fn set_routes(&mut self, now: Time, routes: Arc<Routes>) {
+        self.router.now = now;
+        self.router.fib.set_routes(Arc::clone(&routes));
+        if self.router.is_down() {
+            self.router.store.clear();
+            self.router.counters.drops.expired += self.router.pit.extract(|_| true).len() as u64;
+            self.give_up(now, Outcome::NoRoute);
+        }
+        let links = routes.world().topology.faces(self.router.id);
+        let is_up = |face: FaceId| links.get(face.index()).is_none_or(|l| routes.is_up(l.pipe));
+        self.router.pit.extract(|entry| {
+            entry.upstream.retain(|sent| is_up(sent.face));
+            // What was sent may have been lost further on, so nobody new should wait for it.
+            entry.upstream.iter_mut().for_each(|sent| sent.joinable = false);
+            false
+        });
+        self.tell_all(|scheme, router| scheme.routes_changed(router));
+        self.new_next_hops(&WireName::default());
+        self.settle();
+    }
+
+    /// Adds a route, or replaces the one of the same target and origin. False if the RIB is full.
+    pub fn add_route(&mut self, now: Time, prefix: &WireName, route: Route) -> bool {
+        self.router.now = now;
+        let is_added = self.router.fib.add_route(prefix, route);
+        self.new_next_hops(prefix);
+        self.settle();
+        is_added
+    }
+
+    pub fn remove_route(&mut self, prefix: &WireName, target: Target, origin: u64) {
+        self.router.fib.remove_routes(prefix, |r| (r.target, r.origin) == (target, origin));
+    }
+
+    /// The RIB, in no order.
+    pub fn routes(&self) -> impl Iterator<Item = (&WireName, &[Route])> {
+        self.router.fib.rib().entries()
+    }
+
+    /// The next hops of a prefix in the RIB, inherited ones too, best first.
+    pub fn next_hops(&self, prefix: &WireName) -> Vec<NextHop> {
+        self.router.fib.resolve(prefix)
+    }
+
+    /// Forwarding hints that point to `region` end at this node.
+    pub fn add_region(&mut self, region: WireName) {
+        self.router.fib.add_region(region);
+    }
+
+    /// Forgets an application's face. Gives the prefixes that had a route to it, in order.
+    pub fn close_face(&mut self, now: Time, face: FaceId) -> Vec<WireName> {
+        self.router.now = now;
+        let deserted = self.router.pit.extract(|entry| {
+            entry.downstream.retain(|asked| asked.face != face);
+            entry.upstream.retain(|sent| sent.face != face);
+            entry.downstream.is_empty()
+        });
+        deserted.iter().for_each(|entry| self.router.bury_nonces(entry, now));
+        let leads_there = |route: &Route| route.target == Target::Face(face);
+        let routed = self.routes().filter(|(_, routes)| routes.iter().any(leads_there));
+        let mut prefixes: Vec<_> = routed.map(|(prefix, _)| prefix.clone()).collect();
+        prefixes.sort();
+        prefixes.iter().for_each(|prefix| self.router.fib.remove_routes(prefix, leads_there));
+        prefixes
+    }
+
+    /// Multicast also sends what is pending under `prefix` to those who have joined since.
+    fn new_next_hops(&mut self, prefix: &WireName) {
+        let now = self.router.now;
+        let is_affected = |entry: &&PitEntry| {
+            entry.held.is_some()
+                && entry.expires() > now
+                && matches!(&entry.key.name, Name::Other(name) if name.starts_with(prefix))
+        };
+        let affected = self.router.pit.entries().filter(is_affected);
+        for key in affected.map(|entry| entry.key.clone()).collect::<Vec<_>>() {
+            let rule = self.rule_for(&key.name);
+            if !rule.conduct.floods || rule.is_textbook {
+                continue;
+            }
+            let Some(mut entry) = self.router.pit.remove(&key) else { continue };
+            self.multicast_to_unasked(&mut entry);
+            self.router.pit.insert(entry);
+        }
+    }
+
+    fn multicast_to_unasked(&mut self, entry: &mut PitEntry) {
+        let Some(held) = entry.held.clone() else { return };
+        let (rule, route) = (self.rule_for(&held.name), self.router.fib.entry_for(&held));
+        for asked in entry.downstream.clone() {
+            for hop in self.eligible_hops(rule, &route, asked.face, &held) {
+                if asked.expires > self.router.now && entry.upstream_on(hop.face).is_none() {
+                    self.outgoing_interest(entry, hop.face, asked.interest(&held), hop.closer);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! What a forwarding rule is shown of an Interest, and how it wants the PIT to treat repeats.
+
+use super::{Parameter, Parameters, Setting};
+use crate::FaceId;
+use crate::tables::FibEntry;
+use crate::wire::Interest;
+use crate::world::NextHop;
+
+/// An Interest that must go on.
+pub(crate) struct Outgoing<'a> {
+    pub from: FaceId,
+    pub interest: &'a Interest,
+    pub route: &'a FibEntry,
+    /// Where it may go, best first; for a repeat, only where it has been tried least.
+    pub hops: &'a [NextHop],
+    /// Whether an earlier Interest of this name is still unanswered.
+    pub is_repeat: bool,
+}
+
+/// What the interval that suppresses repeats is kept for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Repeats {
+    PerEntry,
+    PerUpstream,
+    /// Outside the catalogue a repeat goes on like any other Interest.
+    Unnoticed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Conduct {
+    pub repeats: Repeats,
+    /// Whether the rule sends on every hop, so that copies of an Interest meet.
+    pub floods: bool,
+    /// Whether the rule measures its paths: it is offered the hops of last resort, and each face
+    /// that it chooses after the first gets a probe with a nonce of its own.
+    pub probes: bool,
+    /// Whether the catalogue's Interests aggregate however far apart they come.
+    pub is_textbook: bool,
+}
+
+impl Conduct {
+    pub const UNICAST: Self =
+        Self { repeats: Repeats::PerEntry, floods: false, probes: false, is_textbook: true };
+
+    pub const SUPPRESSION: Parameter = Parameter::word(
+        "suppression",
+        &["textbook", "nfd"],
+        "Whether a second consumer's Interest always waits, or goes on after 10 ms as in NFD",
+    );
+
+    pub fn with(self, parameters: &Parameters) -> Self {
+        let chosen = parameters.0.get(Self::SUPPRESSION.name);
+        Self { is_textbook: !matches!(chosen, Some(Setting::Word(word)) if word == "nfd"), ..self }
+    }
+}
