@@ -250,3 +250,17 @@ fn applications_give_and_get_a_mark_but_no_other_tag() {
     packet.tags_mut().congested = false;
     assert_eq!(Stream::encode(&packet, &catalogue()).unwrap(), SHORT_INTEREST);
 }
+
+#[test]
+fn a_mark_on_any_fragment_marks_the_packet() {
+    for marked in 0..3 {
+        let mut reassembler = Reassembler::default();
+        let push = |index| {
+            let mut header = LinkHeader::default();
+            header.tags.congested = index == marked;
+            let fragment = Fragment { header, sequence: Some(index), index, count: 3, bytes: b"x" };
+            reassembler.push(fragment).unwrap()
+        };
+        assert!((0..3).find_map(push).unwrap().header.tags.congested, "{marked}");
+    }
+}
