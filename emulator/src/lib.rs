@@ -25,6 +25,7 @@ mod cli;
 mod dump;
 mod error;
 mod experiment;
+mod forecast;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod input;

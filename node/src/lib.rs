@@ -10,6 +10,7 @@ mod congestion;
 mod control;
 mod counters;
 mod forwarder;
+mod gauges;
 mod ids;
 mod process;
 mod random;
@@ -42,6 +43,7 @@ pub mod internal {
     pub use crate::forwarder::{
         Cell, ChoiceError, Job, Listed, Listing, Node, Outbox, Vitals, fuzzing,
     };
+    pub use crate::gauges::*;
     pub use crate::process::*;
     pub use crate::random::scramble;
     pub use crate::strategy::{Choice, Demand, Entry, ParameterKind, Planning, Role, Setting};

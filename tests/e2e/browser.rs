@@ -75,8 +75,21 @@ impl Browser {
     }
 
     pub fn evaluate(&mut self, expression: &str) -> Value {
-        let call = json!({"expression": expression, "returnByValue": true});
+        let call = json!({"expression": expression, "returnByValue": true, "awaitPromise": true});
         self.call("Runtime.evaluate", call)["result"]["value"].take()
+    }
+
+    /// Presses and releases the mouse at a point of the window.
+    pub fn click(&mut self, x: &Value, y: &Value) {
+        for kind in ["mousePressed", "mouseReleased"] {
+            let event = json!({"type": kind, "x": x, "y": y, "button": "left", "clickCount": 1});
+            self.call("Input.dispatchMouseEvent", event);
+        }
+    }
+
+    /// Pages' own scripts no longer run, though `evaluate` still does.
+    pub fn forbid_scripts(&mut self) {
+        self.call("Emulation.setScriptExecutionDisabled", json!({"value": true}));
     }
 
     /// Whatever has reached the console since the page was opened.

@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader};
+use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::Stdio;
 
@@ -80,7 +81,7 @@ fn variants_see_identical_requests_and_seeds_different_ones() {
 }
 
 #[test]
-fn the_table_gives_means_and_paired_differences() {
+fn the_table_gives_means_and_paired_differences_but_no_star_where_the_seed_changes_nothing() {
     // Ten requests for one object: without a cache each crosses two links, with one only the first.
     let lab = Lab::with(NET);
     let table = lab.ok(&arguments(
@@ -93,7 +94,7 @@ fn the_table_gives_means_and_paired_differences() {
         "variant runs hit_ratio hops.mean",
         "none 3/3 0 ± 0 2 ± 0",
         "lce 3/3 0.9000 ± 0.0000 1.100 ± 0.000",
-        "vs none +0.9000 ± 0.0000 * -0.9000 ± 0.0000 *",
+        "vs none +0.9000 ± 0.0000 (fixed) -0.9000 ± 0.0000 (fixed)",
     ];
     assert_eq!(lines[..4], expected);
 }
@@ -156,6 +157,11 @@ fn mistakes_are_refused_before_anything_runs() {
         ("--vary duration=1s,2s --set duration=3s", "both set and varied"),
         ("--variants a", "unknown variant `a`"),
         ("--engine run --jobs 2", "would disturb each other"),
+        ("--metrics hitratio", "did you mean `hit_ratio`?"),
+        ("--metrics hit_ratio,delay_ms.meen", "did you mean `delay_ms.mean`?"),
+        ("--metrics nodes.r2.cache_hits", "unknown metric"),
+        ("--metrics workloads.people", "unknown metric"),
+        ("--metrics strategy", "unknown metric"),
         ("--dilate 2", "needs no --dilate"),
         ("--detach", "add --executor slurm"),
     ] {
@@ -165,6 +171,8 @@ fn mistakes_are_refused_before_anything_runs() {
     assert!(!lab.path("x").exists());
     lab.write("net.yaml", format!("{NET}{}", SECTION.replace("20/s", "20 furlongs")));
     assert!(lab.refused(&["check", "net.yaml"]).contains("net.yaml:13: "));
+    lab.write("net.yaml", format!("{NET}{}", SECTION.replace("served", "serfed")));
+    assert!(lab.refused(&["check", "net.yaml"]).contains("net.yaml:15: unknown metric `serfed`"));
 }
 
 #[test]
@@ -175,10 +183,42 @@ fn a_folder_with_other_files_is_left_alone() {
 }
 
 #[test]
-fn a_mistyped_metric_costs_no_runs() {
+fn other_metrics_can_be_shown_without_running_again() {
     let lab = Lab::with(NET);
-    assert!(lab.refused(&arguments("--seeds 1 --metrics hitratio")).contains("hit_ratio, "));
+    compare(&lab, "--seeds 1");
     assert!(lab.ok(&["report", "x", "--metrics", "evictions"]).contains("evictions"));
+}
+
+#[test]
+fn failures_withhold_the_stars_of_the_figures_that_they_bias() {
+    // `bob` has a path of his own, which is slower in the broken variant but never fails.
+    let lab = Lab::with(
+        "
+duration: 10s
+warmup: 2s
+defaults: {node: {cache: 0}}
+nodes: {alice: , bob: , r: {cache: 10%}, s: }
+links: [[alice, r], {between: [r, s], delay: 20ms}, [bob, s]]
+content: [{prefix: /f, producers: [s], objects: 200}]
+workload: [{consumers: [alice, bob], rate: 50/s}]
+experiment:
+  variants:
+    Healthy: {}
+    Uncached: {strategy: none}
+    Broken: {events: [{at: 4s, link: [r, s], set: down}, {at: 4s, link: [bob, s], set: {delay: 9ms}}]}
+",
+    );
+    let metrics = "--metrics delay_ms.mean,consumers.alice.hops.mean,consumers.bob.delay_ms.mean";
+    let table = lab.ok(&arguments(metrics));
+    let marks = |line: &str| -> Vec<_> {
+        line.split(' ').filter(|word| word.starts_with(['*', '('])).map(String::from).collect()
+    };
+    let rows: Vec<_> =
+        table.lines().filter(|line| line.contains("vs Healthy")).map(marks).collect();
+    assert_eq!(rows, [vec!["*", "*"], vec!["(failures)", "(failures)", "*", "*"]], "{table}");
+    let warning = "failed-requests in 5 of 15 runs, of Broken";
+    assert!(table.contains(warning), "{table}");
+    assert!(fs::read_to_string(lab.path("x/report.html")).unwrap().contains(warning));
 }
 
 #[test]
@@ -306,4 +346,24 @@ fn without_slurm_the_error_says_what_to_do() {
         lab.command(&arguments("--executor slurm")).env("PATH", lab.path("")).output().unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(stderr(&output).contains("could not start sbatch"), "{}", stderr(&output));
+}
+
+#[test]
+fn a_job_is_followed_on_the_cluster_that_sbatch_names() {
+    let lab = Lab::with(NET);
+    let squeue = r#"case "$*" in *--clusters=far*) echo 'CLUSTER: far'; cat queue;; esac"#;
+    for (name, script) in [("sbatch", "echo '42;far'"), ("squeue", squeue)] {
+        lab.write(name, format!("#!/bin/sh\n{script}\n"));
+        fs::set_permissions(lab.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    let submit = || {
+        let mut command = lab.command(&arguments("--executor slurm --detach"));
+        let path = format!("{}:/usr/bin:/bin", lab.path("").display());
+        stderr(&command.env("PATH", path).output().unwrap())
+    };
+    lab.write("queue", "42_[0-4]\n");
+    assert!(submit().contains("`scancel --clusters=far 42`"));
+    assert!(!submit().contains("already finished"), "a job in the queue was submitted again");
+    lab.write("queue", "");
+    assert!(submit().contains("0 already finished"), "a job that has ended was waited for");
 }

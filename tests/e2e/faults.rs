@@ -63,7 +63,8 @@ fn ctrl_c_keeps_a_simulation_so_far() {
 
 #[test]
 fn a_full_disk_stops_the_run_and_leaves_its_summary() {
-    let lab = Lab::with(CHAIN);
+    // The size of a closed loop's results is not known beforehand, so the run is not refused.
+    let lab = Lab::with(&CHAIN.replace("rate: 100/s", "arrivals: closed-loop"));
     let script = "mkdir disk out; mount -t tmpfs -o size=1m none disk; \"$@\" || status=$?; cp disk/out/summary.json out; exit $status";
     let output = with_own_mounts(
         &lab,

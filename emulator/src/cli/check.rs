@@ -1,12 +1,15 @@
 //! `ccnemu check`
 
+use std::path::Path;
+
 use ccnemu_node::{Registry, Set};
 use serde_json::json;
 
-use super::options::ScenarioOptions;
+use super::options::{FileOptions, ScenarioOptions};
 use super::print;
 use crate::error::Result;
 use crate::experiment::{Design, Planner};
+use crate::forecast::{self, Load, Size};
 use crate::results::count;
 use crate::scenario::{Experiment, Source};
 
@@ -14,7 +17,9 @@ use crate::scenario::{Experiment, Source};
 pub struct Check {
     #[command(flatten)]
     scenario: ScenarioOptions,
-    /// Print the counts as JSON
+    #[command(flatten)]
+    files: FileOptions,
+    /// Print the counts and the forecast as JSON
     #[arg(long)]
     json: bool,
 }
@@ -25,18 +30,23 @@ impl Check {
         let source = Source::open(&self.scenario.scenario)?;
         let section = Experiment::read(&source.root)?;
         // With options, the scenario as it stands in the file need not be complete.
-        if section.variants.is_empty() && section.sweeps.is_empty()
+        if section.variants.is_empty() && section.sweeps.is_empty() && section.metrics.is_empty()
             || !self.scenario.sets.is_empty()
         {
             return Ok(());
         }
+        let metrics = section.metrics.clone();
         let design = Design::new(section, &source)?;
-        Planner { source: &source, sets: &[], design: &design, registry }.check()
+        Planner { source: &source, sets: &[], design: &design, metrics: &metrics, registry }.check()
     }
 
     pub fn execute(&self, registry: &Registry) -> Result<()> {
         let network = self.scenario.load(registry)?;
         self.check_experiment(registry)?;
+        let size = Size::of(&network, self.files.output());
+        forecast::ensure_room(size, Path::new("results"), 0)?;
+        let load = Load::highest(&network, registry)?;
+        let warning = load.as_ref().and_then(Load::warning);
         let (topology, name) = (&network.topology, &network.name);
         let (nodes, links) = (topology.node_count() as u64, topology.links().len() as u64);
         let components = network.components().into_iter().collect::<Set<_>>().len() as u64;
@@ -45,10 +55,13 @@ impl Check {
         let consumers =
             topology.nodes().filter(|&node| topology.vertex(node).consumer).count() as u64;
         if self.json {
+            let link = |Load { from, to, least, most, .. }| json!({"from": from, "to": to, "least_load": least, "most_load": most});
             let counts = json!({
                 "name": name, "nodes": nodes, "links": links, "components": components,
                 "caches": caches, "consumers": consumers, "objects": objects,
                 "duration_s": network.timing.length.as_secs(), "notices": network.notices,
+                "requests": size.requests.round() as u64, "disk_bytes": size.bytes as u64,
+                "busiest_link": load.map(link), "warnings": warning.as_slice(),
             });
             return print(format_args!("{counts:#}\n"));
         }
@@ -62,6 +75,12 @@ impl Check {
         ];
         let counts =
             counts.map(|(n, what)| format!("{} {what}{}", count(n), if n == 1 { "" } else { "s" }));
-        print(format_args!("{name} is valid: {}; {}\n", counts.join(", "), network.timing.length))
+        print(format_args!("{name} is valid: {}; {}\n", counts.join(", "), network.timing.length))?;
+        print(format_args!("  expect {size}\n"))?;
+        match (warning, load) {
+            (Some(warning), _) => print(format_args!("  WARNING {warning}\n")),
+            (None, Some(load)) => print(format_args!("  the busiest link is {load}\n")),
+            (None, None) => Ok(()),
+        }
     }
 }

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use ccnemu_node::Registry;
 
+use super::options::FileOptions;
 use super::run::dilation;
 use super::{print, report, say};
 use crate::error::{Error, Place, Result};
 use crate::experiment::{
-    self, Design, Engine, Folder, Input, Manifest, Plan, Planner, Sweep, Variant, slurm,
+    self, Design, Draft, Engine, Folder, Input, Manifest, Plan, Planner, Sweep, Variant, slurm,
 };
+use crate::forecast::{self, Size};
 use crate::results::file_name;
 use crate::scenario::{self, Experiment, Field, Overrides, Source, Value};
 
@@ -56,6 +58,8 @@ pub struct Compare {
     /// What the table and the plots show: fields or groups of summary.json, as in hit_ratio,scheme
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     metrics: Vec<String>,
+    #[command(flatten)]
+    files: FileOptions,
     /// The engine of every run [default: sim]
     #[arg(long)]
     engine: Option<Engine>,
@@ -93,17 +97,19 @@ impl Task {
 
 impl Compare {
     pub fn execute(&self, registry: &Registry) -> Result<()> {
-        let (manifest, scenarios) = self.prepare(registry)?;
+        let (manifest, drafts) = self.prepare(registry)?;
         let default =
             || Path::new("results").join(format!("{}-compare", file_name(&manifest.name)));
         let folder = Folder::at(&self.out.clone().unwrap_or_else(default));
+        let left = folder.unfinished(&manifest).into_iter().map(|run| drafts[run].size);
+        forecast::ensure_room(left.fold(Size::default(), Size::plus), folder.path(), 0)?;
         let _lock = folder.lock()?;
         let job = match slurm::Job::active(&folder)? {
             Some(job) => Some(rejoin(job, &folder, &manifest)?),
-            None => self.start(&folder, &manifest, &scenarios)?,
+            None => self.start(&folder, &manifest, &drafts)?,
         };
         if let Some(job) = job {
-            say(format_args!("Slurm job {0} is in the queue; `scancel {0}` stops it", job.id));
+            say(format_args!("Slurm job {job} is in the queue; `{}` stops it", job.cancellation()));
             if self.detach {
                 let shown = folder.path().display();
                 return print(format_args!("{}\n", job.id))
@@ -115,7 +121,7 @@ impl Compare {
     }
 
     /// Checks every run's scenario before any starts.
-    fn prepare(&self, registry: &Registry) -> Result<(Manifest, Vec<String>)> {
+    fn prepare(&self, registry: &Registry) -> Result<(Manifest, Vec<Draft>)> {
         let mut source = Source::open(&self.scenario)?;
         let overrides =
             Overrides { seed: self.seed, sets: self.sets.clone(), ..Default::default() };
@@ -125,16 +131,25 @@ impl Compare {
         let section = Experiment::read(&source.root)?;
         let engine = self.engine.or(section.engine).unwrap_or(Engine::Sim);
         self.check_options(engine)?;
-        let metrics =
-            if self.metrics.is_empty() { &section.metrics } else { &self.metrics }.clone();
+        let given = |name: &String| Value::scalar(name, &Place::named("--metrics"));
+        let metrics = match self.metrics.as_slice() {
+            [] => section.metrics.clone(),
+            names => names.iter().map(given).collect(),
+        };
         let design = self.design(section, &source, &sets)?;
         let program = Input::program()?.sha256;
-        let planner = Planner { source: &source, sets: &sets, design: &design, registry };
-        let Plan { runs, scenarios, notices } =
-            planner.plan(&format!("{program} {engine:?} {:?}", self.dilate))?;
+        let planner =
+            Planner { source: &source, sets: &sets, design: &design, metrics: &metrics, registry };
+        let (dilate, output) = (self.dilate, self.files.output());
+        let Plan { runs, drafts, notices } =
+            planner.plan(&format!("{program} {engine:?} {dilate:?}"), output)?;
+        let metrics = metrics.iter().map(|name| Ok(name.text()?.trim().into()));
+        let metrics = metrics.collect::<Result<_>>()?;
         let name = source.root.at("name").map_or(Ok(source.name.as_str()), Value::text)?.into();
-        let dilate = self.dilate;
-        Ok((Manifest { name, program, engine, dilate, metrics, notices, design, runs }, scenarios))
+        Ok((
+            Manifest { name, program, engine, dilate, output, metrics, notices, design, runs },
+            drafts,
+        ))
     }
 
     fn check_options(&self, engine: Engine) -> Result<()> {
@@ -179,10 +194,10 @@ impl Compare {
         &self,
         folder: &Folder,
         manifest: &Manifest,
-        scenarios: &[String],
+        drafts: &[Draft],
     ) -> Result<Option<slurm::Job>> {
         manifest.notices.iter().for_each(|notice| say(format_args!("note: {notice}")));
-        if let Some(earlier) = folder.adopt(manifest, scenarios)? {
+        if let Some(earlier) = folder.adopt(manifest, drafts)? {
             say(format_args!(
                 "note: runs of another scenario, design or build of ccnemu were moved to {}",
                 earlier.display()
@@ -222,11 +237,7 @@ fn rejoin(job: slurm::Job, folder: &Folder, manifest: &Manifest) -> Result<slurm
         return Ok(job);
     }
     Err(Error::running(
-        format!(
-            "Slurm job {} is running another experiment in {}",
-            job.id,
-            folder.path().display()
-        ),
-        format!("wait for it, stop it with `scancel {}`, or choose another --out", job.id),
+        format!("Slurm job {job} is running another experiment in {}", folder.path().display()),
+        format!("wait for it, stop it with `{}`, or choose another --out", job.cancellation()),
     ))
 }

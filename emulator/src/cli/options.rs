@@ -7,6 +7,7 @@ use ccnemu_node::{Registry, UnitError};
 use crate::error::Result;
 use crate::live::Client;
 use crate::network::Network;
+use crate::results::Output;
 use crate::scenario::{self, Overrides};
 
 #[derive(clap::Args)]
@@ -35,6 +36,40 @@ impl ScenarioOptions {
         let network = scenario::load(&self.scenario, &overrides, registry)?;
         network.notices.iter().for_each(|notice| super::say(format_args!("note: {notice}")));
         Ok(network)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Recorded {
+    /// PIT size, cache occupancy, hits and failures
+    Nodes,
+    /// Throughput, queue and drops
+    Links,
+    /// The objects that enter and leave
+    Caches,
+    /// All three
+    All,
+}
+
+#[derive(clap::Args)]
+pub struct FileOptions {
+    /// Write a time series of each of these; nodes and links give the report a replay
+    #[arg(long, value_name = "A,B", value_delimiter = ',', num_args = 0..=1, default_missing_value = "all")]
+    record: Vec<Recorded>,
+    /// Leave out requests.csv, the largest file
+    #[arg(long)]
+    skip_requests: bool,
+}
+
+impl FileOptions {
+    pub fn output(&self) -> Output {
+        let has = |part| self.record.contains(&part) || self.record.contains(&Recorded::All);
+        Output {
+            nodes: has(Recorded::Nodes),
+            links: has(Recorded::Links),
+            caches: has(Recorded::Caches),
+            skip_requests: self.skip_requests,
+        }
     }
 }
 

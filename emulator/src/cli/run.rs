@@ -1,14 +1,15 @@
 //! `ccnemu run` and `ccnemu sim`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ccnemu_node::{Registry, Time};
 
-use super::options::ScenarioOptions;
+use super::options::{FileOptions, ScenarioOptions};
 use super::progress::Progress;
 use super::{print, say};
 use crate::capture::{self, Captures};
 use crate::error::{Error, Result};
+use crate::forecast::{self, Size};
 use crate::live::{Post, Rendezvous};
 use crate::network::Network;
 use crate::realtime::{Tenure, Terms};
@@ -26,6 +27,8 @@ struct OutputOptions {
     /// Save the frames of every link, or of one, as pcapng; may be repeated
     #[arg(long, value_name = "all|A:B")]
     capture: Vec<String>,
+    #[command(flatten)]
+    files: FileOptions,
     /// Print summary.json in place of the readable summary
     #[arg(long)]
     json: bool,
@@ -42,6 +45,7 @@ pub struct Sim {
 impl Sim {
     pub fn execute(&self, registry: &Registry) -> Result<()> {
         let mut network = self.scenario.load(registry)?;
+        self.output.ensure_room(&network)?;
         let left_out = network.software.left_out();
         network.notices.extend(left_out.inspect(|notice| say(format_args!("note: {notice}"))));
         judge(self.output.record(&network, registry, "sim", |captures, recorder, progress| {
@@ -81,6 +85,7 @@ impl Run {
     pub fn execute(&self, registry: &Registry) -> Result<()> {
         let network = self.options.prepare(registry)?;
         realtime::check_starts(&network)?;
+        self.options.output.ensure_room(&network)?;
         let post = self.name.as_ref().map(|name| Rendezvous::open()?.claim(name)).transpose()?;
         self.options.carry_out(&network, registry, post, Tenure::Timed)
     }
@@ -126,6 +131,12 @@ fn judge(stop: Stop) -> Result<()> {
 }
 
 impl OutputOptions {
+    fn ensure_room(&self, network: &Network) -> Result<()> {
+        let folder = self.out.as_deref().unwrap_or(Path::new("results"));
+        let reclaimed = if self.overwrite { Folder::bytes_in(folder) } else { 0 };
+        forecast::ensure_room(Size::of(network, self.files.output()), folder, reclaimed)
+    }
+
     /// Has `engine` run the network, then writes and prints the results, however the run ended.
     fn record<'n>(
         &self,
@@ -146,7 +157,7 @@ impl OutputOptions {
         };
         let path = folder.path().to_owned();
         let captures = Captures::new(&captured, &network.topology, &path)?;
-        let mut recorder = Recorder::new(network, registry, folder)?;
+        let mut recorder = Recorder::new(network, registry, folder, self.files.output())?;
         let progress = Progress::new(network);
         let ending =
             engine(captures, &mut recorder, &mut |now, recorder| progress.show(now, recorder))?;

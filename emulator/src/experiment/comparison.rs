@@ -1,16 +1,43 @@
 //! Reduces an experiment's runs to means and paired differences, as a table and `comparison.csv`.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::design::is_within;
 use super::outcomes::{Outcome, number, write_table};
 use super::{Estimate, Folder, Manifest, Outcomes, Run};
 use crate::error::{Error, Result};
-use crate::results::quoted;
+use crate::results::{is_within, quoted};
 
+const KEY: &str =
+    "Mean ± 95% confidence interval. vs: difference paired by seed; *: its interval excludes 0.";
 const USUAL_METRICS: [&str; 4] = ["hit_ratio", "delay_ms.mean", "hops.mean", "server_load"];
+
+/// Why a difference is not tested for significance.
+#[derive(Clone, Copy)]
+enum Caveat {
+    /// One side's figure leaves out many failed requests.
+    Failures,
+    /// The seed changed nothing on either side, so the runs are one sample.
+    Fixed,
+}
+
+impl Caveat {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Failures => "failures",
+            Self::Fixed => "fixed",
+        }
+    }
+
+    fn meaning(self) -> &'static str {
+        match self {
+            Self::Failures => "no star, as one side's figure leaves out its failed requests",
+            Self::Fixed => "no star, as the seed changed nothing and the runs are one sample",
+        }
+    }
+}
 
 /// One variant at one point, over all seeds.
 pub(crate) struct Row<'a> {
@@ -34,9 +61,23 @@ fn samples(runs: &[Outcome], metric: usize) -> Vec<Option<f64>> {
     runs.iter().map(|run| run.values.get(&metric).copied()).collect()
 }
 
+fn estimate(runs: &[Outcome], metric: usize) -> Option<Estimate> {
+    Estimate::of(&samples(runs, metric).into_iter().flatten().collect::<Vec<_>>())
+}
+
 impl Row<'_> {
     pub fn estimate(&self, metric: usize) -> Option<Estimate> {
-        Estimate::of(&samples(self.runs, metric).into_iter().flatten().collect::<Vec<_>>())
+        estimate(self.runs, metric)
+    }
+
+    fn caveat(&self, metric: usize) -> Option<Caveat> {
+        let (difference, sides) = (self.difference(metric)?, [self.runs, self.baseline?]);
+        let is_fixed = |runs| estimate(runs, metric).is_some_and(|own| own.is_constant());
+        if sides.into_iter().flatten().any(|run| run.biased.contains(&metric)) {
+            Some(Caveat::Failures)
+        } else {
+            (difference.excludes_zero() && sides.into_iter().all(is_fixed)).then_some(Caveat::Fixed)
+        }
     }
 
     fn difference(&self, metric: usize) -> Option<Estimate> {
@@ -59,13 +100,24 @@ impl Row<'_> {
     fn difference_cell(&self, metric: usize) -> String {
         let difference = self.difference(metric);
         let sign = if difference.is_some_and(|d| d.mean > 0.0) { "+" } else { "" };
-        let star = if difference.is_some_and(|d| d.excludes_zero()) { " *" } else { "" };
-        format!("{sign}{}{star}", self.cell(difference))
+        let mark = match self.caveat(metric) {
+            Some(caveat) => format!(" ({})", caveat.word()),
+            None if difference.is_some_and(|d| d.excludes_zero()) => " *".into(),
+            None => String::new(),
+        };
+        format!("{sign}{}{mark}", self.cell(difference))
     }
 }
 
 impl<'a> Comparison<'a> {
-    pub const KEY: &'static str = "Mean ± 95% confidence interval. vs: difference paired by seed; *: its interval excludes 0.";
+    /// What the cells mean, a line each.
+    pub fn key(&self) -> Vec<String> {
+        let rows = self.points.iter().flatten();
+        let caveats = rows.flat_map(|row| self.shown.iter().filter_map(|&at| row.caveat(at)));
+        let lines: BTreeSet<_> =
+            caveats.map(|c| format!("({}): {}.", c.word(), c.meaning())).collect();
+        [KEY.into()].into_iter().chain(lines).collect()
+    }
 
     pub fn new(manifest: &'a Manifest, outcomes: &'a Outcomes) -> Self {
         let seeds = manifest.design.seeds.len();
@@ -127,7 +179,8 @@ impl<'a> Comparison<'a> {
 
     /// Writes `comparison.csv`: one row for each variant, point and metric.
     pub fn write(&self, folder: &Folder) -> Result<()> {
-        let header = ["metric", "runs", "mean", "ci95", "pairs", "difference", "difference_ci95"];
+        let header =
+            ["metric", "runs", "mean", "ci95", "pairs", "difference", "difference_ci95", "caveat"];
         let cells = |estimate: Option<Estimate>| {
             let samples = estimate.map_or(0, |e| e.samples).to_string();
             [samples, number(estimate.map(|e| e.mean)), number(estimate.and_then(|e| e.margin))]
@@ -135,7 +188,8 @@ impl<'a> Comparison<'a> {
         let rows = self.points.iter().flatten().flat_map(|row| {
             self.outcomes.metrics.iter().enumerate().map(move |(at, name)| {
                 let numbers = [cells(row.estimate(at)), cells(row.difference(at))].concat();
-                (row.first, [vec![quoted(name)], numbers].concat())
+                let caveat = row.caveat(at).map_or("", Caveat::word).into();
+                (row.first, [vec![quoted(name)], numbers, vec![caveat]].concat())
             })
         });
         write_table(folder, "comparison.csv", self.manifest, header.into_iter(), rows)
@@ -168,8 +222,9 @@ impl fmt::Display for Comparison<'_> {
                 writeln!(f)?;
             }
         }
-        writeln!(f, "{}", Self::KEY)?;
-        self.outcomes.warnings().iter().try_for_each(|warning| writeln!(f, "WARNING: {warning}"))
+        writeln!(f, "{}", self.key().join("\n"))?;
+        let warnings = self.outcomes.warnings(self.manifest);
+        warnings.iter().try_for_each(|warning| writeln!(f, "WARNING: {warning}"))
     }
 }
 

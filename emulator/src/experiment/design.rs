@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Place, Result};
+use crate::results::is_within;
 use crate::scenario::{self, Experiment, Field, Shape, Source, Value};
 
 /// A mistyped `--seeds` should be refused at once, not fill the disk.
@@ -170,11 +171,6 @@ impl fmt::Display for Design {
         let sizes = sizes.map(|(n, what)| format!("{n} {what}{}", if n == 1 { "" } else { "s" }));
         f.write_str(&sizes.join(" × "))
     }
-}
-
-/// Whether the dotted `path` is `outer` or lies under it.
-pub(super) fn is_within(path: &str, outer: &str) -> bool {
-    path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 fn distinct<'a>(what: &str, mut names: impl Iterator<Item = &'a String>) -> Result<()> {

@@ -6,7 +6,7 @@
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::{Manifest, Run};
+use super::{Draft, Manifest, Run};
 use crate::error::{Doing, Error, Place, Result};
 
 const MANIFEST: &str = "experiment.json";
@@ -99,7 +99,7 @@ impl Folder {
 
     /// Makes `manifest` this folder's. Finished runs that it lacks are moved, with the tables made
     /// from them, to the folder returned.
-    pub fn adopt(&self, manifest: &Manifest, scenarios: &[String]) -> Result<Option<PathBuf>> {
+    pub fn adopt(&self, manifest: &Manifest, drafts: &[Draft]) -> Result<Option<PathBuf>> {
         let earlier = if self.holds_experiment() { self.set_aside(manifest)? } else { None };
         for name in ["runs", "logs", "scenarios"] {
             let path = self.0.join(name);
@@ -109,7 +109,8 @@ impl Folder {
         for run in self.unfinished(manifest) {
             remove(&self.failed(&manifest.runs[run]))?;
             let path = self.scenario(&manifest.runs[run]);
-            fs::write(&path, &scenarios[run]).doing(format_args!("write {}", path.display()))?;
+            fs::write(&path, &drafts[run].scenario)
+                .doing(format_args!("write {}", path.display()))?;
         }
         let json = serde_json::to_vec_pretty(manifest).doing("describe the experiment")?;
         self.write(MANIFEST, &json)?;

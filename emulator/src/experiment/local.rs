@@ -66,6 +66,7 @@ fn child(folder: &Folder, manifest: &Manifest, run: &Run, log: &File) -> Result<
         [folder.scenario(run), folder.partial(run)].map(|p| Path::new(".").join(p));
     command.arg(scenario).arg("--out").arg(out);
     command.args(manifest.dilate.map(|factor| format!("--dilate={factor}")));
+    command.args(manifest.output.arguments());
     command.stdin(Stdio::null()).stdout(log()?).stderr(log()?);
     // An orphan would go on writing in the folder of the attempt that replaces it.
     #[allow(unsafe_code)]

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 
 use super::Design;
 use crate::error::{Doing, Error, Result};
+use crate::results::Output;
 
 /// The running program, even after its file has been replaced by a newer build.
 pub(super) const PROGRAM: &str = "/proc/self/exe";
@@ -48,6 +49,8 @@ pub(crate) struct Manifest {
     pub program: String,
     pub engine: Engine,
     pub dilate: Option<f64>,
+    #[serde(default)]
+    pub output: Output,
     /// The metrics that the user chose to see.
     pub metrics: Vec<String>,
     pub notices: Vec<String>,

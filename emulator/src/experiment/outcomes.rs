@@ -1,11 +1,14 @@
 //! Gathers the metrics of an experiment's runs from their folders into `results.csv`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use ccnemu_node::Map;
+
+use super::metrics::covers_failures;
 use super::{Folder, Manifest, Run};
 use crate::error::Result;
 use crate::report::Summary;
-use crate::results::quoted;
+use crate::results::{Warning, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -36,11 +39,21 @@ pub(crate) struct Outcome {
     pub status: Status,
     /// By position in [`Outcomes::metrics`]. Empty unless the run finished.
     pub values: BTreeMap<usize, f64>,
+    /// The metrics that the run's failed requests bias.
+    pub biased: BTreeSet<usize>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Outcome {
+    fn new(status: Status) -> Self {
+        Self { status, values: BTreeMap::new(), biased: BTreeSet::new(), warnings: Vec::new() }
+    }
 }
 
 pub(crate) struct Outcomes {
     /// Dotted paths into `summary.json`, in the order met.
     pub metrics: Vec<String>,
+    positions: Map<String, usize>,
     /// In the order of the manifest.
     pub runs: Vec<Outcome>,
     /// What the plan and the runs told their user, each sentence once.
@@ -49,8 +62,12 @@ pub(crate) struct Outcomes {
 
 impl Outcomes {
     pub fn gather(folder: &Folder, manifest: &Manifest) -> Result<Self> {
-        let mut outcomes =
-            Self { metrics: Vec::new(), runs: Vec::new(), notes: manifest.notices.clone() };
+        let mut outcomes = Self {
+            metrics: Vec::new(),
+            positions: Map::default(),
+            runs: Vec::new(),
+            notes: manifest.notices.clone(),
+        };
         for run in &manifest.runs {
             let outcome = outcomes.read(folder, run, &manifest.metrics)?;
             outcomes.runs.push(outcome);
@@ -60,7 +77,7 @@ impl Outcomes {
 
     fn read(&mut self, folder: &Folder, run: &Run, chosen: &[String]) -> Result<Outcome> {
         const MOST_NOTES: usize = 20;
-        let without_values = |status| Ok(Outcome { status, values: BTreeMap::new() });
+        let without_values = |status| Ok(Outcome::new(status));
         if !folder.finished(run).join("summary.json").exists() {
             let failed = folder.failed(run).exists();
             return without_values(if failed { Status::Failed } else { Status::Missing });
@@ -74,20 +91,20 @@ impl Outcomes {
                 self.notes.push(note.clone());
             }
         }
-        let found = summary.metrics(chosen);
-        let values = found
-            .into_iter()
-            .filter_map(|(name, value)| Some(self.column(name)).zip(value))
-            .collect();
-        Ok(Outcome {
-            status: if summary.degraded() { Status::Degraded } else { Status::Ok },
-            values,
-        })
+        let mut outcome =
+            Outcome::new(if summary.degraded() { Status::Degraded } else { Status::Ok });
+        for (name, value) in summary.metrics(chosen) {
+            let is_biased = !covers_failures(&name) && summary.has_many_failures(&name);
+            let column = self.column(name);
+            outcome.values.extend(value.map(|value| (column, value)));
+            outcome.biased.extend(is_biased.then_some(column));
+        }
+        Ok(Outcome { warnings: summary.warnings, ..outcome })
     }
 
     fn column(&mut self, metric: String) -> usize {
-        self.metrics.iter().position(|known| *known == metric).unwrap_or_else(|| {
-            self.metrics.push(metric);
+        *self.positions.entry(metric).or_insert_with_key(|metric| {
+            self.metrics.push(metric.clone());
             self.metrics.len() - 1
         })
     }
@@ -97,7 +114,7 @@ impl Outcomes {
     }
 
     /// Why the means should not be taken at face value.
-    pub fn warnings(&self) -> Vec<String> {
+    pub fn warnings(&self, manifest: &Manifest) -> Vec<String> {
         let warnings = [
             (Status::Failed, "failed and are left out; see logs/"),
             (Status::Missing, "have not finished and are left out"),
@@ -107,7 +124,38 @@ impl Outcomes {
         met.map(|(status, text)| {
             format!("{} of {} runs {text}", self.count(status), self.runs.len())
         })
+        .chain(self.codes().into_iter().filter_map(|code| self.warning(code, manifest)))
         .collect()
+    }
+
+    fn codes(&self) -> BTreeSet<&str> {
+        self.runs
+            .iter()
+            .flat_map(|run| &run.warnings)
+            .map(|warning| warning.code.as_str())
+            .collect()
+    }
+
+    /// Who has the warning, and its message from the run that needs the longest warm-up, or the first.
+    fn warning(&self, code: &str, manifest: &Manifest) -> Option<String> {
+        let all = manifest.runs.iter().zip(&self.runs).filter_map(|(run, outcome)| {
+            Some((run, outcome.warnings.iter().find(|warning| warning.code == code)?))
+        });
+        let warned: Vec<_> = all.collect();
+        let variants = manifest.design.variants.iter().map(|variant| variant.name.as_str());
+        let variants: Vec<_> =
+            variants.filter(|name| warned.iter().any(|(run, _)| run.variant == *name)).collect();
+        let (run, worst) = warned.iter().reduce(|worst, next| {
+            if next.1.suggested_warmup_s > worst.1.suggested_warmup_s { next } else { worst }
+        })?;
+        Some(format!(
+            "{code} in {} of {} runs, of {}. In {}, {}",
+            warned.len(),
+            self.runs.len(),
+            variants.join(", "),
+            run.label(),
+            worst.message.trim_end_matches('.')
+        ))
     }
 
     /// Writes `results.csv`: one row a run.

@@ -5,9 +5,12 @@ use std::path::PathBuf;
 use ccnemu_node::internal::Sizes;
 use ccnemu_node::{Map, Registry};
 
+use super::metrics::Unconfirmed;
 use super::{Design, Input, Run, Variant};
 use crate::error::{Error, Place, Result};
+use crate::forecast::Size;
 use crate::network::Network;
+use crate::results::Output;
 use crate::scenario::{self, Field, Source, Value};
 use crate::workload::Pattern;
 
@@ -19,26 +22,37 @@ pub(crate) struct Planner<'a> {
     /// What `--set` gave.
     pub sets: &'a [Field],
     pub design: &'a Design,
+    /// The names of those to show.
+    pub metrics: &'a [Value],
     pub registry: &'a Registry,
+}
+
+/// What is needed to start a run.
+pub(crate) struct Draft {
+    /// Resolved.
+    pub scenario: String,
+    pub size: Size,
 }
 
 #[derive(Default)]
 pub(crate) struct Plan {
     pub runs: Vec<Run>,
-    /// The resolved scenario of each run.
-    pub scenarios: Vec<String>,
+    /// One for each run.
+    pub drafts: Vec<Draft>,
     /// What the user should know before the runs, each line once.
     pub notices: Vec<String>,
 }
 
 impl Planner<'_> {
     /// `context` is whatever decides a run's results besides its scenario and the files it names.
-    pub fn plan(&self, context: &str) -> Result<Plan> {
+    pub fn plan(&self, context: &str, output: Output) -> Result<Plan> {
         let (mut plan, mut digests) = (Plan::default(), Map::default());
+        let mut metrics = Unconfirmed::new(self.metrics)?;
         for point in self.design.points() {
             for variant in &self.design.variants {
                 for &seed in &self.design.seeds {
                     let mut network = self.network(&point, variant, seed)?;
+                    metrics.confirm(&network);
                     // Failing the runs that miss a bound would leave only the good ones in a mean.
                     if !std::mem::take(&mut network.expectations).is_empty() {
                         network.notices.push("`expect` is not applied in an experiment".into());
@@ -46,13 +60,15 @@ impl Planner<'_> {
                     let scenario = scenario::resolved(&network, self.registry);
                     let inputs = inputs(&network, &mut digests)?;
                     let values = self.design.labels(&point);
-                    let identity = format!("{context}\n{scenario}{}", served_files(&network));
+                    let identity =
+                        format!("{context} {output:?}\n{scenario}{}", served_files(&network));
                     plan.runs.push(Run::new(&variant.name, values, seed, inputs, &identity));
-                    plan.scenarios.push(scenario);
+                    plan.drafts.push(Draft { scenario, size: Size::of(&network, output) });
                     plan.notices.extend(network.notices);
                 }
             }
         }
+        metrics.refuse()?;
         let mut said = ccnemu_node::Set::default();
         plan.notices.retain(|notice| said.insert(notice.clone()));
         // Generated networks may give other notices for every seed.
@@ -66,10 +82,13 @@ impl Planner<'_> {
 
     /// Checks every variant at every point, with the first seed.
     pub fn check(&self) -> Result<()> {
-        self.design.points().iter().try_for_each(|point| {
-            let mut variants = self.design.variants.iter();
-            variants.try_for_each(|v| self.network(point, v, self.design.seeds[0]).map(drop))
-        })
+        let mut metrics = Unconfirmed::new(self.metrics)?;
+        for point in self.design.points() {
+            for variant in &self.design.variants {
+                metrics.confirm(&self.network(&point, variant, self.design.seeds[0])?);
+            }
+        }
+        metrics.refuse()
     }
 
     fn network(&self, point: &[usize], variant: &Variant, seed: u64) -> Result<Network> {
@@ -106,7 +125,7 @@ impl Plan {
     /// Equal rows of a table should not pass for a finding when a setting simply had no effect.
     fn twins(&self) -> Option<String> {
         let mut first = Map::default();
-        self.runs.iter().zip(&self.scenarios).find_map(|(run, scenario)| {
+        self.runs.iter().zip(&self.drafts).find_map(|(run, Draft { scenario, .. })| {
             let twin: &Run = first.insert(scenario, run)?;
             Some(format!("`{}` and `{}` are the same scenario", twin.label(), run.label()))
         })

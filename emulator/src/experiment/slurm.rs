@@ -1,5 +1,6 @@
 //! Hands an experiment's runs to Slurm as one job array, and follows it.
 
+use std::fmt;
 use std::fs;
 use std::process::Command;
 use std::time::Duration;
@@ -19,6 +20,15 @@ const PATIENCE: u32 = 10;
 /// A submitted job array.
 pub(crate) struct Job {
     pub id: u64,
+    /// Ids are unique only within a cluster. `None` is the default one.
+    cluster: Option<String>,
+}
+
+impl fmt::Display for Job {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}", self.id)?;
+        self.cluster.iter().try_for_each(|cluster| write!(f, " on cluster {cluster}"))
+    }
 }
 
 /// Submits the unfinished runs, at most `jobs` at a time. `options` go to `sbatch` as they are.
@@ -43,11 +53,12 @@ pub(crate) fn submit(
     sbatch.args(options).arg(format!("--array={tasks}{limit}")).arg("slurm.sh");
     sbatch.arg(std::env::current_exe().doing("find this program")?).arg(path);
     let reply = output(&mut sbatch)?;
-    let id = reply.trim().split(';').next().and_then(|id| id.parse().ok()).ok_or_else(|| {
+    let mut jobs = reply.lines().rev().filter_map(|line| Some((line, Job::parse(line)?)));
+    let (line, job) = jobs.next().ok_or_else(|| {
         Error::running(format!("sbatch answered `{}`, not a job id", reply.trim()), "")
     })?;
-    folder.write(JOB_FILE, format!("{id}\n").as_bytes())?;
-    Ok(Job { id })
+    folder.write(JOB_FILE, format!("{line}\n").as_bytes())?;
+    Ok(job)
 }
 
 /// Does the share of the runs that belongs to one task of the array.
@@ -63,15 +74,30 @@ pub(crate) fn task(folder: &Folder, task: usize) -> Result<()> {
 }
 
 impl Job {
+    /// Reads `id` or `id;cluster`, as `sbatch --parsable` prints them.
+    fn parse(text: &str) -> Option<Self> {
+        let (id, cluster) = text.trim().split_once(';').unwrap_or((text.trim(), ""));
+        Some(Self { id: id.parse().ok()?, cluster: (!cluster.is_empty()).then(|| cluster.into()) })
+    }
+
+    fn cluster_option(&self) -> Option<String> {
+        self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
+    }
+
+    /// The command that stops it.
+    pub fn cancellation(&self) -> String {
+        let option = self.cluster_option().map(|option| option + " ").unwrap_or_default();
+        format!("scancel {option}{}", self.id)
+    }
+
     /// The job that is still at work in `folder`, if any.
     pub fn active(folder: &Folder) -> Result<Option<Self>> {
         let file = folder.path().join(JOB_FILE);
-        let Some(id) = fs::read_to_string(&file).ok().and_then(|id| id.trim().parse().ok()) else {
+        let Some(job) = fs::read_to_string(&file).ok().and_then(|text| Self::parse(&text)) else {
             return Ok(None);
         };
-        let job = Self { id };
         let queued = job.queued().map_err(|error| Error {
-            remedy: format!("if job {id} has ended, delete {}", file.display()),
+            remedy: format!("if job {job} has ended, delete {}", file.display()),
             ..error
         })?;
         if !queued {
@@ -101,10 +127,14 @@ impl Job {
 
     fn queued(&self) -> Result<bool> {
         let job = format!("--jobs={}", self.id);
-        match output(Command::new("squeue").args(["--noheader", "--format=%i", &job])) {
+        let mut squeue = Command::new("squeue");
+        squeue.args(["--noheader", "--format=%i", &job]).args(self.cluster_option());
+        // A named cluster gets a heading in spite of --noheader.
+        let is_task = |line: &str| !line.trim().is_empty() && !line.starts_with("CLUSTER:");
+        match output(&mut squeue) {
             // Slurm forgets a job a few minutes after its end.
             Err(error) if error.cause.contains("Invalid job id") => Ok(false),
-            reply => Ok(!reply?.trim().is_empty()),
+            reply => Ok(reply?.lines().any(is_task)),
         }
     }
 }

@@ -33,10 +33,15 @@ impl Estimate {
         self.margin.is_some_and(|margin| self.mean.abs() > margin)
     }
 
+    /// Whether several samples were all the same, but for rounding.
+    pub fn is_constant(&self) -> bool {
+        self.margin.is_some_and(|margin| margin <= self.mean.abs() * 1e-9)
+    }
+
     /// As `0.3142 ± 0.0027`: the margin's first two digits decide the rounding.
     pub fn text(&self) -> String {
         let decimals_for = |x: f64, digits: f64| (digits - 1.0 - x.abs().log10().floor()).max(0.0);
-        let exact = self.margin.is_none_or(|margin| margin <= self.mean.abs() * 1e-9);
+        let exact = self.margin.is_none() || self.is_constant();
         let decimals = match self.margin {
             _ if exact && self.mean.fract() == 0.0 => 0.0,
             Some(margin) if !exact => decimals_for(margin, 2.0).min(decimals_for(self.mean, 7.0)),

@@ -19,7 +19,7 @@ use ccnemu_node::{Random, Span, Time};
 pub use gilbert::check_loss;
 pub use marking::MARKING_THRESHOLD;
 pub use schedule::Schedule;
-pub use traffic::Traffic;
+pub use traffic::{PipeSample, Traffic};
 
 use crate::network::{Adjustment, Network};
 use codel::{CoDel, Head};
@@ -120,6 +120,18 @@ impl<T> Pipe<T> {
 
     pub fn traffic(&self) -> &Traffic {
         &self.traffic
+    }
+
+    /// Looking changes nothing, so frames that are due to have started are only discounted.
+    pub fn sample(&self, now: Time) -> PipeSample {
+        let mut free = self.busy_until;
+        let started = self.control.iter().chain(&self.waiting).take_while(|frame| {
+            let start = free;
+            free = free + self.settings.bandwidth.time_for(frame.label.length.into());
+            start <= now
+        });
+        let queued = self.control.len() + self.waiting.len() - started.count();
+        PipeSample { traffic: self.traffic, queued: queued as u64 }
     }
 
     /// Takes a frame. If it is to bear a congestion mark, `mark` writes that and gives the new

@@ -24,6 +24,14 @@ pub struct Traffic {
     pub measured: Measured,
 }
 
+/// One direction of a link at one moment.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PipeSample {
+    pub traffic: Traffic,
+    /// Frames that are waiting for the wire.
+    pub queued: u64,
+}
+
 /// The part of the traffic that the warm-up does not exclude.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measured {

@@ -13,7 +13,7 @@ use nix::sys::eventfd::{EfdFlags, EventFd};
 use super::cable::{Cable, End};
 use super::poller::Poller;
 use crate::error::{Doing, Result};
-use crate::link::{Pipe, Traffic};
+use crate::link::Pipe;
 use crate::network::Network;
 
 /// The links take about a third of the processor time, and the nodes the rest.
@@ -37,7 +37,6 @@ fn lock(cable: &Mutex<Cable>) -> MutexGuard<'_, Cable> {
 /// Link `n` is carried by strand `n` modulo their number. Dropping this closes the TAPs.
 pub struct Cabling {
     strands: Vec<Strand>,
-    pipes: u32,
 }
 
 impl Cabling {
@@ -45,8 +44,7 @@ impl Cabling {
     pub fn start(network: &Network, taps: Vec<File>, clock: Clock) -> Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let count = (cores / CORES_A_THREAD).min(taps.len() / 2).clamp(1, MOST_THREADS);
-        let (mut shares, pipes): (Vec<_>, _) =
-            ((0..count).map(|_| Vec::new()).collect(), taps.len() as u32);
+        let mut shares: Vec<_> = (0..count).map(|_| Vec::new()).collect();
         for (id, tap) in network.topology.pipes().zip(taps) {
             shares[id.link() % count].push(End {
                 id,
@@ -57,17 +55,13 @@ impl Cabling {
         }
         let warmup = Time::ZERO + network.timing.warmup;
         let strands = shares.into_iter().map(|ends| Strand::start(Cable::new(ends, warmup), clock));
-        Ok(Self { strands: strands.collect::<io::Result<_>>().doing("start the links")?, pipes })
+        Ok(Self { strands: strands.collect::<io::Result<_>>().doing("start the links")? })
     }
 
     /// Looks at or changes the end that sends into `pipe`.
     pub fn with<T>(&self, pipe: PipeId, visit: impl FnOnce(&mut End) -> T) -> T {
         let (strand, link) = (pipe.link() % self.strands.len(), pipe.link() / self.strands.len());
         visit(&mut lock(&self.strands[strand].cable).ends[2 * link + pipe.index() % 2])
-    }
-
-    pub fn traffic(&self) -> Vec<Traffic> {
-        (0..self.pipes).map(|pipe| self.with(PipeId(pipe), |end| *end.pipe.traffic())).collect()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -8,7 +8,7 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command as Program, Stdio};
 
 use ccnemu_node::internal::{
-    Channel, Command, Mac, NodeConfig, Report, Setup, World, interface_name,
+    Channel, Command, Detail, Mac, NodeConfig, Report, Setup, World, interface_name,
 };
 use ccnemu_node::{FaceId, NodeId};
 
@@ -43,6 +43,7 @@ impl<'a> Fleet<'a> {
         network: &'a Network,
         world: &World,
         quarters: Option<&Quarters>,
+        detail: Detail,
         poller: &Poller,
     ) -> Result<(Self, Vec<File>)> {
         let (mut fleet, mut taps) = (Self { network, members: Vec::new() }, Vec::new());
@@ -60,7 +61,7 @@ impl<'a> Fleet<'a> {
             let (process, mut channel) = spawn(name).doing(format_args!("start node `{name}`"))?;
             poller.watch_changes(&channel, config.id.0.into()).doing("watch a node")?;
             channel.queue_encoded(&world);
-            channel.queue(&setup(network, config, quarters));
+            channel.queue(&setup(network, config, quarters, detail));
             fleet.members.push(Member { process, channel: Some(channel) });
             fleet.flush(config.id)?;
         }
@@ -144,11 +145,17 @@ impl Drop for Fleet<'_> {
 }
 
 /// Where a command forwards, the built-in node stays idle, and only holds the namespace.
-fn setup(network: &Network, config: &NodeConfig, quarters: Option<&Quarters>) -> Setup {
+fn setup(
+    network: &Network,
+    config: &NodeConfig,
+    quarters: Option<&Quarters>,
+    detail: Detail,
+) -> Setup {
     let forwards = !network.software.forwarders.contains_key(&config.id);
     Setup {
         config: if forwards { config.clone() } else { NodeConfig::new(config.id) },
         interval: network.timing.interval,
+        detail,
         forwards,
         socket: quarters.filter(|_| forwards).map(|quarters| quarters.socket(config.id)),
         prefixes: network.software.prefixes.iter().cloned().collect(),

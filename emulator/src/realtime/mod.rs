@@ -64,7 +64,13 @@ pub fn run<'n>(
     rehearse(network, &routes, registry);
     let mut poller = Poller::new().doing("make a poller")?;
     let mut hosting = Hosting::new(network, (post, tenure), recorder.folder(), &poller)?;
-    let (mut fleet, taps) = Fleet::launch(network, routes.world(), hosting.quarters(), &poller)?;
+    let (mut fleet, taps) = Fleet::launch(
+        network,
+        routes.world(),
+        hosting.quarters(),
+        recorder.output.detail(),
+        &poller,
+    )?;
     await_readiness(network, &mut fleet, &mut poller)?;
     hosting.settle_in(network, &fleet, &routes)?;
 

@@ -13,6 +13,23 @@ const MOST_BUCKETS: usize = 1000;
 
 /// The share of measured, completed requests that took at most each delay in milliseconds.
 pub(super) fn delay_cdf(folder: &Path) -> Result<Vec<Point>> {
+    let path = folder.join("delays.csv");
+    if !path.exists() {
+        let has_log = folder.join("requests.csv").exists();
+        return if has_log { cdf_of_requests(folder) } else { Ok(Vec::new()) };
+    }
+    let (mut points, mut below) = (Vec::new(), 0.0);
+    records::each(&path, ["delay_ms", "share"], |[delay, share]| {
+        let ms = delay.number()?.filter(|ms| *ms >= 0.0).ok_or_else(|| delay.error("a delay"))?;
+        let above = share.number()?.ok_or_else(|| share.error("a share"))?;
+        points.extend([Point::at(ms, std::mem::replace(&mut below, above)), Point::at(ms, above)]);
+        Ok(())
+    })?;
+    Ok(points)
+}
+
+/// For older folders, which have no `delays.csv`.
+fn cdf_of_requests(folder: &Path) -> Result<Vec<Point>> {
     let mut nanoseconds =
         Histogram::<u64>::new(3).map_err(|error| Error::running(error.to_string(), ""))?;
     let columns = ["delay_ms", "outcome", "measured"];

@@ -12,7 +12,7 @@ use crate::experiment::{Comparison, Engine, Folder, Row};
 pub(crate) fn write(folder: &Folder, comparison: &Comparison) -> Result<()> {
     let Comparison { manifest, outcomes, .. } = comparison;
     let mut page = Page::new(&manifest.name);
-    outcomes.warnings().iter().for_each(|warning| page.warning(&format!("{warning}.")));
+    outcomes.warnings(manifest).iter().for_each(|warning| page.warning(&format!("{warning}.")));
     page.paragraph(&format!(
         "{}, in {} time.",
         manifest.design,
@@ -24,7 +24,7 @@ pub(crate) fn write(folder: &Folder, comparison: &Comparison) -> Result<()> {
         metric_charts(&mut page, comparison, metric)?;
     }
     page.heading("Table");
-    page.paragraph(Comparison::KEY);
+    comparison.key().iter().for_each(|line| page.paragraph(line));
     for point in &comparison.points {
         page.table(&comparison.title(point), &comparison.table(point, &comparison.shown));
     }
@@ -48,6 +48,8 @@ pub(crate) fn write(folder: &Folder, comparison: &Comparison) -> Result<()> {
 fn axis_title(metric: &str) -> &str {
     match metric {
         "hit_ratio" => "Hit ratio",
+        "request_hit_ratio" => "Request hit ratio",
+        "byte_hit_ratio" => "Byte hit ratio",
         "delay_ms.mean" => "Mean delay (ms)",
         "delay_ms.p50" => "Median delay (ms)",
         "delay_ms.p99" => "99th percentile of delay (ms)",
@@ -109,12 +111,17 @@ fn detail(page: &mut Page, folder: &Folder, comparison: &Comparison) -> Result<(
     let point = &comparison.points[0];
     let runs = point.iter().map(|row| (row.first.variant.clone(), folder.finished(row.first)));
     // People delete the large files of single runs, which should not cost them the comparison.
-    let runs: Vec<_> = runs.filter(|(_, path)| path.join("requests.csv").exists()).collect();
+    let runs: Vec<_> = runs.filter(|(_, path)| path.join("timeseries.csv").exists()).collect();
     let Some((variant, first)) = runs.first() else { return Ok(()) };
     page.heading("One run of each variant");
     page.paragraph(format!("Seed {}. {}", point[0].first.seed, comparison.title(point)).trim());
     run::delay_and_hits(page, &runs, &Summary::read(first)?)?;
     let caption = format!("Under {variant}. {}", topology::CAPTION);
-    page.wide_figure("topology", &caption, topology::svg(&Network::read(first)?)?);
+    let network = Network::read(first)?;
+    page.wide_figure(
+        "topology",
+        &caption,
+        topology::svg(&network, &topology::Picture::of(&network))?,
+    );
     Ok(())
 }

@@ -9,6 +9,7 @@ mod layout;
 mod network;
 mod page;
 mod records;
+mod replay;
 mod run;
 mod summary;
 mod topology;

@@ -3,13 +3,19 @@
 use std::fs;
 use std::path::Path;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+use sha2::{Digest, Sha256};
+
 use super::chart::Chart;
 use crate::error::{Doing, Result};
 
-/// Has the browser itself refuse scripts and anything from the network.
+/// Has the browser itself refuse anything from the network, and any script but the page's own.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
 pub(super) struct Page {
+    title: String,
+    policy: String,
+    /// The body.
     html: String,
     /// File names and contents for `plots/`.
     plots: Vec<(String, String)>,
@@ -25,16 +31,7 @@ fn element(tag: &str, text: &str) -> String {
 
 impl Page {
     pub fn new(title: &str) -> Self {
-        let html = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <link rel=\"icon\" href=\"data:,\">\n{}\n<style>\n{}</style>\n</head>\n<body>\n{}\n",
-            element("title", title),
-            include_str!("page.css"),
-            element("h1", title),
-        );
-        Self { html, plots: Vec::new() }
+        Self { title: title.into(), policy: POLICY.into(), html: String::new(), plots: Vec::new() }
     }
 
     fn line(&mut self, html: &str) {
@@ -111,13 +108,48 @@ impl Page {
         self.plots.push((name, svg));
     }
 
+    /// Adds the project's own `markup` and `script`, and JSON for it to read by id.
+    pub fn application(
+        &mut self,
+        markup: &'static str,
+        data: &[(&str, &str)],
+        script: &'static str,
+    ) {
+        self.html.push_str(markup);
+        for (id, json) in data {
+            // In JSON a `<` is inside a string, where its escape means the same.
+            let json = json.replace('<', "\\u003c");
+            self.html.extend([
+                "<script type=\"application/json\" id=\"",
+                id,
+                "\">",
+                &json,
+                "</script>\n",
+            ]);
+        }
+        self.html.extend(["<script>", script, "</script>\n"]);
+        self.policy +=
+            &format!("; script-src 'sha256-{}'", BASE64_STANDARD.encode(Sha256::digest(script)));
+    }
+
     /// Writes `report.html` and `plots/` in `folder`.
-    pub fn write(mut self, folder: &Path) -> Result<()> {
-        self.line("</body>\n</html>");
+    pub fn write(self, folder: &Path) -> Result<()> {
+        let html = format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{}\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <link rel=\"icon\" href=\"data:,\">\n{}\n<style>\n{}</style>\n</head>\n<body>\n{}\n\
+             {}</body>\n</html>\n",
+            self.policy,
+            element("title", &self.title),
+            include_str!("page.css"),
+            element("h1", &self.title),
+            self.html,
+        );
         let plots = folder.join("plots");
         fs::create_dir_all(&plots).doing(format_args!("create {}", plots.display()))?;
         let files = self.plots.into_iter().map(|(name, svg)| (plots.join(name + ".svg"), svg));
-        for (path, content) in files.chain([(folder.join("report.html"), self.html)]) {
+        for (path, content) in files.chain([(folder.join("report.html"), html)]) {
             fs::write(&path, content).doing(format_args!("write {}", path.display()))?;
         }
         Ok(())

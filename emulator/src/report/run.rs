@@ -7,7 +7,8 @@ use super::canvas::rounded;
 use super::chart::{Chart, Point, Series, Style};
 use super::network::Network;
 use super::page::Page;
-use super::{Summary, curves, topology};
+use super::summary::GROUPS;
+use super::{Summary, curves, replay, topology};
 use crate::error::Result;
 
 /// Longer tables are left to the CSV files.
@@ -28,8 +29,10 @@ pub(crate) fn write(folder: &Path) -> Result<()> {
     ));
     summary.notes.iter().for_each(|note| page.paragraph(&format!("Note: {note}")));
     headline(&mut page, &summary);
+    let picture = topology::Picture::of(&network);
+    replay::add(&mut page, folder, &summary, &network, &picture)?;
     page.heading("Network");
-    page.wide_figure("topology", topology::CAPTION, topology::svg(&network)?);
+    page.wide_figure("topology", topology::CAPTION, topology::svg(&network, &picture)?);
     page.heading("Requests");
     delay_and_hits(&mut page, &[(String::new(), folder.to_owned())], &summary)?;
     let series =
@@ -55,6 +58,7 @@ fn warnings(page: &mut Page, summary: &Summary) {
              Repeat the run with --dilate{factor}."
         ));
     }
+    summary.warnings.iter().for_each(|warning| page.warning(&warning.to_string()));
     let expectations = summary.get("expectations").as_array().into_iter().flatten();
     for row in expectations.filter(|row| row["met"] == false) {
         let [metric, expected] = ["metric", "expected"].map(|key| row[key].as_str().unwrap_or("?"));
@@ -79,6 +83,13 @@ fn headline(page: &mut Page, summary: &Summary) {
         ("Mean hops", "hops.mean"),
     ];
     page.tiles(&tiles.map(|(name, path)| (name, figure(summary.get(path).as_f64()))));
+    let failures = summary.get("failures").as_object().into_iter().flatten();
+    let failures = failures.filter(|(_, count)| **count != 0);
+    let failures: Vec<_> =
+        failures.map(|(outcome, count)| format!("{count} {}", outcome.replace('_', "-"))).collect();
+    if !failures.is_empty() {
+        page.paragraph(&format!("Failures: {}.", failures.join(", ")));
+    }
 }
 
 /// The delay distribution and two time series, with a curve for each named results folder.
@@ -96,7 +107,7 @@ pub(super) fn delay_and_hits(
     let delays = each(&curves::delay_cdf)?;
     let x = Axis::fitting("Delay (ms)", delays.iter().flat_map(|s| &s.points).map(|point| point.x));
     let chart = Chart::new(x, "Share of requests", delays, Style::Curve);
-    if chart.is_empty() {
+    if chart.is_empty() && of.get("requests.completed") == 0 {
         page.paragraph("No measured request completed.");
     }
     page.chart("delay-cdf", "Cumulative distribution of the delay of completed requests.", &chart)?;
@@ -128,6 +139,10 @@ fn tables(page: &mut Page, summary: &Summary, network: &Network) {
     let metrics = summary.metrics(&[]).into_iter().map(|(name, value)| vec![name, figure(value)]);
     table(page, "All metrics", &["metric", "value"], metrics);
 
+    for (section, title) in GROUPS.into_iter().zip(["Workloads", "Consumers"]) {
+        group_table(page, title, summary.get(section));
+    }
+
     let mut nodes: Vec<_> = network.nodes.iter().collect();
     nodes.sort_by(|a, b| b.hits.total_cmp(&a.hits));
     let rows = nodes
@@ -147,6 +162,25 @@ fn tables(page: &mut Page, summary: &Summary, network: &Network) {
     let events =
         summary.events.iter().map(|event| vec![event.what.clone(), event.at_s.to_string()]);
     table(page, "Events", &["event", "time (s)"], events);
+}
+
+fn group_table(page: &mut Page, title: &str, groups: &serde_json::Value) {
+    const COLUMNS: [(&str, &str); 7] = [
+        ("completed", "/requests/completed"),
+        ("failed", "/requests/failed"),
+        ("request hit ratio", "/request_hit_ratio"),
+        ("byte hit ratio", "/byte_hit_ratio"),
+        ("mean delay (ms)", "/delay_ms/mean"),
+        ("99th percentile (ms)", "/delay_ms/p99"),
+        ("mean hops", "/hops/mean"),
+    ];
+    let Some(groups) = groups.as_object() else { return };
+    let rows = groups.iter().map(|(name, group)| {
+        let cell = |(_, path)| figure(group.pointer(path).and_then(serde_json::Value::as_f64));
+        [name.clone()].into_iter().chain(COLUMNS.map(cell)).collect()
+    });
+    let header: Vec<_> = ["name"].into_iter().chain(COLUMNS.map(|(name, _)| name)).collect();
+    table(page, title, &header, rows);
 }
 
 fn table(

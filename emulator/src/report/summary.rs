@@ -7,7 +7,10 @@ use serde_json::{Map, Value};
 
 use super::records::{REMEDY, unreadable};
 use crate::error::{Place, Result};
-use crate::results::figures;
+use crate::results::{TOLERATED_FAILURES, Warning, figures, is_within};
+
+/// The sections that give the figures of some of the requests, by name.
+pub(super) const GROUPS: [&str; 2] = ["workloads", "consumers"];
 
 #[derive(Deserialize)]
 pub(crate) struct Summary {
@@ -21,6 +24,8 @@ pub(crate) struct Summary {
     pub events: Vec<Event>,
     #[serde(default)]
     pub notes: Vec<String>,
+    #[serde(default)]
+    pub warnings: Vec<Warning>,
     #[serde(flatten)]
     rest: Map<String, Value>,
 }
@@ -57,10 +62,30 @@ impl Summary {
         self.get("fidelity.verdict").as_str().is_some_and(|verdict| verdict != "ok")
     }
 
-    /// Every number that describes the whole run, and those of single nodes and links that are
+    /// Whether too many failed of the requests that `metric` is about: those of its workload or
+    /// consumer, or else all.
+    pub fn has_many_failures(&self, metric: &str) -> bool {
+        let group = metric.split_once('.').and_then(|(section, path)| {
+            let groups = self.rest.get(section).filter(|_| GROUPS.contains(&section))?;
+            // A name may hold dots.
+            path.rmatch_indices('.').find_map(|(end, _)| groups.get(&path[..end]))
+        });
+        let share = match group.map(|own| &own["failed_ratio"]).or(self.rest.get("failed_ratio")) {
+            Some(share) => share.as_f64(),
+            // Older folders lack it.
+            None => {
+                let count = |path| self.get(path).as_f64();
+                count("requests.failed").zip(count("requests.issued")).map(|(some, all)| some / all)
+            }
+        };
+        share > Some(TOLERATED_FAILURES)
+    }
+
+    /// Every number that describes the whole run, and those of single nodes, links and consumers that are
     /// `chosen`, by dotted path. `None` is undefined.
     pub fn metrics(&self, chosen: &[String]) -> Vec<(String, Option<f64>)> {
-        let is_detail = |path: &str| matches!(path.split('.').next(), Some("nodes" | "links"));
+        let is_detail =
+            |path: &str| matches!(path.split('.').next(), Some("nodes" | "links" | "consumers"));
         let wanted = |(key, value): &(&String, &Value)| match key.as_str() {
             "fidelity" => !value.is_null(),
             key => !is_detail(key) || chosen.iter().any(|name| name.starts_with(key)),
@@ -69,8 +94,13 @@ impl Summary {
         figures(&sections.collect())
             .into_iter()
             .filter(|(_, value)| value.is_number() || value.is_null())
-            .filter(|(path, _)| !is_detail(path) || chosen.contains(path))
+            .filter(|(path, _)| !is_detail(path) || chosen.iter().any(|name| is_within(path, name)))
             .map(|(path, value)| (path, value.as_f64()))
+            .chain(
+                self.rest
+                    .contains_key("failures")
+                    .then(|| ("warnings".into(), Some(self.warnings.len() as f64))),
+            )
             .collect()
     }
 }

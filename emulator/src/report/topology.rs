@@ -1,6 +1,6 @@
 //! Draws a run's network: links by their load, nodes by their role and their cache hits.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use plotters::prelude::*;
 
@@ -12,7 +12,7 @@ use super::network::{Network, Node};
 use crate::error::Result;
 
 /// 7 inches: the width of a page's text.
-const WIDTH: i32 = 2016;
+pub(super) const WIDTH: i32 = 2016;
 const TALLEST: i32 = 1300;
 const MARGIN: Pixel = (150, 90);
 const LEGEND_HEIGHT: i32 = 130;
@@ -27,21 +27,34 @@ pub(super) const CAPTION: &str =
 
 struct Drawing<'a> {
     nodes: &'a [Node],
-    at: Vec<Pixel>,
+    at: &'a [Pixel],
     /// The radii of a node without hits and of the one with most.
     radii: (f64, f64),
     most_hits: f64,
 }
 
-pub(super) fn svg(network: &Network) -> Result<String> {
+/// Where the nodes stand, on a surface of `WIDTH` by `height`.
+pub(super) struct Picture {
+    pub at: Vec<Pixel>,
+    pub height: i32,
+}
+
+impl Picture {
+    pub fn of(network: &Network) -> Self {
+        let pairs = network.links.iter().map(|link| link.ends).map(|[a, b]| [a.min(b), a.max(b)]);
+        let pairs: Vec<_> = pairs.collect::<BTreeSet<_>>().into_iter().collect();
+        let known: Vec<_> = network.nodes.iter().map(|node| node.position).collect();
+        fit(&layout::place(&known, &pairs))
+    }
+}
+
+pub(super) fn svg(network: &Network, &Picture { ref at, height }: &Picture) -> Result<String> {
     let mut loads = BTreeMap::new();
     for link in &network.links {
         let [a, b] = link.ends;
         let load = loads.entry([a.min(b), a.max(b)]).or_insert(0.0);
         *load = link.utilisation.max(*load);
     }
-    let known: Vec<_> = network.nodes.iter().map(|node| node.position).collect();
-    let (at, height) = fit(&layout::place(&known, &loads.keys().copied().collect::<Vec<_>>()));
     let largest = (190.0 / (at.len() as f64).sqrt()).clamp(16.0, 34.0);
     let smallest = (90.0 / (at.len() as f64).sqrt()).clamp(2.0, 9.0);
     let most_hits = network.nodes.iter().map(|node| node.hits).fold(0.0, f64::max);
@@ -62,8 +75,8 @@ pub(super) fn svg(network: &Network) -> Result<String> {
     })
 }
 
-/// Scales positions to the page without distorting them, and gives the height they take.
-fn fit(positions: &[Position]) -> (Vec<Pixel>, i32) {
+/// Scales positions to the page without distorting them.
+fn fit(positions: &[Position]) -> Picture {
     let [low, high] = layout::bounds(positions.iter());
     let (wide, tall) = ((high[0] - low[0]).max(1e-9), (high[1] - low[1]).max(1e-9));
     let room = (f64::from(WIDTH - 2 * MARGIN.0), f64::from(TALLEST - 2 * MARGIN.1));
@@ -72,7 +85,10 @@ fn fit(positions: &[Position]) -> (Vec<Pixel>, i32) {
         let x = (x - low[0] - wide / 2.0) * scale;
         (WIDTH / 2 + x as i32, MARGIN.1 + ((high[1] - y) * scale) as i32)
     };
-    (positions.iter().map(pixel).collect(), (tall * scale) as i32 + 2 * MARGIN.1)
+    Picture {
+        at: positions.iter().map(pixel).collect(),
+        height: (tall * scale) as i32 + 2 * MARGIN.1,
+    }
 }
 
 /// From light grey through orange to dark red; darker is more in greyscale too.

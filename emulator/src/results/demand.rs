@@ -42,14 +42,20 @@ pub struct Totals {
     pub completed: u64,
     pub failed: u64,
     pub unfinished: u64,
+    /// Completed from caches alone.
+    pub hits: u64,
     pub chunks: u64,
+    from_cache: u64,
+    /// Of content.
+    pub bytes: u64,
+    pub hit_bytes: u64,
     pub retransmissions: u64,
     pub corrupt: u64,
     pub baseline_cost: f64,
     /// The shortest and the longest delay.
     pub extremes: Option<(Span, Span)>,
     /// In nanoseconds.
-    delay: u128,
+    pub delay: u128,
     chunk_delay: u128,
     hops: u64,
     baseline_hops: u64,
@@ -64,7 +70,11 @@ impl Totals {
             completed: completed.into(),
             failed: (!completed && !unfinished).into(),
             unfinished: unfinished.into(),
+            hits: (completed && ended.chunks > 0 && ended.hit_chunks >= ended.chunks).into(),
             chunks,
+            from_cache: ended.from_cache.into(),
+            bytes: ended.bytes,
+            hit_bytes: ended.hit_bytes,
             retransmissions: ended.retransmissions.into(),
             corrupt: ended.corrupt.into(),
             baseline_cost: baseline.cost * chunks as f64,
@@ -80,7 +90,11 @@ impl Totals {
         self.completed += other.completed;
         self.failed += other.failed;
         self.unfinished += other.unfinished;
+        self.hits += other.hits;
         self.chunks += other.chunks;
+        self.from_cache += other.from_cache;
+        self.bytes += other.bytes;
+        self.hit_bytes += other.hit_bytes;
         self.retransmissions += other.retransmissions;
         self.corrupt += other.corrupt;
         self.baseline_cost += other.baseline_cost;
@@ -90,6 +104,23 @@ impl Totals {
         self.chunk_delay += other.chunk_delay;
         self.hops += other.hops;
         self.baseline_hops += other.baseline_hops;
+    }
+
+    pub fn issued(&self) -> u64 {
+        self.completed + self.failed + self.unfinished
+    }
+
+    pub fn request_hit_ratio(&self) -> Option<f64> {
+        ratio(self.hits as f64, self.completed)
+    }
+
+    pub fn byte_hit_ratio(&self) -> Option<f64> {
+        ratio(self.hit_bytes as f64, self.bytes)
+    }
+
+    /// Of the delivered chunks, the share that caches supplied.
+    pub fn cached_share(&self) -> Option<f64> {
+        ratio(self.from_cache as f64, self.chunks)
     }
 
     pub fn delay_ms(&self) -> Option<f64> {

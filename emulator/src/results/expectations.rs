@@ -48,6 +48,7 @@ impl fmt::Display for Wanted {
 }
 
 /// Every single value of a summary under its dotted path; a link's is `links.FROM.TO.FIELD`.
+/// `warnings` is their number.
 pub fn figures(summary: &Json) -> Map<String, Json> {
     fn collect(path: &str, value: &Json, all: &mut Map<String, Json>) {
         match value {
@@ -55,6 +56,9 @@ pub fn figures(summary: &Json) -> Map<String, Json> {
                 fields
                     .iter()
                     .for_each(|(key, value)| collect(&format!("{path}.{key}"), value, all));
+            }
+            Json::Array(rows) if path == "warnings" => {
+                _ = all.insert(path.into(), rows.len().into())
             }
             Json::Array(rows) => {
                 for row in rows {
@@ -73,6 +77,11 @@ pub fn figures(summary: &Json) -> Map<String, Json> {
         .flatten()
         .for_each(|(key, value)| collect(key, value, &mut all));
     all
+}
+
+/// Whether the dotted `path` is `outer` or lies under it.
+pub fn is_within(path: &str, outer: &str) -> bool {
+    path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 /// A row for each expectation. `met` is null for fidelity in virtual time, which has none.

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use crate::error::{Doing, Error, Place, Result};
 
 /// What a run writes, besides `scheme-*.csv`.
-const OURS: [&str; 12] = [
+const OURS: [&str; 16] = [
     "summary.json",
     "scenario.yaml",
     "host.json",
@@ -19,7 +19,11 @@ const OURS: [&str; 12] = [
     "nodes.csv",
     "links.csv",
     "caches.csv",
+    "delays.csv",
     "timeseries.csv",
+    "timeseries-nodes.csv",
+    "timeseries-links.csv",
+    "timeseries-caches.csv",
     "capture",
     "plots",
     "apps",
@@ -107,6 +111,11 @@ impl Folder {
         folder.write(RESERVE.0, vec![0; RESERVE.1]).map(|()| folder)
     }
 
+    /// The size of the files of earlier results at `path`.
+    pub fn bytes_in(path: &Path) -> u64 {
+        OURS.iter().flat_map(|name| path.join(name).metadata()).map(|file| file.len()).sum()
+    }
+
     pub fn path(&self) -> &Path {
         &self.0
     }
@@ -125,9 +134,7 @@ impl Drop for Folder {
     /// A run that never started leaves nothing that would pass for results or block the next.
     fn drop(&mut self) {
         if fs::remove_file(self.0.join(RESERVE.0)).is_ok() {
-            ["scenario.yaml", "requests.csv"]
-                .iter()
-                .for_each(|name| _ = fs::remove_file(self.0.join(name)));
+            OURS.iter().for_each(|name| _ = fs::remove_file(self.0.join(name)));
             _ = fs::remove_dir(self.0.join("capture"));
             _ = fs::remove_dir(&self.0);
         }

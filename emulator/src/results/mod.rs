@@ -1,37 +1,48 @@
 //! The results folder. Both engines feed the same recorder, so their files mean the same.
 
+mod delays;
 mod demand;
 mod expectations;
 mod fidelity;
 mod folder;
+mod groups;
 mod host;
+mod output;
+mod recording;
 mod requests;
 mod series;
+mod stream;
 mod summary;
 mod tables;
 mod text;
+mod warnings;
 
 use std::path::Path;
 
-use ccnemu_node::internal::{Ended, NodeReport, Request};
-use ccnemu_node::{Registry, Time};
+use ccnemu_node::internal::{Counters, Ended, NodeReport, Outages, Request, Sample};
+use ccnemu_node::{NodeId, Registry, Time};
 use serde_json::Value as Json;
 
-pub use expectations::{Expectation, Wanted, enforce, figures};
+pub use expectations::{Expectation, Wanted, enforce, figures, is_within};
 pub use fidelity::Fidelity;
 pub use folder::{Folder, file_name};
+pub use output::Output;
 pub use summary::blank_summary;
 pub use tables::quoted;
-pub use text::{count, readable};
+pub use text::{count, readable, two_digits};
+pub use warnings::{FEWEST_REQUESTS, SAFE_LOAD, TOLERATED_FAILURES, Warning};
 
 use crate::error::{Error, Result};
-use crate::link::Traffic;
+use crate::link::{PipeSample, Traffic};
 use crate::network::Network;
 use crate::scenario;
 use demand::{Baselines, Totals};
+use groups::Groups;
 use host::Stopwatch;
+use recording::Recording;
 use requests::RequestLog;
 use series::Series;
+use warnings::{Evidence, Timeline};
 
 /// Why a run ended.
 #[derive(Debug)]
@@ -70,25 +81,36 @@ pub struct Recorder<'a> {
     folder: Folder,
     log: RequestLog<'a>,
     baselines: Baselines,
-    /// Of the measured requests.
-    totals: Totals,
-    delays: hdrhistogram::Histogram<u64>,
-    pub series: Series<'a>,
+    groups: Groups<'a>,
+    timeline: Timeline,
+    series: Series<'a>,
+    recording: Option<Recording<'a>>,
+    /// Each node's, as last sampled.
+    counters: Vec<Counters>,
+    pub output: Output,
     pub stopwatch: Stopwatch,
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(network: &'a Network, registry: &Registry, folder: Folder) -> Result<Self> {
+    pub fn new(
+        network: &'a Network,
+        registry: &Registry,
+        folder: Folder,
+        output: Output,
+    ) -> Result<Self> {
         let stopwatch = Stopwatch::new();
         folder.write("scenario.yaml", scenario::resolved(network, registry))?;
         Ok(Self {
             network,
-            log: RequestLog::new(network, &folder)?,
+            log: RequestLog::new(network, &folder, output)?,
+            recording: Recording::new(network, &folder, output)?,
             folder,
             baselines: Baselines::new(network),
-            totals: Totals::default(),
-            delays: hdrhistogram::Histogram::new(4).expect("four digits are a valid precision"),
+            groups: Groups::new(network),
+            timeline: Timeline::new(network),
             series: Series::new(network),
+            counters: vec![Counters::default(); network.nodes.len()],
+            output,
             stopwatch,
         })
     }
@@ -115,14 +137,41 @@ impl<'a> Recorder<'a> {
     pub fn ended(&mut self, ended: &Ended) -> Result<()> {
         let totals = Totals::of(ended, self.baselines.of(&ended.request));
         self.series.add_request(ended, &totals);
+        self.timeline.add(ended, &totals);
+        if let Some(recording) = &mut self.recording {
+            recording.add_request(ended.end, ended.request.node, &totals);
+        }
         if ended.request.measured {
-            self.totals.add(&totals);
-            if totals.completed > 0 {
-                // The histogram grows to hold any value.
-                _ = self.delays.record((ended.end - ended.request.start).0);
-            }
+            self.groups.add(ended, &totals);
         }
         self.log.ended(ended)
+    }
+
+    /// Takes a node as it was at the end of the interval that holds `time`.
+    pub fn sample_node(&mut self, time: Time, node: NodeId, sample: Sample) {
+        let counters = sample.reading.counters;
+        let before = std::mem::replace(&mut self.counters[node.index()], counters);
+        if counters != before {
+            let mut work = counters.total();
+            work -= before.total();
+            self.series.add_work(time, work);
+        }
+        if let Some(recording) = &mut self.recording {
+            recording.add_node(time, node, sample);
+        }
+    }
+
+    /// Likewise all pipes, and what is down.
+    pub fn sample_links(&mut self, time: Time, pipes: Vec<PipeSample>, outages: &Outages) {
+        self.series.add_traffic(time, &pipes);
+        if let Some(recording) = &mut self.recording {
+            recording.add_links(time, pipes, outages);
+        }
+    }
+
+    /// Hears that no more news is expected of the intervals before the one that holds `time`.
+    pub fn close_before(&mut self, time: Time) -> Result<()> {
+        self.recording.as_mut().map_or(Ok(()), |recording| recording.close_before(time))
     }
 
     /// Writes every file that can be written. Gives the summary, and how the run ended with any
@@ -131,13 +180,20 @@ impl<'a> Recorder<'a> {
         self.folder.release_reserve();
         let unfinished = self.log.unfinished(ending.time);
         let logged = unfinished.iter().map(|ended| self.ended(ended)).fold(Ok(()), Result::and);
+        let rows = self.series.close(ending.time);
         let steps = [
             logged.and(self.log.flush()),
             tables::write(self.network, &ending, &self.folder),
-            self.series.write(ending.time, &self.folder),
+            self.series.write(&self.folder),
+            self.recording.as_mut().map_or(Ok(()), |recording| recording.finish(rows)),
+            self.folder.write("delays.csv", self.groups.all.distribution()),
         ];
         ending.stop = steps.into_iter().fold(ending.stop, Stop::or_failure);
-        let summary = summary::build(engine, self.network, (&self.totals, &self.delays), &ending);
+        self.timeline.cut(ending.time);
+        let Self { network, groups, series, timeline, .. } = &self;
+        let warnings =
+            warnings::find(&Evidence { network, ending: &ending, groups, series, timeline });
+        let summary = summary::build(engine, network, groups, &warnings, &ending);
         let written = self.folder.write("summary.json", format!("{summary:#}\n"));
         let host = self.folder.write("host.json", format!("{:#}\n", self.stopwatch.report()));
         (summary, ending.stop.or_failure(written).or_failure(host))

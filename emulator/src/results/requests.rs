@@ -1,52 +1,37 @@
 //! `requests.csv`: a row for each request, in the order of their starts, written as they end.
 
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{BufWriter, Write};
-use std::path::PathBuf;
 
 use ccnemu_node::Time;
-use ccnemu_node::internal::{Ended, Outcome, Request};
+use ccnemu_node::internal::{Catalogue, Ended, Outcome, Request};
 
-use super::Folder;
+use super::stream::{CsvStream, Names};
 use super::tables::quoted;
-use crate::error::{Doing, Result};
+use super::{Folder, Output};
+use crate::error::Result;
 use crate::network::Network;
 
-const HEADER: &str = "id,node,prefix,object,start_s,delay_ms,outcome,measured,chunks,chunks_from_cache,chunk_hops,retransmissions\n";
+const HEADER: &str = "id,node,prefix,object,start_s,delay_ms,outcome,measured,chunks,\
+    chunks_from_cache,chunk_hops,retransmissions,last_attempt_ms,workload,bytes,hit_bytes";
 
+struct Entry {
+    record: Ended,
+    is_open: bool,
+}
+
+/// Knows which requests are open, even if it writes no file.
 pub struct RequestLog<'a> {
-    network: &'a Network,
-    path: PathBuf,
-    file: BufWriter<File>,
-    /// Node names and prefixes as CSV fields.
-    nodes: Vec<String>,
-    prefixes: Vec<String>,
-    /// The requests from the oldest open one on, each with whether it has ended.
-    window: VecDeque<(Ended, bool)>,
+    file: Option<RequestFile<'a>>,
+    /// The requests from the oldest open one on.
+    window: VecDeque<Entry>,
     issued: u64,
     closed: u64,
-    row: Vec<u8>,
 }
 
 impl<'a> RequestLog<'a> {
-    pub fn new(network: &'a Network, folder: &Folder) -> Result<Self> {
-        let (path, Network { topology, catalogue, .. }) =
-            (folder.path().join("requests.csv"), network);
-        let created = File::create(&path)
-            .and_then(|mut file| file.write_all(HEADER.as_bytes()).map(|()| file));
-        let file = BufWriter::with_capacity(
-            1 << 16,
-            created.doing(format_args!("write {}", path.display()))?,
-        );
-        let nodes = topology.nodes().map(|node| quoted(topology.name(node))).collect();
-        let prefixes = catalogue
-            .contents()
-            .iter()
-            .map(|content| quoted(&content.prefix.to_string()))
-            .collect();
-        let (window, issued, closed, row) = Default::default();
-        Ok(Self { network, path, file, nodes, prefixes, window, issued, closed, row })
+    pub fn new(network: &'a Network, folder: &Folder, output: Output) -> Result<Self> {
+        let file = (!output.skip_requests).then(|| RequestFile::new(network, folder));
+        Ok(Self { file: file.transpose()?, window: VecDeque::new(), issued: 0, closed: 0 })
     }
 
     pub fn open(&self) -> u64 {
@@ -59,76 +44,70 @@ impl<'a> RequestLog<'a> {
 
     pub fn issued(&mut self, request: Request) {
         self.issued += 1;
-        self.window.push_back((Ended::unfinished(request), false));
+        self.window.push_back(Entry { record: Ended::unfinished(request), is_open: true });
     }
 
     pub fn ended(&mut self, ended: &Ended) -> Result<()> {
         let first = self.issued - self.window.len() as u64;
-        if let Some(slot) = self.window.get_mut(ended.request.id.wrapping_sub(first) as usize) {
+        if let Some(entry) = self.window.get_mut(ended.request.id.wrapping_sub(first) as usize) {
             self.closed += 1;
-            *slot = (*ended, true);
+            *entry = Entry { record: *ended, is_open: false };
         }
-        while let Some((ended, _)) = self.window.pop_front_if(|(_, has_ended)| *has_ended) {
-            self.format(&ended);
-            self.file.write_all(&self.row).doing(format_args!("write {}", self.path.display()))?;
+        while let Some(entry) = self.window.pop_front_if(|entry| !entry.is_open) {
+            self.file.as_mut().map_or(Ok(()), |file| file.write(&entry.record))?;
         }
         Ok(())
     }
 
     /// The requests that were open at `end`. Those that were not yet due never happened.
     pub fn unfinished(&mut self, end: Time) -> Vec<Ended> {
-        while self
-            .window
-            .pop_back_if(|(open, has_ended)| !*has_ended && open.request.start > end)
-            .is_some()
-        {
+        let is_not_due = |entry: &mut Entry| entry.is_open && entry.record.request.start > end;
+        while self.window.pop_back_if(is_not_due).is_some() {
             self.issued -= 1;
         }
-        self.window
-            .iter()
-            .filter(|(_, has_ended)| !has_ended)
-            .map(|&(open, _)| Ended { end, ..open })
-            .collect()
+        let open = self.window.iter().filter(|entry| entry.is_open);
+        open.map(|entry| Ended { end, ..entry.record }).collect()
     }
 
     pub fn flush(&mut self) -> Result<()> {
-        self.file.flush().doing(format_args!("write {}", self.path.display()))
+        self.file.as_mut().map_or(Ok(()), |file| file.csv.flush())
+    }
+}
+
+struct RequestFile<'a> {
+    csv: CsvStream,
+    catalogue: &'a Catalogue,
+    names: Names,
+    workloads: Vec<String>,
+}
+
+impl<'a> RequestFile<'a> {
+    fn new(network: &'a Network, folder: &Folder) -> Result<Self> {
+        let names = network.workloads.iter().map(|class| class.name.as_deref().unwrap_or_default());
+        Ok(Self {
+            csv: CsvStream::create(folder, "requests.csv", HEADER)?,
+            catalogue: &network.catalogue,
+            names: Names::new(network),
+            workloads: names.map(quoted).collect(),
+        })
     }
 
-    /// By hand, since formatting would otherwise cost more than simulating the request.
-    fn format(&mut self, ended: &Ended) {
-        let (request, row) = (&ended.request, &mut self.row);
-        let (content, number) = self.network.catalogue.locate(request.object);
-        let text = |row: &mut Vec<u8>, text: &str| {
-            row.extend_from_slice(text.as_bytes());
-            row.push(b',');
+    fn write(&mut self, ended: &Ended) -> Result<()> {
+        let (request, csv) = (&ended.request, &mut self.csv);
+        let (content, number) = self.catalogue.locate(request.object);
+        let completed = ended.outcome == Outcome::Completed;
+        csv.whole(request.id).text(&self.names.nodes[request.node.index()]);
+        csv.text(&self.names.prefixes[content]);
+        if request.missing {
+            csv.text("")
+        } else {
+            csv.whole(number.into())
         };
-        let whole = |row: &mut Vec<u8>, number: u64| text(row, itoa::Buffer::new().format(number));
-        let fixed = |row: &mut Vec<u8>, number: u64, unit: u64| {
-            row.extend_from_slice(itoa::Buffer::new().format(number / unit).as_bytes());
-            // The leading 1 keeps the fraction's zeros, and makes way for the point.
-            let point = row.len();
-            whole(row, unit + number % unit);
-            row[point] = b'.';
-        };
-        row.clear();
-        whole(row, request.id);
-        text(row, &self.nodes[request.node.index()]);
-        text(row, &self.prefixes[content]);
-        whole(row, number.into());
-        fixed(row, request.start.0, 1_000_000_000);
-        match ended.outcome {
-            Outcome::Completed => fixed(row, (ended.end - request.start).0, 1_000_000),
-            _ => text(row, ""),
-        }
-        text(row, ended.outcome.word());
-        text(row, if request.measured { "true" } else { "false" });
-        for count in
-            [ended.chunks.into(), ended.from_cache.into(), ended.hops, ended.retransmissions.into()]
-        {
-            whole(row, count);
-        }
-        row.pop();
-        row.push(b'\n');
+        csv.seconds(request.start).millis(completed.then(|| ended.end - request.start));
+        csv.text(ended.outcome.word()).flag(request.measured);
+        csv.whole(ended.chunks.into()).whole(ended.from_cache.into()).whole(ended.hops);
+        csv.whole(ended.retransmissions.into()).millis(completed.then_some(ended.last_attempt));
+        csv.text(&self.workloads[usize::from(request.workload)]);
+        csv.whole(ended.bytes).whole(ended.hit_bytes).end_row()
     }
 }

@@ -8,11 +8,25 @@ use super::demand::Totals;
 use super::tables::Sheet;
 use super::{Folder, ratio};
 use crate::error::Result;
-use crate::link::Traffic;
+use crate::link::{PipeSample, Traffic};
 use crate::network::Network;
 
 /// Whatever happens later than this many intervals goes into the last.
 const MOST_ROWS: usize = 200_000;
+
+/// The row that holds `time`.
+#[inline]
+pub fn row_of(time: Time, interval: Span) -> usize {
+    ((time.0 / interval.0) as usize).min(MOST_ROWS - 1)
+}
+
+/// What all caches together held at the end of an interval.
+pub struct Occupancy {
+    pub time: Time,
+    pub chunks: f64,
+    /// Those that started in the interval.
+    pub requests: u64,
+}
 
 #[derive(Clone, Copy, Default)]
 struct Row {
@@ -20,6 +34,8 @@ struct Row {
     /// Of the requests that ended in the interval.
     requests: Totals,
     work: Tally,
+    /// Whether a node or a link counted anything.
+    is_active: bool,
     bytes: [u64; 4],
     drops: [u64; 4],
     cost: f64,
@@ -41,7 +57,7 @@ impl<'a> Series<'a> {
     }
 
     fn row(&mut self, time: Time) -> &mut Row {
-        let index = ((time.0 / self.network.timing.interval.0) as usize).min(MOST_ROWS - 1);
+        let index = row_of(time, self.network.timing.interval);
         if self.rows.len() <= index {
             self.rows.resize(index + 1, Row::default());
         }
@@ -54,16 +70,19 @@ impl<'a> Series<'a> {
     }
 
     /// Adds work that nodes did in the interval that holds `time`.
-    pub fn add_work(&mut self, time: Time, work: Tally) {
-        self.row(time).work += work;
+    pub(super) fn add_work(&mut self, time: Time, work: Tally) {
+        let row = self.row(time);
+        row.work += work;
+        row.is_active = true;
     }
 
     /// Takes every pipe's totals; what is new in them belongs to the interval that holds `time`.
-    pub fn add_traffic(&mut self, time: Time, traffic: &[Traffic]) {
-        let (before, topology) =
-            (std::mem::replace(&mut self.traffic, traffic.to_vec()), &self.network.topology);
+    pub(super) fn add_traffic(&mut self, time: Time, samples: &[PipeSample]) {
+        let (mut traffic, topology) = (std::mem::take(&mut self.traffic), &self.network.topology);
         let row = self.row(time);
-        for ((now, before), pipe) in traffic.iter().zip(before).zip(topology.pipes()) {
+        for ((sample, last), pipe) in samples.iter().zip(&mut traffic).zip(topology.pipes()) {
+            let (now, before) = (&sample.traffic, std::mem::replace(last, sample.traffic));
+            row.is_active |= *now != before;
             let drops =
                 |t: &Traffic| [t.dropped_queue, t.dropped_loss, t.dropped_down, t.dropped_aqm];
             (0..4).for_each(|class| row.bytes[class] += now.bytes[class] - before.bytes[class]);
@@ -73,18 +92,36 @@ impl<'a> Series<'a> {
             row.busy += now.busy - before.busy;
             row.busiest = row.busiest.max(now.busy - before.busy);
         }
+        self.traffic = traffic;
     }
 
-    pub(super) fn write(&mut self, end: Time, folder: &Folder) -> Result<()> {
-        let (interval, pipes) = (self.network.timing.interval, self.traffic.len() as u64);
+    /// Ends the series, and gives the number of its rows.
+    pub(super) fn close(&mut self, end: Time) -> usize {
+        let Span(interval) = self.network.timing.interval;
         // A run that ends on a boundary has no row after it.
-        self.rows.pop_if(|last| {
-            end.0.is_multiple_of(interval.0)
-                && last.issued + last.requests.chunks + last.requests.failed == 0
-                && last.bytes == [0; 4]
-        });
+        let after = end.0.is_multiple_of(interval).then_some((end.0 / interval) as usize + 1);
+        if after == Some(self.rows.len()) {
+            self.rows.pop_if(|last| !last.is_active && last.issued + last.requests.issued() == 0);
+        }
+        self.rows.len()
+    }
+
+    /// Worked back from the chunks that are `held` at the end, which covers preloaded ones.
+    pub(super) fn occupancy(&self, held: u64) -> Vec<Occupancy> {
+        let gain = |row: &Row| row.work.insertions as f64 - row.work.evictions as f64;
+        let mut chunks = held as f64 - self.rows.iter().map(gain).sum::<f64>();
+        let level = |(number, row): (u64, &Row)| {
+            chunks += gain(row);
+            let time = Time::ZERO + self.network.timing.interval * number;
+            Occupancy { time, chunks: chunks.max(0.0), requests: row.issued }
+        };
+        (1..).zip(&self.rows).map(level).collect()
+    }
+
+    pub(super) fn write(&self, folder: &Folder) -> Result<()> {
+        let (interval, pipes) = (self.network.timing.interval, self.traffic.len() as u64);
         let mut sheet = Sheet::default();
-        for (index, Row { issued, requests, work, bytes, drops, cost, busy, busiest }) in
+        for (index, Row { issued, requests, work, bytes, drops, cost, busy, busiest, .. }) in
             (0..).zip(&self.rows)
         {
             let served = work.cache_hits + work.produced;
@@ -118,6 +155,8 @@ impl<'a> Series<'a> {
                 "bandwidth_cost": cost,
                 "cost_saved": requests.baseline_cost - cost,
                 "dropped_aqm": drops[3],
+                "request_hit_ratio": requests.request_hit_ratio(),
+                "byte_hit_ratio": requests.byte_hit_ratio(),
             }));
         }
         folder.write(

@@ -1,11 +1,12 @@
 //! `summary.json`. The manual's page on results defines each field.
 
 use ccnemu_node::internal::{Drops, Tally};
-use ccnemu_node::{Set, Span, Time};
+use ccnemu_node::{Set, Time};
 use hdrhistogram::Histogram;
 use serde_json::{Map, Value as Json, json};
 
-use super::{Ending, Fidelity, Stop, Totals, expectations, ratio, tables};
+use super::groups::{Group, Groups};
+use super::{Ending, Fidelity, Stop, Warning, expectations, ratio, tables};
 use crate::link::Traffic;
 use crate::network::Network;
 use crate::scenario::caption;
@@ -20,22 +21,24 @@ pub fn blank_summary(network: &Network) -> Json {
         nodes: network.topology.nodes().map(|_| Default::default()).collect(),
         pipes: network.topology.pipes().map(|_| Traffic::default()).collect(),
         fidelity: Some(Fidelity {
-            lateness: nothing.clone(),
+            lateness: nothing,
             kernel_drops: 0,
             dilation: 1.0,
             faults: Vec::new(),
         }),
     };
-    build("run", network, (&Totals::default(), &nothing), &ending)
+    build("run", network, &Groups::new(network), &[], &ending)
 }
 
 pub(super) fn build(
     engine: &str,
     network: &Network,
-    (totals, histogram): (&Totals, &Histogram<u64>),
+    groups: &Groups,
+    warnings: &[Warning],
     ending: &Ending,
 ) -> Json {
     let (topology, findings) = (&network.topology, tables::findings(ending));
+    let (totals, all) = (&groups.all.totals, groups.all.figures());
     let mut work = Tally::default();
     ending.nodes.iter().for_each(|report| work += report.counters.measured);
     let served = work.cache_hits + work.produced;
@@ -60,12 +63,7 @@ pub(super) fn build(
         "duration_s": network.timing.length.as_secs(),
         "warmup_s": network.timing.warmup.as_secs(),
         "end_s": ending.time.as_secs(),
-        "requests": {
-            "issued": totals.completed + totals.failed + totals.unfinished,
-            "completed": totals.completed,
-            "failed": totals.failed,
-            "unfinished": totals.unfinished,
-        },
+        "requests": all["requests"],
         "chunks": totals.chunks,
         "served": {"cache": work.cache_hits, "producer": work.produced, "aggregated": work.aggregated},
         "hit_ratio": ratio(work.cache_hits as f64, served),
@@ -74,9 +72,9 @@ pub(super) fn build(
         "server_load": ratio(work.produced as f64, totals.chunks),
         "corrupt_chunks": totals.corrupt,
         "retransmissions": totals.retransmissions,
-        "delay_ms": delays(totals, histogram),
+        "delay_ms": all["delay_ms"],
         "chunk_delay_ms": {"mean": totals.chunk_delay_ms()},
-        "hops": {"mean": totals.mean_hops(), "reduction": totals.hop_reduction()},
+        "hops": all["hops"],
         "interests_per_chunk": ratio(work.interests as f64, totals.chunks),
         "evictions": work.evictions,
         "insertions_per_chunk": ratio(work.insertions as f64, totals.chunks),
@@ -95,22 +93,30 @@ pub(super) fn build(
         "nodes": topology.nodes().zip(&ending.nodes).map(node).collect::<Map<_, _>>(),
         "links": topology.pipes().map(|pipe| tables::link_row(network, ending, pipe)).collect::<Json>(),
     });
-    if ending.fidelity.is_some() && network.software.unseen().is_some() {
-        ["hit_ratio", "first_hop_hit_ratio"].iter().for_each(|key| summary[key] = Json::Null);
-        summary["hops"] = json!({"mean": null, "reduction": null});
+    for key in ["request_hit_ratio", "byte_hit_ratio", "content_bytes", "failed_ratio", "failures"]
+    {
+        summary[key] = all[key].clone();
     }
+    // Behind a foreign forwarder nobody sees where a chunk came from.
+    let is_blind = ending.fidelity.is_some() && network.software.unseen().is_some();
+    let visible = |figures| if is_blind { without_sources(figures) } else { figures };
+    let each = |groups: Vec<(&str, &Group)>| -> Json {
+        groups.into_iter().map(|(name, group)| (name, visible(group.figures()))).collect()
+    };
+    summary["workloads"] = each(groups.workloads());
+    summary["consumers"] = each(groups.consumers());
+    summary["warnings"] = json!(warnings);
+    summary = visible(summary);
     summary["expectations"] = expectations::judge(&network.expectations, &summary);
     summary
 }
 
-fn delays(totals: &Totals, delays: &Histogram<u64>) -> Json {
-    let at = |quantile| {
-        let (least, most) = totals.extremes?;
-        Some(Span(delays.value_at_quantile(quantile)).clamp(least, most).as_millis())
-    };
-    let (least, most) =
-        totals.extremes.map(|(least, most)| (least.as_millis(), most.as_millis())).unzip();
-    json!({"mean": totals.delay_ms(), "min": least, "p50": at(0.5), "p90": at(0.9), "p99": at(0.99), "max": most})
+fn without_sources(mut figures: Json) -> Json {
+    for key in ["hit_ratio", "first_hop_hit_ratio", "request_hit_ratio", "byte_hit_ratio"] {
+        figures.get_mut(key).map(Json::take);
+    }
+    figures["hops"] = json!({"mean": null, "reduction": null});
+    figures
 }
 
 /// Of the copies held at any time while measuring, the share that answered a request.

@@ -5,9 +5,18 @@ use std::fmt::Write;
 use ccnemu_node::ByteSize;
 use serde_json::Value as Json;
 
+/// The others are left to `summary.json`.
+const MOST_WORKLOADS: usize = 10;
+
 /// A whole number with its thousands marked.
 pub fn count(number: u64) -> String {
     indicatif::HumanCount(number).to_string()
+}
+
+/// The nearest whole number with two significant digits.
+pub fn two_digits(number: f64) -> u64 {
+    let step = 10f64.powf((number.max(10.0).log10().floor()) - 1.0);
+    ((number / step).round() * step) as u64
 }
 
 fn whole(value: &Json) -> String {
@@ -54,6 +63,16 @@ fn fidelity(fidelity: &Json) -> String {
     }
 }
 
+fn workload(figures: &Json) -> String {
+    format!(
+        "{} completed, {} failed, {} from caches, {} ms mean",
+        whole(&figures["requests"]["completed"]),
+        whole(&figures["requests"]["failed"]),
+        percent(&figures["request_hit_ratio"]),
+        decimals(&figures["delay_ms"]["mean"], 2)
+    )
+}
+
 pub fn readable(summary: &Json) -> String {
     let s = summary;
     let (requests, served, delay, bytes) =
@@ -77,6 +96,7 @@ pub fn readable(summary: &Json) -> String {
     let [issued, completed, failed] =
         ["issued", "completed", "failed"].map(|key| whole(&requests[key]));
     line("requests", format!("{issued} issued, {completed} completed, {failed} failed"));
+    line("failures", nonzero(&s["failures"]));
     let [cache, producer, joined] =
         ["cache", "producer", "aggregated"].map(|key| whole(&served[key]));
     line(
@@ -86,6 +106,8 @@ pub fn readable(summary: &Json) -> String {
             decimals(&s["hit_ratio"], 3)
         ),
     );
+    let [by_request, by_byte] = ["request_hit_ratio", "byte_hit_ratio"].map(|key| percent(&s[key]));
+    line("from caches", format!("{by_request} of requests, {by_byte} of bytes"));
     let [mean, median, tail] = ["mean", "p50", "p99"].map(|key| decimals(&delay[key], 2));
     line("delay", format!("{mean} ms mean, {median} median, {tail} at the 99th percentile"));
     line(
@@ -111,6 +133,9 @@ pub fn readable(summary: &Json) -> String {
         line(label, if s[key] == 0 { String::new() } else { whole(&s[key]) });
     }
     line("drops", nonzero(&s["drops"]));
+    for (name, figures) in s["workloads"].as_object().into_iter().flatten().take(MOST_WORKLOADS) {
+        line("workload", format!("{name}: {}", workload(figures)));
+    }
     for (name, value) in s["scheme"].as_object().into_iter().flatten() {
         let is_whole = value.as_f64().is_some_and(|number| number.fract() == 0.0);
         line(&name.replace('_', " "), decimals(value, if is_whole { 0 } else { 3 }));
@@ -120,6 +145,9 @@ pub fn readable(summary: &Json) -> String {
     line("expectations", nonzero(&serde_json::json!({"met": met, "missed": missed})));
     if !s["fidelity"].is_null() {
         line("fidelity", fidelity(&s["fidelity"]));
+    }
+    for warning in s["warnings"].as_array().into_iter().flatten() {
+        line("WARNING", format!("{}: {}", text(&warning["code"]), text(&warning["message"])));
     }
     out
 }

@@ -15,7 +15,7 @@ pub struct Experiment {
     pub named_sweeps: Vec<(String, Vec<Sweep>)>,
     pub seeds: Option<u64>,
     pub engine: Option<Engine>,
-    pub metrics: Vec<String>,
+    pub metrics: Vec<Value>,
 }
 
 impl Experiment {
@@ -25,7 +25,7 @@ impl Experiment {
         let Some(section) = root.at("experiment") else { return Ok(Self::default()) };
         let fields = section.fields(&[KEYS])?;
         let entries = |key| fields.read(key, Value::entries).map(Option::unwrap_or_default);
-        let metrics = fields.list("metrics").iter().map(|name| name.text().map(Into::into));
+        let metrics = fields.list("metrics").iter().map(|name| name.text().map(|_| name.clone()));
         Ok(Self {
             variants: entries("variants")?.iter().map(variant).collect::<Result<_>>()?,
             sweeps: entries("vary")?.iter().map(sweep).collect::<Result<_>>()?,

@@ -173,6 +173,7 @@ definitions:
     type: object
     additionalProperties: false
     properties:
+      name: {$ref: '#/definitions/name', description: "The results give its own figures under `workloads.NAME`"}
       prefix: {type: string, description: "The content asked for; optional if there is only one"}
       consumers: {$ref: '#/definitions/set', description: "A set of nodes; optional for a trace that names nodes"}
       rate: {$ref: '#/definitions/quantity', description: "Requests of each consumer, such as `100/s`; also paces a trace that has no times"}
@@ -184,6 +185,7 @@ definitions:
       start: {$ref: '#/definitions/quantity', default: 0s, description: When it begins}
       stop: {$ref: '#/definitions/quantity', description: "When it ends, if before `duration`"}
       requests: {type: integer, minimum: 1, description: The most requests that each consumer makes}
+      missing: {type: boolean, default: false, description: "Ask for names under the prefix that no producer answers"}
       trace: {type: string, description: "A file to replay, in place of generated requests"}
       speedup: {type: number, exclusiveMinimum: 0, default: 1, description: Divides the trace's times}
       renumber: {type: boolean, default: false, description: Take the trace's ids as labels even if they are numbers}

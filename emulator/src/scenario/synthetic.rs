@@ -17,6 +17,7 @@ pub const KEYS: &[&str] = &[
     "start",
     "stop",
     "requests",
+    "missing",
 ];
 pub const POPULARITY: &[&str] = &["zipf", "offset", "order", "top", "ranking", "shift"];
 pub const SHIFT: &[&str] = &["every", "by"];

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ccnemu_node::internal::{Content, Sizes, Topology};
-use ccnemu_node::{NodeId, Rate};
+use ccnemu_node::{NodeId, Rate, Set};
 use serde_json::{Value as Json, json};
 
 use super::content::{self, MOST_OBJECTS, prefix};
@@ -12,9 +12,10 @@ use super::{Fields, Source, Value, synthetic, unknown};
 use crate::error::{Place, Result};
 use crate::workload::{Class, Numbering, Pattern, Replay};
 
-pub const SHARED: &[&str] = &["consumers", "prefix", "rate"];
+pub const SHARED: &[&str] = &["name", "consumers", "prefix", "rate"];
 pub const TRACE: &[&str] = &["trace", "speedup", "renumber"];
 const HIGHEST_RATE: f64 = 1e7;
+const MOST_WORKLOADS: usize = 1 << u16::BITS;
 
 /// The classes, in an order that does not depend on the file's.
 /// A content that states no number of objects is given the number in its traces.
@@ -26,8 +27,12 @@ pub fn read(
 ) -> Result<Vec<Class>> {
     let read_one = |item| Ok((class(item, contents, source, selector)?, &item.place));
     let mut classes = items.iter().map(read_one).collect::<Result<Vec<_>>>()?;
-    classes
-        .sort_by_cached_key(|(class, _)| describe(class, selector.topology, contents).to_string());
+    check_list(&classes)?;
+    // The order decides the random streams, which neither a name nor a flood should change.
+    classes.sort_by_cached_key(|(class, _)| {
+        let requests = describe_requests(class, selector.topology, contents).to_string();
+        (class.missing, requests, class.name.clone())
+    });
     for (index, content) in contents.iter_mut().enumerate() {
         let own = classes.iter_mut().filter(|(class, _)| class.content == index);
         let traces = own.filter_map(|(Class { consumers, pattern, .. }, place)| match pattern {
@@ -37,6 +42,27 @@ pub fn read(
         survey(traces.collect(), content, selector.topology, notices)?;
     }
     Ok(classes.into_iter().map(|(class, _)| class).collect())
+}
+
+fn check_list(classes: &[(Class, &Place)]) -> Result<()> {
+    if let Some((_, place)) = classes.get(MOST_WORKLOADS) {
+        let cause = format!("there are more than {MOST_WORKLOADS} workloads");
+        return Err(place.error(cause, "give one workload several `consumers`, or use a trace"));
+    }
+    let mut seen = Set::default();
+    let mut names = classes.iter().filter_map(|(class, place)| Some((class.name.as_ref()?, place)));
+    names.find(|(name, _)| !seen.insert(*name)).map_or(Ok(()), |(name, place)| {
+        Err(place.error(format!("two workloads are called `{name}`"), "rename one"))
+    })
+}
+
+fn name(value: &Value) -> Result<String> {
+    match value.text()? {
+        name if name.trim().is_empty() || name.contains(char::is_control) => {
+            Err(value.expected("a name on one line, such as `people`"))
+        }
+        name => Ok(name.into()),
+    }
 }
 
 /// Reads all traces of one content, so that an id is the same object in each.
@@ -77,11 +103,15 @@ fn class(
 ) -> Result<Class> {
     let fields = item.fields(&[SHARED, synthetic::KEYS, TRACE])?;
     let content = content(&fields, contents)?;
+    let name = fields.read("name", name)?;
     let purpose = format!("consumers of {}", contents[content].prefix);
     let Some(trace) = fields.get("trace") else {
         fields.refuse(TRACE, "without a trace")?;
         let consumers = selector.select(fields.need("consumers", "[alice]")?, &purpose)?;
+        let missing = fields.read("missing", Value::flag)?.unwrap_or(false);
         return Ok(Class {
+            name,
+            missing,
             content,
             consumers,
             pattern: Pattern::Synthetic(synthetic::read(&fields)?),
@@ -96,7 +126,8 @@ fn class(
         renumber: fields.read("renumber", Value::flag)?.unwrap_or(false),
         ..Replay::default()
     };
-    Ok(Class { content, consumers: Vec::new(), pattern: Pattern::Trace(replay) })
+    let pattern = Pattern::Trace(replay);
+    Ok(Class { name, missing: false, content, consumers: Vec::new(), pattern })
 }
 
 pub fn rate(value: &Value) -> Result<Rate> {
@@ -125,6 +156,15 @@ fn content(fields: &Fields, contents: &[Content]) -> Result<usize> {
 }
 
 pub fn describe(class: &Class, topology: &Topology, contents: &[Content]) -> Json {
+    let mut all = describe_requests(class, topology, contents);
+    if let Json::Object(keys) = &mut all {
+        keys.shift_insert(0, "name".into(), class.name.clone().into());
+        keys.insert("missing".into(), class.missing.then_some(true).into());
+    }
+    all
+}
+
+fn describe_requests(class: &Class, topology: &Topology, contents: &[Content]) -> Json {
     let (consumers, mut rest) = match &class.pattern {
         Pattern::Synthetic(pattern) => (&class.consumers, synthetic::describe(pattern)),
         Pattern::Trace(replay) => {

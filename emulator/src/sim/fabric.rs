@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use ccnemu_node::internal::{
-    Class, Ended, Framer, Layout, Node, NodeReport, Packet, Payloads, PipeId, Routes, Tags, Tally,
-    World,
+    Class, Ended, Framer, Layout, Node, NodeReport, Outages, Packet, Payloads, PipeId, Routes,
+    Tags, World,
 };
 use ccnemu_node::{FaceId, NodeId, Registry, Time};
 
 use super::cargo::{Cargo, Part, Reassembly};
 use crate::capture::{Captures, Direction};
 use crate::error::{Error, Result};
-use crate::link::{Label, Pipe, Schedule, Traffic};
+use crate::link::{Label, Pipe, PipeSample, Schedule, Traffic};
 use crate::network::{Change, Network};
 
 struct Wire {
@@ -42,9 +42,8 @@ impl Fabric {
         let (routes, topology) = (network.routes(Payloads::Lengths), &network.topology);
         let nodes =
             network.nodes.iter().map(|config| Node::new(config, Arc::clone(&routes), registry));
-        let nodes: Vec<_> = nodes
-            .collect::<Result<_, _>>()
-            .map_err(|why| Error::input(why.to_string(), ""))?;
+        let nodes: Vec<_> =
+            nodes.collect::<Result<_, _>>().map_err(|why| Error::input(why.to_string(), ""))?;
         let wire = |id: PipeId| {
             let (from, to) = topology.ends(id);
             let mtu = topology.settings(id).sender_mtu();
@@ -190,11 +189,16 @@ impl Fabric {
         Ok(())
     }
 
-    /// All nodes' work so far.
-    pub fn work(&self) -> Tally {
-        let mut total = Tally::default();
-        self.nodes.iter().for_each(|node| total += node.counters().total());
-        total
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn outages(&self) -> &Outages {
+        self.routes.outages()
+    }
+
+    pub fn sample_pipes(&self, now: Time) -> Vec<PipeSample> {
+        self.wires.iter().map(|wire| wire.pipe.sample(now)).collect()
     }
 
     pub fn traffic(&self) -> Vec<Traffic> {

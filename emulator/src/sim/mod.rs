@@ -6,7 +6,7 @@
 mod cargo;
 mod fabric;
 
-use ccnemu_node::internal::{Outcome, Tally};
+use ccnemu_node::internal::{Outcome, Sampler};
 use ccnemu_node::{Registry, Time};
 
 use crate::capture::Captures;
@@ -26,8 +26,10 @@ struct Simulation<'a, 'n> {
     requests: Requests<'n>,
     recorder: &'a mut Recorder<'n>,
     events_done: usize,
-    /// Where the present row of the time series starts, and the nodes' work before then.
-    row: (Time, Tally),
+    /// Where the present row of the time series starts.
+    row: Time,
+    /// By `NodeId`.
+    samplers: Vec<Sampler>,
 }
 
 /// Runs the network. `progress` hears how far the run has come.
@@ -39,8 +41,16 @@ pub fn run<'n>(
     progress: &mut dyn FnMut(Time, &Recorder),
 ) -> Result<Ending> {
     let (fabric, requests) = (Fabric::new(network, registry, captures)?, Requests::new(network)?);
-    let row = Default::default();
-    let mut simulation = Simulation { network, fabric, requests, recorder, events_done: 0, row };
+    let samplers = network.nodes.iter().map(|_| Sampler::new(recorder.output.detail())).collect();
+    let mut simulation = Simulation {
+        network,
+        fabric,
+        requests,
+        recorder,
+        events_done: 0,
+        row: Time::ZERO,
+        samplers,
+    };
     simulation.recorder.stopwatch.started();
     let stop = simulation.run(progress).unwrap_or_else(Stop::Failed);
     simulation.recorder.stopwatch.stopped();
@@ -61,7 +71,7 @@ impl Simulation<'_, '_> {
                 if is_over || next > last_moment || next == Time::NEVER {
                     return self.wind_down(if is_over { timing.end() } else { last_moment });
                 }
-                self.sample_until(next);
+                self.sample_until(next)?;
                 if next == event {
                     self.fabric.apply(next, &self.network.events[self.events_done].change)?;
                     self.events_done += 1;
@@ -95,7 +105,7 @@ impl Simulation<'_, '_> {
     /// Ends what is still open at `end`, or else lets the last stray frames leave the links.
     fn wind_down(&mut self, end: Time) -> Result<Stop> {
         let end = end.max(self.fabric.now);
-        self.sample_until(end);
+        self.sample_until(end)?;
         if self.recorder.open() > 0 {
             self.fabric.input_all(end, |node| node.give_up(end, Outcome::Abandoned))?;
             self.collect()?;
@@ -107,24 +117,29 @@ impl Simulation<'_, '_> {
     }
 
     #[inline]
-    fn sample_until(&mut self, time: Time) {
+    fn sample_until(&mut self, time: Time) -> Result<()> {
         let interval = self.network.timing.interval;
-        if time >= self.row.0 + interval {
-            self.sample();
-            self.row.0 = Time(time.0 - time.0 % interval.0);
+        if time < self.row + interval {
+            return Ok(());
         }
+        self.sample(self.row + interval);
+        self.row = Time(time.0 - time.0 % interval.0);
+        self.recorder.close_before(self.row)
     }
 
-    fn sample(&mut self) {
-        let total = self.fabric.work();
-        let mut recent = total;
-        recent -= std::mem::replace(&mut self.row.1, total);
-        self.recorder.series.add_work(self.row.0, recent);
-        self.recorder.series.add_traffic(self.row.0, &self.fabric.traffic());
+    /// Ends the present row at `now`.
+    fn sample(&mut self, now: Time) {
+        let nodes = self.network.topology.nodes().zip(self.fabric.nodes());
+        for ((id, node), sampler) in nodes.zip(&mut self.samplers) {
+            if let Some(sample) = sampler.sample(node) {
+                self.recorder.sample_node(self.row, id, sample);
+            }
+        }
+        self.recorder.sample_links(self.row, self.fabric.sample_pipes(now), self.fabric.outages());
     }
 
     fn finish(mut self, stop: Stop) -> Ending {
-        self.sample();
+        self.sample(self.fabric.now);
         let stop = stop.or_failure(self.fabric.captures.finish());
         let nodes = self.fabric.reports();
         Ending {

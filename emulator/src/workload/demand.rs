@@ -16,7 +16,7 @@ const MOST_PERIODS: u64 = 100;
 
 pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
     let mut rates = Rates::new();
-    for class in &network.workloads {
+    for class in network.workloads.iter().filter(|class| !class.missing) {
         match &class.pattern {
             Pattern::Synthetic(pattern) => add_synthetic(&mut rates, pattern, class, network)?,
             Pattern::Trace(replay) => {

@@ -1,7 +1,9 @@
 //! The requests of a run, in order of time. They depend on the seed and on names, and nothing else.
 
 mod demand;
+mod flows;
 mod numbering;
+mod phases;
 mod popularity;
 mod ranking;
 mod replay;
@@ -9,12 +11,15 @@ mod synthetic;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use ccnemu_node::internal::{Ended, Request};
-use ccnemu_node::{Map, NodeId, ObjectId, Time};
+use ccnemu_node::{Map, NodeId, ObjectId, Span, Time};
 
 pub use demand::expected_demand;
+pub use flows::{Flows, Volume};
 pub use numbering::Numbering;
+pub use phases::phases;
 pub use popularity::Popularity;
 pub use ranking::{Ranking, Shift};
 pub use replay::Replay;
@@ -27,6 +32,10 @@ use synthetic::Consumer;
 /// One item under `workload`.
 #[derive(Clone, Debug)]
 pub struct Class {
+    /// Under which the results give its figures.
+    pub name: Option<String>,
+    /// Whether it asks for names that no producer answers.
+    pub missing: bool,
     /// A position in the catalogue.
     pub content: usize,
     /// Every node at which it makes requests, sorted.
@@ -40,7 +49,32 @@ pub enum Pattern {
     Trace(Replay),
 }
 
+impl Pattern {
+    pub fn synthetic(&self) -> Option<&Synthetic> {
+        match self {
+            Self::Synthetic(pattern) => Some(pattern),
+            Self::Trace(_) => None,
+        }
+    }
+
+    pub fn is_closed_loop(&self) -> bool {
+        self.synthetic().is_some_and(|pattern| pattern.pace.rate().is_none())
+    }
+}
+
 impl Class {
+    /// When it is expected to make requests, if the run lasts that long.
+    pub fn active(&self) -> Range<Time> {
+        match &self.pattern {
+            Pattern::Trace(replay) => Time::ZERO..replay.last_start,
+            Pattern::Synthetic(own) => {
+                let limit = own.requests.zip(own.pace.rate().filter(|rate| rate.0 > 0.0));
+                let lasts = limit.map(|(most, rate)| Span::from_secs(most as f64 / rate.0));
+                own.start..own.stop.min(own.start + lasts.unwrap_or(Span::FOREVER))
+            }
+        }
+    }
+
     /// `None` if it goes on for as long as the run does.
     pub fn last_start(&self) -> Option<Time> {
         match &self.pattern {
@@ -67,7 +101,10 @@ enum Source<'a> {
 
 /// All of a network's workloads, merged.
 pub struct Requests<'a> {
+    classes: &'a [Class],
     sources: Vec<Source<'a>>,
+    /// For each source, the position of its class.
+    owners: Vec<u16>,
     /// The wishes that are known of, each with its source.
     heads: BinaryHeap<Reverse<(Wish, usize)>>,
     /// The source of each open request of a closed loop.
@@ -78,11 +115,17 @@ pub struct Requests<'a> {
 
 impl<'a> Requests<'a> {
     pub fn new(network: &'a Network) -> Result<Self> {
-        let (sources, heads, awaited) = Default::default();
-        let measured = network.timing.measured();
-        let mut requests = Self { sources, heads, awaited, issued: 0, measured };
+        let mut requests = Self {
+            classes: &network.workloads,
+            sources: Vec::new(),
+            owners: Vec::new(),
+            heads: BinaryHeap::new(),
+            awaited: Map::default(),
+            issued: 0,
+            measured: network.timing.measured(),
+        };
         let mut earlier_classes = Map::default();
-        for class in &network.workloads {
+        for (class, position) in network.workloads.iter().zip(0..=u16::MAX) {
             match &class.pattern {
                 Pattern::Trace(replay) => {
                     requests.add(Source::Trace(replay.stream(class.content, network)?), 1)?;
@@ -93,6 +136,7 @@ impl<'a> Requests<'a> {
                     }
                 }
             }
+            requests.owners.resize(requests.sources.len(), position);
         }
         Ok(requests)
     }
@@ -133,7 +177,10 @@ impl<'a> Requests<'a> {
         } else {
             self.refill(source, None)?;
         }
-        Ok(Some(Request { measured, awaited, ..Request::new(id, node, object, start) }))
+        let workload = self.owners[source];
+        let missing = self.classes[usize::from(workload)].missing;
+        let request = Request::new(id, node, object, start);
+        Ok(Some(Request { measured, awaited, workload, missing, ..request }))
     }
 
     /// Hears that a request has ended, which in a closed loop brings on the next.

@@ -19,8 +19,12 @@ impl Default for Popularity {
 impl Popularity {
     pub const UNIFORM: Self = Self { zipf: 0.0, offset: 0.0 };
 
+    pub(super) fn weight(self, rank: u32) -> f64 {
+        (f64::from(rank) + self.offset).powf(-self.zipf)
+    }
+
     fn weights(self, ranks: u32) -> impl Iterator<Item = f64> {
-        (1..=ranks).map(move |rank| (f64::from(rank) + self.offset).powf(-self.zipf))
+        (1..=ranks).map(move |rank| self.weight(rank))
     }
 
     /// The probability of each rank.

@@ -26,6 +26,7 @@ pub struct Replay {
     pub renumber: bool,
     pub numbering: Arc<Numbering>,
     pub last_start: Time,
+    pub requests: u64,
 }
 
 /// Gives the records of one pass over a trace their time and their node.
@@ -55,10 +56,11 @@ impl Replay {
             nodes.insert(node);
             (last_start, is_timed) = (Some(start), record.time.is_some());
         }
-        let mut notices = trace.notices();
+        let (mut notices, requests) = (trace.notices(), pass.rows as u64);
         if let clients @ 1.. = pass.clients.len() {
             notices.push(format!("{file}: clients shared out among the consumers: {clients}"));
         }
+        self.requests = requests;
         self.last_start = last_start.ok_or_else(|| {
             file.error("the trace has no requests", "write one on each line; of a log, GETs count")
         })?;

@@ -75,8 +75,13 @@ pub struct Vitals {
 }
 
 impl Node {
+    /// The entries of the PIT.
+    pub fn pending(&self) -> usize {
+        self.router.pit.len()
+    }
+
     pub fn vitals(&self, apps: Vec<FaceId>) -> Vitals {
-        let (cached, pending) = (self.cached().count(), self.router.pit.len());
+        let (cached, pending) = (self.cached().count(), self.pending());
         Vitals { counters: self.router.counters, cached, pending, apps }
     }
 

@@ -14,8 +14,9 @@ use serde::{Deserialize, Serialize};
 use super::{Clock, Lateness};
 use crate::apps::{Ended, Outcome, Request};
 use crate::config::NodeConfig;
-use crate::counters::{Counters, NodeReport};
+use crate::counters::NodeReport;
 use crate::forwarder::{Listed, Listing, Vitals};
+use crate::gauges::{Detail, Sample};
 use crate::wire::WireName;
 use crate::world::Outages;
 use crate::{FaceId, NodeId, Span, Time};
@@ -31,6 +32,7 @@ pub struct Setup {
     pub config: NodeConfig,
     /// Of the rows of the time series.
     pub interval: Span,
+    pub detail: Detail,
     /// False if a program of the user's does the forwarding.
     pub forwards: bool,
     /// Where to listen for applications.
@@ -58,8 +60,8 @@ pub enum Command {
 pub enum Report {
     Ready,
     Ended(Vec<Ended>),
-    /// The counters at the end of the interval that holds this time.
-    Sample(Time, Box<Counters>),
+    /// The node at the end of the interval that holds this time.
+    Sample(Time, Box<Sample>),
     /// Each comes back as a `Command::Route`, once the other nodes have been sent it.
     Route(Announcement),
     Answer(u64, Answer),

@@ -16,6 +16,7 @@ use super::hosting::{Hosting, Tenure};
 use super::poller::Poller;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
+use crate::link::PipeSample;
 use crate::network::{Change, Network};
 use crate::results::{Ending, Fidelity, Recorder, Stop};
 use crate::workload::Requests;
@@ -30,6 +31,8 @@ const MOST_AT_ONCE: usize = 20_000;
 const PATIENCE: Duration = Duration::from_secs(5);
 /// How long stray frames get to leave the links after the last request has ended.
 const SETTLING: Duration = Duration::from_secs(3);
+/// How long an interval of the recorded series waits for the nodes' samples.
+const SAMPLE_LAG: Duration = Duration::from_secs(2);
 
 pub struct Session<'a, 'h, 'n> {
     network: &'n Network,
@@ -90,9 +93,9 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
         self.attend(DESK)?;
         loop {
             let now = self.clock.now();
+            self.sample(now)?;
             let next_event = self.apply_events(now)?.min(self.hosting.tend(&self.fleet, now)?);
             self.feed(now)?;
-            self.sample(now);
             self.cabling.check()?;
             if matches!(self.hosting.tenure, Tenure::Timed) {
                 progress(now, self.recorder);
@@ -177,12 +180,18 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
             .try_for_each(|(node, batch)| self.fleet.send(node, &Command::Requests(batch)))
     }
 
-    fn sample(&mut self, now: Time) {
+    fn sample(&mut self, now: Time) -> Result<()> {
         let interval = self.network.timing.interval;
         if now >= self.row + interval {
-            self.recorder.series.add_traffic(self.row, &self.cabling.traffic());
+            self.recorder.sample_links(self.row, self.sample_pipes(now), self.routes.outages());
             self.row = Time(now.0 - now.0 % interval.0);
         }
+        self.recorder.close_before(now - self.clock.emulated(SAMPLE_LAG))
+    }
+
+    fn sample_pipes(&self, now: Time) -> Vec<PipeSample> {
+        let sample = |pipe| self.cabling.with(pipe, |end| end.pipe.sample(now));
+        self.network.topology.pipes().map(sample).collect()
     }
 
     /// Sends every node a command that it must answer.
@@ -228,12 +237,9 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
                 let record = |ended| self.recorder.ended(ended).and(self.requests.ended(ended));
                 return requests.iter().map(record).fold(Ok(()), Result::and);
             }
-            Report::Sample(time, counters) => {
-                let before =
-                    std::mem::replace(&mut self.farewells[node.index()].report.counters, *counters);
-                let mut work = counters.total();
-                work -= before.total();
-                self.recorder.series.add_work(time, work);
+            Report::Sample(time, sample) => {
+                self.farewells[node.index()].report.counters = sample.reading.counters;
+                self.recorder.sample_node(time, node, *sample);
             }
             Report::Farewell(farewell) => {
                 self.farewells[node.index()] = *farewell;
@@ -276,8 +282,9 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
             std::thread::sleep(Duration::from_millis(1));
         }
 
-        let pipes = self.cabling.traffic();
-        self.recorder.series.add_traffic(self.row, &pipes);
+        let samples = self.sample_pipes(self.clock.now());
+        let pipes = samples.iter().map(|sample| sample.traffic).collect();
+        self.recorder.sample_links(self.row, samples, self.routes.outages());
         let (mut lateness, mut kernel_drops) = self.cabling.shortfall();
         for farewell in &self.farewells {
             lateness.add(&farewell.lateness);

@@ -17,8 +17,8 @@ use super::links::{Arrival, Links};
 use super::socket::{BATCH, PacketSocket, Readiness, readiness};
 use super::{Answer, Channel, Clock, Command, Farewell, Lateness, Question, Report, Setup};
 use crate::apps::{Ended, Outcome, Request};
-use crate::counters::Counters;
 use crate::forwarder::{Job, Node};
+use crate::gauges::{Detail, Sampler};
 use crate::strategy::JobResult;
 use crate::tables::Route;
 use crate::wire::{Malformed, Packet};
@@ -106,8 +106,9 @@ struct Shell {
     /// Ended requests not yet reported, and when to report them.
     ended: (Vec<Ended>, Time),
     interval: Span,
-    /// The start of the present interval, and the counters as last reported.
-    sampled: (Time, Counters),
+    /// The start of the interval of the inputs that have not been sampled yet.
+    unsampled: Option<Time>,
+    sampler: Sampler,
     lateness: Lateness,
 }
 
@@ -115,7 +116,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     let ready = readiness(&channel, Interest::READABLE | Interest::WRITABLE)?;
     let mut control = Control { ready, channel };
     let world = Arc::new(control.receive::<World>().await?);
-    let Setup { config, interval, forwards, socket, prefixes } = control.receive().await?;
+    let Setup { config, interval, detail, forwards, socket, prefixes } = control.receive().await?;
     let routes = Arc::new(Routes::new(Arc::clone(&world), Outages::default()));
     let mut node = Node::new(&config, routes, registry).map_err(io::Error::other)?;
     for (origin, prefix) in prefixes {
@@ -132,7 +133,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     control.flush().await?;
     let Command::Start(clock) = control.receive().await? else { return Ok(()) };
 
-    let (requests, sampled, lateness, unconfirmed) = Default::default();
+    let (requests, lateness, unconfirmed) = Default::default();
     let ended = (Vec::new(), Time::NEVER);
     let mut shell = Shell {
         id: config.id,
@@ -148,7 +149,8 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
         requests,
         ended,
         interval,
-        sampled,
+        unsampled: None,
+        sampler: Sampler::new(detail),
         lateness,
     };
     shell.give(Time::ZERO, Time::ZERO, Node::start);
@@ -177,15 +179,22 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
 impl Shell {
     fn deadline(&self) -> Time {
         let request = self.requests.first_key_value().map_or(Time::NEVER, |((start, _), _)| *start);
-        self.node.deadline().min(request).min(self.ended.1)
+        // The emulator writes each node's series as the run goes, and cannot wait for an input.
+        let is_awaited = self.sampler.detail() > Detail::Counters;
+        let sample = if is_awaited { self.sample_due() } else { Time::NEVER };
+        self.node.deadline().min(request).min(self.ended.1).min(sample)
+    }
+
+    fn sample_due(&self) -> Time {
+        self.unsampled.map_or(Time::NEVER, |start| start + self.interval)
     }
 
     /// Gives the node an input that was due at `due`, and carries out what it asks for.
     fn give(&mut self, due: Time, now: Time, input: impl FnOnce(&mut Node)) {
-        if now >= self.sampled.0 + self.interval {
+        if now >= self.sample_due() {
             self.sample();
-            self.sampled.0 = Time(now.0 - now.0 % self.interval.0);
         }
+        self.unsampled.get_or_insert_with(|| Time(now.0 - now.0 % self.interval.0));
         input(&mut self.node);
         let (outbox, links) = (self.node.outbox(), self.world.topology.faces(self.id).len());
         for (face, packet) in outbox.packets.drain(..) {
@@ -208,9 +217,10 @@ impl Shell {
     }
 
     fn sample(&mut self) {
-        let counters = *self.node.counters();
-        if std::mem::replace(&mut self.sampled.1, counters) != counters {
-            self.control.channel.queue(&Report::Sample(self.sampled.0, counters.into()));
+        if let Some(start) = self.unsampled.take()
+            && let Some(sample) = self.sampler.sample(&self.node)
+        {
+            self.control.channel.queue(&Report::Sample(start, sample.into()));
         }
     }
 
@@ -257,6 +267,9 @@ impl Shell {
         }
         if self.ended.1 <= now {
             self.report_ended();
+        }
+        if self.sample_due() <= now {
+            self.sample();
         }
     }
 

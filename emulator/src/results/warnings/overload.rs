@@ -1,0 +1,165 @@
+//! `overload`: requests came faster than they were served, so delays measure the run's length.
+//!
+//! Closed loops slow down with the network, and are left out.
+
+use std::ops::Range;
+
+use ccnemu_node::internal::PipeId;
+use ccnemu_node::{Bandwidth, Time};
+
+use super::timeline::requests;
+use super::transient::mean;
+use super::{Evidence, FEWEST_REQUESTS, Warning};
+use crate::network::Change;
+use crate::results::tables::utilisation;
+use crate::results::{count, two_digits};
+use crate::workload::phases;
+
+/// A phase of fewer bins is too short to judge.
+const FEWEST_BINS: usize = 20;
+/// A backlog may grow by this many requests by chance.
+const NOISE: f64 = 12.0;
+/// A link that is this busy hardly ever ran out of frames.
+const SATURATED: f64 = 0.985;
+/// A link that is this busy is taken for the bottleneck.
+const BUSY: f64 = 0.85;
+/// A remedy aims at this load.
+pub const SAFE_LOAD: f64 = 0.85;
+
+/// The backlog in one stretch of the run.
+struct Stretch {
+    bins: Range<usize>,
+    /// Its mean in each quarter.
+    quarters: [f64; 4],
+    arrivals: f64,
+}
+
+impl Stretch {
+    fn growth(&self) -> f64 {
+        self.quarters[3] - self.quarters[0]
+    }
+}
+
+struct Bottleneck {
+    pipe: PipeId,
+    utilisation: f64,
+    /// The share of its frames for which the queue had no room.
+    overflow: f64,
+}
+
+pub fn find(evidence: &Evidence) -> Option<Warning> {
+    let Evidence { network, timeline, .. } = evidence;
+    let (backlog, link) = (timeline.backlog(), bottleneck(evidence));
+    let stretch = |bins: Range<usize>| {
+        let arrivals: u64 = timeline.bins()[bins.clone()].iter().map(|bin| bin.arrivals).sum();
+        let edge = |quarter| bins.start + bins.len() * quarter / 4;
+        (bins.len() >= FEWEST_BINS && arrivals >= FEWEST_REQUESTS).then(|| Stretch {
+            quarters: std::array::from_fn(|at| mean(&backlog[edge(at)..edge(at + 1)])),
+            arrivals: arrivals as f64,
+            bins: bins.clone(),
+        })
+    };
+    let mut stretches: Vec<_> =
+        phases(network).iter().filter_map(|phase| stretch(timeline.within(phase))).collect();
+    if stretches.is_empty() {
+        stretches.extend(stretch(0..backlog.len()));
+    }
+    let is_saturated = link.as_ref().is_some_and(|link| link.utilisation >= SATURATED);
+    // A surge that the network worked off while the load went on was no overload.
+    let left = backlog[timeline.bins().iter().rposition(|bin| bin.arrivals > 0)?];
+    let growing = stretches.iter().rev().find(|stretch| {
+        left >= stretch.quarters[3] / 2.0 && keeps_growing(evidence, stretch, is_saturated)
+    });
+    let (stretch, cause) = match growing {
+        Some(stretch) => {
+            let [from, to] = [stretch.bins.start, stretch.bins.end].map(|bin| timeline.time(bin));
+            let cause = format!(
+                "the backlog kept growing from {:.1} s to {:.1} s, to {} open requests, so delays \
+                 depend on the length of the run",
+                from.as_secs(),
+                to.as_secs(),
+                count(backlog[stretch.bins.end - 1] as u64)
+            );
+            (stretch, cause)
+        }
+        None => (stretches.last()?, shedding(evidence, link.as_ref()?)?),
+    };
+    Some(Warning::new("overload", format!("{cause}. {}.", remedy(evidence, stretch, link))))
+}
+
+fn bottleneck(Evidence { network, ending, .. }: &Evidence) -> Option<Bottleneck> {
+    let of = |pipe: PipeId| {
+        let traffic = &ending.pipes[pipe.index()];
+        let overflow = traffic.dropped_queue + traffic.dropped_aqm;
+        let overflow = overflow as f64 / traffic.offered.max(1) as f64;
+        Some(Bottleneck { pipe, utilisation: utilisation(network, ending, pipe)?, overflow })
+    };
+    let busy = network.topology.pipes().filter_map(of).filter(|link| link.utilisation >= BUSY);
+    busy.max_by(|a, b| a.utilisation.total_cmp(&b.utilisation))
+}
+
+fn keeps_growing(evidence: &Evidence, stretch: &Stretch, is_saturated: bool) -> bool {
+    let Evidence { timeline, .. } = evidence;
+    let (Stretch { bins, quarters, arrivals }, growth) = (stretch, stretch.growth());
+    // Under steady overload the backlog is in proportion to the time since the start.
+    let [start, end] =
+        [bins.start, bins.end].map(|bin| (timeline.time(bin) - Time::ZERO).as_secs());
+    if growth < NOISE || growth / quarters[3] < 0.3 * (end - start) / end {
+        return false;
+    }
+    let is_steady = quarters.windows(2).all(|pair| pair[1] - pair[0] > growth / 12.0);
+    // Arrivals alone make a busy queue wander by about their square root.
+    let is_large = growth > arrivals.sqrt() || growth > quarters[0].max(4.0 * NOISE);
+    // While the first long downloads are under way the backlog grows too, but nobody waits longer.
+    let (early, late) = timeline.bins()[bins.clone()].split_at(bins.len() / 4);
+    let (early, late) = (requests(early), requests(late));
+    let is_slower = late.delay_ms() > early.delay_ms().map(|delay| 1.1 * delay);
+    is_saturated || is_steady && is_large && is_slower
+}
+
+/// Where queues are short, the excess is dropped, and the backlog stops growing.
+fn shedding(evidence: &Evidence, link: &Bottleneck) -> Option<String> {
+    let Evidence { network, groups, .. } = evidence;
+    let is_open_loop = network.software.apps.is_empty()
+        && network.workloads.iter().all(|class| !class.pattern.is_closed_loop());
+    let is_losing = groups.all.failed_ratio() > Some(super::TOLERATED_FAILURES);
+    let is_full = is_open_loop && link.utilisation >= SATURATED || is_losing;
+    (is_full && link.overflow > 0.02).then(|| {
+        format!(
+            "a queue stayed full and dropped {:.0}% of its frames, so delays measure retries",
+            link.overflow * 100.0
+        )
+    })
+}
+
+fn remedy(evidence: &Evidence, stretch: &Stretch, link: Option<Bottleneck>) -> String {
+    let Evidence { network, timeline, .. } = evidence;
+    let totals = requests(&timeline.bins()[stretch.bins.clone()]);
+    // The first and the last quarter are three quarters of the stretch apart.
+    let unserved = (stretch.growth().max(0.0) / 0.75).max(totals.failed as f64);
+    let served = (1.0 - unserved / stretch.arrivals).max(0.01);
+    let cut = |load: f64| format!("{:.0}%", (100.0 * (1.0 - SAFE_LOAD / load)).ceil().min(99.0));
+    let Some(link) = link else {
+        return format!(
+            "Lower the rates by {} or more, or raise the bottleneck's `bandwidth` or the \
+             consumers' `window`",
+            cut(1.0 / served)
+        );
+    };
+    let (from, to) = network.topology.ends(link.pipe);
+    let (from, to) = (network.topology.name(from), network.topology.name(to));
+    let bandwidth = network.topology.settings(link.pipe).bandwidth.0 as f64;
+    let seconds = (timeline.time(stretch.bins.end) - timeline.time(stretch.bins.start)).as_secs();
+    let bits = 8.0 * totals.bytes as f64 / totals.completed.max(1) as f64;
+    let load = (1.0 / served).max(1.0 + unserved * bits / seconds / bandwidth);
+    let is_adjusted = |change: &Change| !change.adjustments().is_empty();
+    let wider = match network.events.iter().any(|event| is_adjusted(&event.change)) {
+        true => format!("{:.1} times the `bandwidth`", load / SAFE_LOAD),
+        false => format!("`bandwidth: {}`", Bandwidth(two_digits(bandwidth * load / SAFE_LOAD))),
+    };
+    format!(
+        "The link from `{from}` to `{to}` was {:.0}% busy; lower the rates by {} or give it {wider}",
+        link.utilisation * 100.0,
+        cut(load)
+    )
+}
