@@ -13,7 +13,7 @@ QUEUE = "dumbbell --strategy none --set content.0.object_size=8KB --set workload
 QUEUE += " --set content.0.objects=100000 --set workload.0.popularity=uniform"
 SOUND = {
     **{name: name for name in ("line", "tree", "dumbbell", "abilene", "geant", "mesh")},
-    "geant under lcd": "geant --strategy lcd",
+    "geant under lcd, warmed up": "geant --strategy lcd --set warmup=100s --set duration=120s",
     "line with 2% loss": "line --set defaults.link.loss=2%",
     "a link 90% busy": f"{QUEUE} --set workload.0.rate=136/s",
 }
