@@ -105,7 +105,7 @@ workload: [{consumers: all, rate: 1/s}]
     let mut browser = Browser::start(&lab.path("profile"));
     browser.open(&page);
     assert_eq!(
-        browser.evaluate("series.hits.reduce((a, b) => a + b)"),
+        browser.evaluate("series.hits.values.reduce((a, b) => a + b)"),
         results.summary["served"]["cache"]
     );
     assert_eq!(browser.evaluate("run.step"), 0.04);

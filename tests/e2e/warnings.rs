@@ -102,6 +102,12 @@ fn overload_that_an_event_brings_on_is_warned_of() {
 }
 
 #[test]
+fn a_slow_stream_of_large_objects_can_overload_a_link() {
+    let sets = ["duration=60s", "workload.0.rate=1/s", "content.0.object_size=250KB"];
+    assert_eq!(codes(&Lab::with(NARROW).sim(&sets))[0], "overload");
+}
+
+#[test]
 fn a_busy_link_is_no_overload() {
     let lab = Lab::with(NARROW);
     for sets in [
@@ -109,6 +115,7 @@ fn a_busy_link_is_no_overload() {
         &["workload.0.rate=112/s", "workload.0.arrivals=constant"],
         &["workload=[{consumers: [c], arrivals: closed-loop, outstanding: 20}]"],
         &["workload.0.requests=1", "content.0.object_size=3MB"],
+        &["warmup=0s", "workload.0.requests=30", "content.0.object_size=100KB"],
     ] {
         assert_eq!(codes(&lab.sim(sets)), [""; 0], "{sets:?}");
     }

@@ -80,7 +80,7 @@ impl Check {
         match (warning, load) {
             (Some(warning), _) => print(format_args!("  WARNING {warning}\n")),
             (None, Some(load)) => print(format_args!("  the busiest link is {load}\n")),
-            (None, None) => Ok(()),
+            (None, None) => print("  the load on its links cannot be predicted\n"),
         }
     }
 }

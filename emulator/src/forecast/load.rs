@@ -13,7 +13,7 @@ use ccnemu_node::{Bandwidth, ChunkId, NodeId, Registry, Span, Time};
 
 use crate::error::Result;
 use crate::network::Network;
-use crate::results::{FEWEST_REQUESTS, SAFE_LOAD, Warning, two_digits};
+use crate::results::{FEWEST_ARRIVALS, SAFE_LOAD, Warning, two_digits};
 use crate::workload::{Class, Flows, Volume, phases};
 
 /// The usual frame of an Interest, in bytes.
@@ -43,8 +43,12 @@ struct Offered {
 }
 
 impl Load {
-    /// A link that is certainly overloaded, or else the one that may be busiest.
+    /// A link that is certainly overloaded, or else the one that may be busiest. `None` if there is
+    /// no steady load, too much to follow, or routes of the user's own.
     pub fn highest(network: &Network, registry: &Registry) -> Result<Option<Self>> {
+        if network.nodes.iter().any(|config| !config.routes.is_empty()) {
+            return Ok(None);
+        }
         let flows = network.workloads.iter().map(|class| Flows::of(class, network));
         let flows = flows.collect::<Result<Vec<_>>>()?;
         let all = flows.iter().flat_map(|own| &own.flows);
@@ -129,7 +133,9 @@ impl<'a> Model<'a> {
             .filter(|entry| entry.everywhere || entry.replaces.contains(&Role::Forwarding));
         let steering: Vec<_> = steering.map(|entry| entry.name).collect();
         let may_stray = network.nodes.iter().any(|config| {
-            config.forwarding.name != "best-route" || steering.contains(&&*config.strategy.name)
+            let mut rules = config.forwarding_by_prefix.values().chain([&config.forwarding]);
+            rules.any(|rule| rule.name != "best-route")
+                || steering.contains(&&*config.strategy.name)
         });
         Self {
             network,
@@ -215,8 +221,7 @@ impl<'a> Model<'a> {
             let ((from, to), bandwidth) =
                 (topology.ends(pipe), self.settings[pipe.index()].bandwidth);
             let share = |bytes: f64| 8.0 * bytes / bandwidth.0 as f64;
-            // A few large downloads fill a link without any harm.
-            let is_steady = offered.requests * seconds >= FEWEST_REQUESTS as f64;
+            let is_steady = offered.requests * seconds >= FEWEST_ARRIVALS as f64;
             is_steady.then(|| Load {
                 from: topology.name(from).into(),
                 to: topology.name(to).into(),

@@ -127,7 +127,7 @@ impl<T> Pipe<T> {
         let mut free = self.busy_until;
         let started = self.control.iter().chain(&self.waiting).take_while(|frame| {
             let start = free;
-            free = free + self.settings.bandwidth.time_for(frame.label.length.into());
+            free += self.settings.bandwidth.time_for(frame.label.length.into());
             start <= now
         });
         let queued = self.control.len() + self.waiting.len() - started.count();

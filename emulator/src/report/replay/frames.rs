@@ -15,7 +15,7 @@ pub const FILES: [&str; 2] = ["timeseries-nodes.csv", "timeseries-links.csv"];
 enum Join {
     Sum,
     Max,
-    /// In thousandths.
+    /// Of a share.
     Mean,
     /// 1 if the flag is ever false.
     Lapse,
@@ -50,6 +50,17 @@ struct Track {
     values: Vec<f64>,
 }
 
+impl Track {
+    /// The power of ten that gives the highest share three digits.
+    fn scale(&self) -> f64 {
+        if self.column.join != Join::Mean {
+            return 1.0;
+        }
+        let peak = self.values.iter().copied().fold(0.0, f64::max);
+        10f64.powi((2.0 - peak.log10().floor()).clamp(3.0, 6.0) as i32)
+    }
+}
+
 pub struct Frames {
     pub count: usize,
     interval: f64,
@@ -57,6 +68,9 @@ pub struct Frames {
     /// Intervals to a frame.
     joined: usize,
     tracks: Vec<Track>,
+    /// The `time_s` of the last row, and its frame.
+    time: String,
+    frame: usize,
 }
 
 /// Finds the position of each row's node or link. Rows come in the same order in every interval,
@@ -95,7 +109,15 @@ impl Frames {
         joined: usize,
     ) -> Result<Self> {
         let count = intervals.div_ceil(joined);
-        let mut frames = Self { count, interval, intervals, joined, tracks: Vec::new() };
+        let mut frames = Self {
+            count,
+            interval,
+            intervals,
+            joined,
+            tracks: Vec::new(),
+            time: String::new(),
+            frame: 0,
+        };
         let [nodes, links] = FILES.map(|name| folder.join(name));
         if nodes.exists() {
             frames.read_nodes(&nodes, network)?;
@@ -137,10 +159,19 @@ impl Frames {
     }
 
     fn add(&mut self, first: usize, time: Cell, part: usize, cells: &[Cell]) -> Result<()> {
-        let seconds = time.number()?.ok_or_else(|| time.error("a time"))?;
-        let frame = ((seconds / self.interval + 0.5) as usize / self.joined).min(self.count - 1);
+        if time.text != self.time || time.text.is_empty() {
+            let seconds = time.number()?.ok_or_else(|| time.error("a time"))?;
+            self.frame =
+                ((seconds / self.interval + 0.5) as usize / self.joined).min(self.count - 1);
+            time.text.clone_into(&mut self.time);
+        }
+        let frame = self.frame;
         for (track, cell) in self.tracks[first..].iter_mut().zip(cells) {
-            if cell.text == "0" && track.column.join != Join::Lapse {
+            let is_nothing = match track.column.join {
+                Join::Lapse => cell.text == "true",
+                _ => cell.text == "0",
+            };
+            if is_nothing {
                 continue;
             }
             let value = &mut track.values[frame * track.parts + part];
@@ -150,22 +181,23 @@ impl Frames {
                 Join::Sum => *value += cell.number()?.unwrap_or(0.0),
                 Join::Mean => {
                     let intervals = self.joined.min(self.intervals - frame * self.joined);
-                    *value += cell.number()?.unwrap_or(0.0) * 1e3 / intervals as f64;
+                    *value += cell.number()?.unwrap_or(0.0) / intervals as f64;
                 }
             }
         }
         Ok(())
     }
 
-    /// An object with an array of whole numbers for each track; for a flag, the positions of its 1s.
+    /// For each track, its `values` times a `scale` as whole numbers; for a flag, where its 1s are.
     pub fn to_json(&self) -> String {
         let array = |track: &Track| {
-            let mut text = format!("\"{}\":[", track.column.key);
+            let (key, scale) = (track.column.key, track.scale());
+            let mut text = format!("\"{key}\":{{\"scale\":{scale},\"values\":[");
             for (position, &value) in (0..).zip(&track.values) {
                 let number = match track.column.join {
                     Join::Lapse if value == 0.0 => continue,
                     Join::Lapse => position,
-                    _ => (value + 0.5) as u64,
+                    _ => (value * scale + 0.5) as u64,
                 };
                 match number {
                     0 => text.push_str("0,"),
@@ -173,7 +205,7 @@ impl Frames {
                 }
             }
             text.truncate(text.trim_end_matches(',').len());
-            text + "]"
+            text + "]}"
         };
         format!("{{{}}}", self.tracks.iter().map(array).collect::<Vec<_>>().join(","))
     }

@@ -62,9 +62,11 @@ function append(parent, tag, text = "") {
   return element;
 }
 
+const NUMBERS = new Intl.NumberFormat("en", { maximumFractionDigits: 4 });
+
 /** @param {number} value */
 function format(value) {
-  return value.toLocaleString("en", { maximumSignificantDigits: value < 1000 ? 3 : 15 });
+  return NUMBERS.format(value);
 }
 
 /** @param {number} time */
@@ -74,7 +76,7 @@ function seconds(time) {
 
 /** @type {Run} */
 const run = JSON.parse(byName("replay-run", HTMLScriptElement).text);
-/** @type {Record<string, number[] | undefined>} */
+/** @type {Record<string, {scale: number, values: number[]} | undefined>} */
 const series = JSON.parse(byName("replay-series", HTMLScriptElement).text);
 
 /**
@@ -84,7 +86,7 @@ const series = JSON.parse(byName("replay-series", HTMLScriptElement).text);
  * @returns {Track}
  */
 function track(key, parts) {
-  const values = series[key] ?? new Uint8Array(parts * run.frames);
+  const values = series[key]?.values ?? new Uint8Array(parts * run.frames);
   let peak = 0;
   for (const value of values) peak = Math.max(peak, value);
   return { values, parts, peak };
@@ -97,8 +99,8 @@ function track(key, parts) {
  */
 function flags(key, parts) {
   const values = new Uint8Array(parts * run.frames);
-  for (const position of series[key] ?? []) values[position] = 1;
-  return { values, parts, peak: series[key]?.length ? 1 : 0 };
+  for (const position of series[key]?.values ?? []) values[position] = 1;
+  return { values, parts, peak: series[key]?.values.length ? 1 : 0 };
 }
 
 /**
@@ -116,6 +118,8 @@ const [hits, misses, failed, pit, cached] = ["hits", "misses", "failed", "pit", 
 const [load, queue, dropped] = ["load", "queue", "dropped"].map((key) =>
   track(key, run.links.length),
 );
+/** The value of `load` that is 1%. */
+const percent = (series.load?.scale ?? 1) / 100;
 const nodeDown = flags("nodeDown", run.nodes.length);
 const linkDown = flags("linkDown", run.links.length);
 
@@ -154,9 +158,10 @@ const smallest = Math.min(11, Math.max(3, 110 / Math.sqrt(run.nodes.length)));
  * @param {HTMLCanvasElement} canvas
  * @param {number} width
  * @param {number} height
+ * @param {number} shown Its width on the page.
  */
-function surface(canvas, width, height) {
-  const pixels = Math.round((canvas.clientWidth || width) * devicePixelRatio);
+function surface(canvas, width, height, shown = canvas.clientWidth) {
+  const pixels = Math.round((shown || width) * devicePixelRatio);
   const rows = Math.round((pixels * height) / width);
   if (canvas.width !== pixels || canvas.height !== rows) {
     [canvas.width, canvas.height] = [pixels, rows];
@@ -177,8 +182,10 @@ function surface(canvas, width, height) {
  * @param {number} aside
  */
 function addLane(path, pipe, start, end, aside) {
-  const [from, to] = run.links[pipe].map((node) => run.nodes[node]);
-  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const from = run.nodes[run.links[pipe][0]];
+  const to = run.nodes[run.links[pipe][1]];
+  const dx = to.x - from.x;
+  const dy = to.y - from.y;
   const shift = aside / (Math.hypot(dx, dy) || 1);
   path.moveTo(from.x + dx * start - dy * shift, from.y + dy * start + dx * shift);
   path.lineTo(from.x + dx * end - dy * shift, from.y + dy * end + dx * shift);
@@ -219,25 +226,55 @@ function addCircle(path, { x, y }, radius) {
 }
 
 /**
- * Links of one colour share a path, which keeps thousands of them smooth.
- * @param {CanvasRenderingContext2D} context
+ * Gives a function that draws the same, but from a copy that is renewed only with the map's size.
+ * Most of a large network is idle, so this keeps it smooth.
+ * @param {(context: CanvasRenderingContext2D) => void} draw
+ * @returns {(context: CanvasRenderingContext2D) => void}
  */
+function still(draw) {
+  const copy = document.createElement("canvas");
+  copy.width = 0;
+  return (context) => {
+    if (copy.width !== map.width) draw(surface(copy, run.width, run.height, map.clientWidth));
+    context.drawImage(copy, 0, 0, run.width, (run.width * copy.height) / copy.width);
+  };
+}
+
+/** @param {CanvasRenderingContext2D} context */
+function drawChoice(context) {
+  const { node, pipes } = state.part;
+  const path = new Path2D();
+  if (node !== undefined) addCircle(path, run.nodes[node], radius(node));
+  if (pipes) addLane(path, pipes[0], 0, 1, 0);
+  stroke(context, path, "#ffe98a", largest * 1.2);
+}
+
+/** @param {number} level */
+function laneWidth(level) {
+  return Math.max(2, smallest / 3) + (level / HEAT.length) * (largest / 3.5);
+}
+
+const idleLinks = still((context) => {
+  const path = new Path2D();
+  parts.forEach(({ pipes }) => pipes && addLane(path, pipes[0], 0, 1, 0));
+  stroke(context, path, HEAT[0], 2 * laneWidth(0));
+});
+
+/** @param {CanvasRenderingContext2D} context */
 function drawLinks(context) {
-  /** @param {number} level */
-  const width = (level) => Math.max(2, smallest / 3) + (level / HEAT.length) * (largest / 3.5);
   const levels = HEAT.map(() => new Path2D());
-  const [chosen, down, queues, drops] = Array.from({ length: 4 }, () => new Path2D());
-  state.part.pipes?.forEach((pipe) => addLane(chosen, pipe, 0, 1, 0));
+  const [down, queues, drops] = Array.from({ length: 3 }, () => new Path2D());
   run.links.forEach((ends, pipe) => {
     if (at(linkDown, pipe, state.frame)) return ends[0] < ends[1] && addLane(down, pipe, 0, 1, 0);
     const level = Math.round((at(load, pipe, state.frame) / (load.peak || 1)) * (HEAT.length - 1));
-    addLane(levels[level], pipe, 0, 1, width(level) / 2);
+    const width = laneWidth(level);
+    if (level > 0) addLane(levels[level], pipe, 0, 1, width / 2);
     const waiting = at(queue, pipe, state.frame) / (queue.peak || 1);
-    if (waiting > 0) addLane(queues, pipe, 0.12, 0.16 + 0.3 * waiting, width(level) + largest / 5);
+    if (waiting > 0) addLane(queues, pipe, 0.12, 0.16 + 0.3 * waiting, width + largest / 5);
     if (at(dropped, pipe, state.frame) > 0) addLane(drops, pipe, 0.48, 0.52, largest / 5);
   });
-  stroke(context, chosen, "#ffe98a", largest * 1.2);
-  levels.forEach((path, level) => stroke(context, path, HEAT[level], width(level)));
+  levels.forEach((path, level) => stroke(context, path, HEAT[level], laneWidth(level)));
+  stroke(context, down, "#fff", 2 * laneWidth(0) + 2);
   stroke(context, down, RED, largest / 5, [largest / 2, largest / 2]);
   stroke(context, queues, PURPLE, largest / 3);
   stroke(context, drops, INK, largest / 1.5);
@@ -252,31 +289,39 @@ function radius(node) {
   return Math.sqrt(smallest ** 2 + (largest ** 2 - smallest ** 2) * share);
 }
 
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {(node: number) => number} size The radius, or 0 to leave the node out.
+ * @param {string} colour
+ */
+function drawDiscs(context, size, colour) {
+  const [producers, discs, consumers] = Array.from({ length: 3 }, () => new Path2D());
+  run.nodes.forEach((vertex, node) => {
+    const r = size(node);
+    if (r === 0) return;
+    if (vertex.producer) producers.rect(vertex.x - r - 5, vertex.y - r - 5, 2 * r + 10, 2 * r + 10);
+    addCircle(discs, vertex, r);
+    if (vertex.consumer) addCircle(consumers, vertex, r);
+  });
+  fill(context, producers, GREEN);
+  fill(context, discs, colour);
+  stroke(context, consumers, INK, smallest / 4);
+}
+
+const idleNodes = still((context) => drawDiscs(context, () => smallest, "#b0b0b0"));
+
 /** @param {CanvasRenderingContext2D} context */
 function drawNodes(context) {
-  const [chosen, producers, idle, hit, consumers, failing, down] = Array.from(
-    { length: 7 },
-    () => new Path2D(),
-  );
+  drawDiscs(context, (node) => (at(hits, node, state.frame) > 0 ? radius(node) : 0), BLUE);
+  const trouble = new Path2D();
   run.nodes.forEach((vertex, node) => {
-    const [{ x, y }, r] = [vertex, radius(node)];
-    if (node === state.part.node) addCircle(chosen, vertex, r + largest / 1.5);
-    if (vertex.producer) producers.rect(x - r - 5, y - r - 5, 2 * r + 10, 2 * r + 10);
-    addCircle(at(hits, node, state.frame) > 0 ? hit : idle, vertex, r);
-    if (vertex.consumer) addCircle(consumers, vertex, r);
-    if (at(failed, node, state.frame) > 0) addCircle(failing, vertex, r + largest / 4);
+    if (at(failed, node, state.frame) > 0) addCircle(trouble, vertex, radius(node) + largest / 4);
     for (const side of at(nodeDown, node, state.frame) ? [-1, 1] : []) {
-      down.moveTo(x - largest / 2, y - (side * largest) / 2);
-      down.lineTo(x + largest / 2, y + (side * largest) / 2);
+      trouble.moveTo(vertex.x - largest / 2, vertex.y - (side * largest) / 2);
+      trouble.lineTo(vertex.x + largest / 2, vertex.y + (side * largest) / 2);
     }
   });
-  fill(context, chosen, "#ffe98a");
-  fill(context, producers, GREEN);
-  fill(context, idle, "#b0b0b0");
-  fill(context, hit, BLUE);
-  stroke(context, consumers, INK, smallest / 4);
-  stroke(context, failing, RED, largest / 5);
-  stroke(context, down, RED, largest / 5);
+  stroke(context, trouble, RED, largest / 5);
 }
 
 /**
@@ -307,11 +352,14 @@ function drawNames(context) {
       [x + gap, y - size / 2],
       [x - width / 2, y + gap],
       [x - gap - width, y - size / 2],
+      [x + gap / 2, y - gap - size],
+      [x + gap / 2, y + gap],
     ].map(
       ([left, top]) =>
         new DOMRect(Math.min(Math.max(left, 0), run.width - width), top, width, size),
     );
-    const box = sides.find(isFree) ?? sides[0];
+    const box = sides.find(isFree) ?? (name === chosen[0]?.name ? sides[0] : undefined);
+    if (!box) continue;
     taken.push(box);
     context.strokeText(short, box.x, box.y);
     context.fillText(short, box.x, box.y);
@@ -322,7 +370,12 @@ function drawLegend() {
   const each = `in ${seconds(run.step)}`;
   /** @type {[boolean, string, string, string][]} */
   const entries = [
-    [load.peak > 0, "▬", HEAT[7], `load, up to ${load.peak / 10}%; traffic keeps right`],
+    [
+      load.peak > 0,
+      "▬",
+      HEAT[7],
+      `load, up to ${format(load.peak / percent)}%; traffic keeps right`,
+    ],
     [queue.peak > 0, "▬", PURPLE, `queue, up to ${format(queue.peak)} frames`],
     [dropped.peak > 0, "▮", INK, "dropping frames"],
     [hits.peak > 0, "●", BLUE, `hits, up to ${format(hits.peak)} ${each}`],
@@ -412,7 +465,7 @@ function linkPlots(pipes) {
       values: over(of, pipe, join).map((value) => value / scale),
     }));
   return [
-    { title: pipes ? "Load" : "Highest load", unit: "%", curves: curves(load, 10, Math.max) },
+    { title: pipes ? "Load" : "Highest load", unit: "%", curves: curves(load, percent, Math.max) },
     { title: "Queued frames", unit: "", curves: curves(queue, 1) },
     { title: "Dropped frames", unit: "", curves: curves(dropped, 1) },
   ];
@@ -480,7 +533,9 @@ function show(frame) {
   if (start < (run.warmup ?? 0)) news.push("Warming up.");
   byName("replay-status", HTMLElement).textContent = news.join(" ");
   const context = surface(map, run.width, run.height);
-  [drawLinks, drawNodes, drawNames].forEach((draw) => draw(context));
+  [drawChoice, idleLinks, drawLinks, idleNodes, drawNodes, drawNames].forEach((draw) =>
+    draw(context),
+  );
   plots.forEach((draw) => draw());
 }
 

@@ -2,6 +2,8 @@
 //!
 //! Whole listings would cost the size of the caches for each interval, however little happened.
 
+use std::collections::hash_map::Entry;
+
 use ccnemu_node::internal::CacheChange;
 use ccnemu_node::{Map, ObjectId};
 
@@ -28,10 +30,13 @@ impl CacheFile {
         let Context { network, names, start, .. } = context;
         for ((changes, held), node) in changes.iter().zip(&mut self.held).zip(&names.nodes) {
             for &CacheChange { object, chunks } in changes {
-                let chunks = held.remove(&object).unwrap_or(0).saturating_add_signed(chunks);
-                if chunks > 0 {
-                    held.insert(object, chunks);
-                }
+                let chunks = match held.entry(object) {
+                    Entry::Vacant(new) => *new.insert(chunks.unsigned_abs()),
+                    Entry::Occupied(mut old) => {
+                        *old.get_mut() = old.get().saturating_add_signed(chunks);
+                        if *old.get() == 0 { old.remove() } else { *old.get() }
+                    }
+                };
                 let (content, number) = network.catalogue.locate(object);
                 self.csv.text(start).text(node).text(&names.prefixes[content]);
                 self.csv.whole(number.into()).whole(chunks.into()).end_row()?;

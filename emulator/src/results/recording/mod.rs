@@ -50,12 +50,13 @@ impl<'a> Recording<'a> {
         if !(output.nodes || output.links || output.caches) {
             return Ok(None);
         }
+        let names = Names::new(network);
         Ok(Some(Self {
             network,
-            names: Names::new(network),
             nodes: output.nodes.then(|| NodeFile::new(network, folder)).transpose()?,
-            links: output.links.then(|| LinkFile::new(network, folder)).transpose()?,
+            links: output.links.then(|| LinkFile::new(network, &names, folder)).transpose()?,
             caches: output.caches.then(|| CacheFile::new(network, folder)).transpose()?,
+            names,
             open: VecDeque::new(),
             written: 0,
             outages: Outages::default(),

@@ -1,7 +1,7 @@
 //! `timeseries-nodes.csv`: a row for each interval and node.
 
 use ccnemu_node::Span;
-use ccnemu_node::internal::{Drops, Reading, Tally};
+use ccnemu_node::internal::{Reading, Tally};
 
 use super::Context;
 use crate::error::Result;
@@ -51,7 +51,7 @@ impl NodeFile {
             let before = last.counters;
             *last = news.reading.unwrap_or(*last);
             let (mut work, mut measured) = (last.counters.total(), last.counters.measured);
-            let mut drops: Drops = last.counters.drops;
+            let mut drops = last.counters.drops;
             work -= before.total();
             measured -= before.measured;
             drops -= before.drops;

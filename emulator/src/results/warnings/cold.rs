@@ -4,13 +4,15 @@ use ccnemu_node::internal::{NodeReport, Setting};
 use ccnemu_node::{NodeId, Span, Time};
 
 use super::timeline::requests;
-use super::{Evidence, FEWEST_REQUESTS, Warning, round_up, transient};
+use super::{Evidence, Warning, round_up, transient};
 use crate::network::{Change, Network};
 use crate::results::demand::Totals;
 use crate::results::series::Occupancy;
 use crate::results::{count, ratio};
 use crate::workload::{Pattern, phases};
 
+/// Fewer requests than this are an example and not a measurement.
+const FEWEST_REQUESTS: u64 = 100;
 /// The caches may hold this much less on average than they do in the end.
 const TOLERATED_SHORTFALL: f64 = 0.1;
 /// Contents that grow as time to this power are still filling. An empty cache starts at 1.
@@ -19,8 +21,8 @@ const FILLING_EXPONENT: f64 = 0.35;
 const FEWEST_CHUNKS: f64 = 20.0;
 /// A transient may move a figure by this share of it.
 const TOLERATED_BIAS: f64 = 0.03;
-const MOST_BATCHES: usize = 40;
-const FEWEST_BATCHES: usize = 10;
+const BATCHES: usize = 40;
+const FEWEST_BATCHES: usize = 30;
 /// The parameters by which strategies state how often they decide.
 const PERIODS: [&str; 2] = ["period", "slot"];
 
@@ -152,8 +154,9 @@ fn drifting(evidence: &Evidence, measured: u64) -> Option<Finding> {
     let issued = |span: &std::ops::Range<usize>| requests(&timeline.bins()[span.clone()]).issued();
     let mut spans = phases(network).into_iter().map(|phase| timeline.within(&phase));
     let span = spans.find(|span| issued(span) >= FEWEST_REQUESTS)?;
-    let batches = MOST_BATCHES.min(issued(&span) as usize / 10);
-    let batches = timeline.bins()[span.clone()].chunks_exact(span.len().div_ceil(batches));
+    // A batch needs about ten requests.
+    let width = (span.len() / BATCHES).max((10 * span.len()).div_ceil(issued(&span) as usize));
+    let batches = timeline.bins()[span.clone()].chunks_exact(width);
     let batches: Vec<_> = batches.map(requests).filter(|batch| batch.chunks > 0).collect();
     if batches.len() < FEWEST_BATCHES {
         return None;

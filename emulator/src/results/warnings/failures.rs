@@ -19,8 +19,8 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
     let (outcome, most) = group.unintended.each().max_by_key(|&(_, count)| count)?;
     let failed = group.unintended.total();
     let message = format!(
-        "{} of {} requests{whose} failed ({:.1}%), {} as `{}`; delays, hops and hit ratios leave \
-         them out, and look better for it. {}.",
+        "{} of {} requests{whose} failed ({:.1}%), {} as `{}`; delays, hops and hit ratios \
+         describe only the others. {}.",
         count(failed),
         count(failed + group.totals.completed),
         group.failed_ratio()? * 100.0,

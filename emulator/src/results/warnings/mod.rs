@@ -10,16 +10,13 @@ use ccnemu_node::Span;
 use serde::{Deserialize, Serialize};
 
 pub use failures::TOLERATED_FAILURES;
-pub use overload::SAFE_LOAD;
+pub use overload::{FEWEST_ARRIVALS, SAFE_LOAD};
 pub use timeline::Timeline;
 
 use super::Ending;
 use super::groups::Groups;
 use super::series::Series;
 use crate::network::Network;
-
-/// Fewer requests than this are an example and not a measurement, and show no trend.
-pub const FEWEST_REQUESTS: u64 = 100;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Warning {

@@ -9,18 +9,20 @@ use ccnemu_node::{Bandwidth, Time};
 
 use super::timeline::requests;
 use super::transient::mean;
-use super::{Evidence, FEWEST_REQUESTS, Warning};
+use super::{Evidence, Warning};
 use crate::network::Change;
 use crate::results::tables::utilisation;
 use crate::results::{count, two_digits};
 use crate::workload::phases;
 
+/// Fewer requests are a few downloads, which fill a link without any harm.
+pub const FEWEST_ARRIVALS: u64 = 20;
 /// A phase of fewer bins is too short to judge.
 const FEWEST_BINS: usize = 20;
 /// A backlog may grow by this many requests by chance.
 const NOISE: f64 = 12.0;
 /// A link that is this busy hardly ever ran out of frames.
-const SATURATED: f64 = 0.985;
+const SATURATED: f64 = 0.975;
 /// A link that is this busy is taken for the bottleneck.
 const BUSY: f64 = 0.85;
 /// A remedy aims at this load.
@@ -53,7 +55,7 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
     let stretch = |bins: Range<usize>| {
         let arrivals: u64 = timeline.bins()[bins.clone()].iter().map(|bin| bin.arrivals).sum();
         let edge = |quarter| bins.start + bins.len() * quarter / 4;
-        (bins.len() >= FEWEST_BINS && arrivals >= FEWEST_REQUESTS).then(|| Stretch {
+        (bins.len() >= FEWEST_BINS && arrivals >= FEWEST_ARRIVALS).then(|| Stretch {
             quarters: std::array::from_fn(|at| mean(&backlog[edge(at)..edge(at + 1)])),
             arrivals: arrivals as f64,
             bins: bins.clone(),
@@ -66,9 +68,9 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
     }
     let is_saturated = link.as_ref().is_some_and(|link| link.utilisation >= SATURATED);
     // A surge that the network worked off while the load went on was no overload.
-    let left = backlog[timeline.bins().iter().rposition(|bin| bin.arrivals > 0)?];
+    let last = timeline.bins().iter().rposition(|bin| bin.arrivals > 0)?;
     let growing = stretches.iter().rev().find(|stretch| {
-        left >= stretch.quarters[3] / 2.0 && keeps_growing(evidence, stretch, is_saturated)
+        backlog[last] >= stretch.quarters[3] / 2.0 && keeps_growing(evidence, stretch, is_saturated)
     });
     let (stretch, cause) = match growing {
         Some(stretch) => {
@@ -82,7 +84,11 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
             );
             (stretch, cause)
         }
-        None => (stretches.last()?, shedding(evidence, link.as_ref()?)?),
+        None => {
+            // A burst of downloads also keeps a queue full, long after the last has started.
+            let steady = stretches.iter().rfind(|own| own.bins.start + own.bins.len() / 2 <= last);
+            (steady?, shedding(evidence, link.as_ref()?)?)
+        }
     };
     Some(Warning::new("overload", format!("{cause}. {}.", remedy(evidence, stretch, link))))
 }
