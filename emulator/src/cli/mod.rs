@@ -1,6 +1,7 @@
 //! The command line: a module to a command.
 
 mod capture;
+mod change;
 mod check;
 mod compare;
 mod doctor;
@@ -84,7 +85,9 @@ enum Command {
     /// Open a shell inside a node
     Shell(exec::Shell),
     /// Take a link down or up, or change its settings
-    Link(watch::Link),
+    Link(change::Link),
+    /// Take a node down or up
+    Node(change::Node),
     /// List a node's cache, pending Interests, routes or faces
     Show(watch::Show),
     /// Watch nodes, links and lateness
@@ -156,6 +159,7 @@ fn execute(Arguments { command, verbose }: Arguments, registry: Registry) -> Res
         Command::Exec(command) => command.execute(),
         Command::Shell(command) => command.execute(),
         Command::Link(command) => command.execute(),
+        Command::Node(command) => command.execute(),
         Command::Show(command) => command.execute(),
         Command::Top(command) => command.execute(),
         Command::Put(command) => command.execute(),

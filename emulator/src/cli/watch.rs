@@ -1,4 +1,4 @@
-//! `ccnemu link` and `ccnemu show`
+//! `ccnemu show`
 
 use ccnemu_node::internal::{Cell, Face, Listed, Listing, Mac, WireName, interface_name};
 use ccnemu_node::{FaceId, NodeId};
@@ -8,28 +8,6 @@ use super::{print, say};
 use crate::error::{Error, Result};
 use crate::live::{Client, Reply, Request, address, host_names, to_json, to_text};
 use crate::results::count;
-use crate::scenario::link_changes;
-
-#[derive(clap::Args)]
-pub struct Link {
-    #[command(flatten)]
-    net: NetOption,
-    /// One end of the link
-    a: String,
-    /// Its other end
-    b: String,
-    /// As in delay=20ms or loss=1%; reverse.bandwidth=1Mbps is for B to A alone
-    #[arg(required = true, value_name = "down|up|KEY=VALUE")]
-    changes: Vec<String>,
-}
-
-impl Link {
-    pub fn execute(&self) -> Result<()> {
-        let client = self.net.connect()?;
-        let changes = link_changes(client.pipe(&self.a, &self.b)?, &self.changes)?;
-        client.order(&Request::Change(changes))
-    }
-}
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Table {

@@ -213,3 +213,20 @@ fn show_lists_the_cache_the_routes_and_what_is_pending() {
     assert_eq!((&pending["from"], &pending["to"]), (&"a".into(), &"p".into()));
     assert_eq!(column(&net.show("a", "faces"), "neighbour"), ["r", "(application)"]);
 }
+
+#[test]
+fn a_node_that_is_taken_down_comes_back_with_an_empty_cache() {
+    let net = Net::up(LINE);
+    let get = || net.command(&["get", "--node", "a", "/v/2", "--timeout", "2s"]).output().unwrap();
+    assert!(get().status.success());
+    assert_eq!(net.show("r", "cs").len(), 2);
+    net.ok(&["node", "r", "down"]);
+    assert_eq!(column(&net.show("r", "faces"), "state"), ["down", "down"]);
+    assert!(!get().status.success());
+    net.ok(&["node", "r", "up"]);
+    assert_eq!(net.show("r", "cs").len(), 0);
+    assert_eq!(get().stdout.len(), 16_000);
+    assert!(net.refused(&["node", "q", "down"]).contains("`q`"));
+    let notes = net.down().summary["notes"].to_string();
+    assert!(notes.contains("r down") && notes.contains("r up"), "{notes}");
+}
