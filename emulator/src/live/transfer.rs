@@ -44,7 +44,7 @@ impl Face {
     }
 
     fn send(&mut self, packet: &Packet) -> Result<()> {
-        let bytes = Stream::encode(packet, &self.no_catalogue).map_err(failure)?;
+        let bytes = Stream::encode(packet, None, &self.no_catalogue).map_err(failure)?;
         self.socket.write_all(&bytes).doing("write to the forwarder")
     }
 
@@ -63,7 +63,8 @@ impl Face {
         }
         let mut packets = Vec::new();
         while let Some(element) = self.stream.next_element().map_err(failure)? {
-            packets.extend(Stream::decode(&element, &self.no_catalogue).ok().flatten());
+            let received = Stream::decode(&element, &self.no_catalogue).ok().flatten();
+            packets.extend(received.map(|received| received.packet));
         }
         Ok(packets)
     }

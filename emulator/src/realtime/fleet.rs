@@ -157,6 +157,7 @@ fn setup(
         interval: network.timing.interval,
         detail,
         forwards,
+        foreign: network.software.forwarders.keys().copied().collect(),
         socket: quarters.filter(|_| forwards).map(|quarters| quarters.socket(config.id)),
         prefixes: network.software.prefixes.iter().cloned().collect(),
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Pacing;
-use super::publication::{METADATA, split_segment};
+use super::publication::{METADATA, UNVERSIONED, split_segment};
 use crate::config::FetchSettings;
 use crate::wire::{Component, Data, Interest, Malformed, NackReason, Name, Packet, WireName, tlv};
 use crate::{Random, Span, Time};
@@ -143,8 +143,11 @@ impl Download {
 
     /// What the segments are named under, given the answer to a discovery.
     fn name_from(&self, name: &WireName, data: &Data) -> Result<WireName, Malformed> {
+        let mut fields = tlv::Reader::new(data.body.content());
         let found = match name.starts_with(&self.metadata()) {
-            true => WireName::new(tlv::Reader::new(data.body.content()).expect(tlv::NAME)?.value)?,
+            // An object of the catalogue: these are the chunks that the workload caches.
+            true if fields.clone().find_kind(UNVERSIONED).is_some() => self.prefix.clone(),
+            true => WireName::new(fields.expect(tlv::NAME)?.value)?,
             false => split_segment(name).ok_or(Malformed("the Data there is not in segments"))?.0,
         };
         // Anything else under the prefix is another file.

@@ -5,7 +5,9 @@ use crate::wire::{Component, Data, Interest, Name, Payload, WireName, tlv};
 use crate::world::Catalogue;
 
 /// The keyword component `32=metadata`, under which a consumer asks for the latest version.
-pub(super) const METADATA: (u64, &[u8]) = (32, b"metadata");
+pub(super) const METADATA: (u64, &[u8]) = (Component::KEYWORD, b"metadata");
+/// In metadata: the segments also have names without the version. Other software ignores it.
+pub(super) const UNVERSIONED: u64 = 900;
 const FRESHNESS: Span = Span::secs(10);
 /// Short, so that no cache hides a newer version.
 const METADATA_FRESHNESS: Span = Span::millis(10);
@@ -40,20 +42,20 @@ impl Publication {
     pub fn answer(&self, interest: &Interest) -> Option<Data> {
         let Name::Other(asked) = &interest.name else { return None };
         if interest.can_be_prefix && *asked == self.metadata {
-            let name =
-                asked.numbered(Component::VERSION, self.version).numbered(Component::SEGMENT, 0);
-            return Some(sign(
-                name,
-                tlv::wrapped(tlv::NAME, self.name.bytes()),
-                METADATA_FRESHNESS,
-                0,
-            ));
+            let content = tlv::wrapped(tlv::NAME, self.name.bytes());
+            return Some(metadata(asked, self.version, content));
         } else if interest.can_be_prefix && self.name.starts_with(asked) {
             return Some(self.segment(0));
         }
         let (_, number) = split_segment(asked).filter(|(name, _)| *name == self.name)?;
         (number < self.segments()).then(|| self.segment(number))
     }
+}
+
+/// The answer to an Interest for `asked`, which ends in `METADATA`.
+pub(super) fn metadata(asked: &WireName, version: u64, content: Vec<u8>) -> Data {
+    let name = asked.numbered(Component::VERSION, version).numbered(Component::SEGMENT, 0);
+    sign(name, content, METADATA_FRESHNESS, 0)
 }
 
 fn sign(name: WireName, bytes: Vec<u8>, freshness: Span, last: u64) -> Data {

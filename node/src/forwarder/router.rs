@@ -43,7 +43,7 @@ pub(crate) struct Router {
     pub post: Post,
     /// Apart from `random`, so that a rule's draws do not depend on the traffic.
     nonces: Random,
-    is_producer: bool,
+    pub is_producer: bool,
     pub(super) dead_nonces: DeadNonces,
     /// The nonces that NFD's multicast has handled here.
     pub(super) flooded: DeadNonces,

@@ -72,7 +72,7 @@ impl Apps {
     /// Never blocks. A face that has closed ignores it.
     pub fn send(&self, face: FaceId, packet: &Packet, names: &Catalogue) {
         let Some(Face { sender, .. }) = self.faces.get(&face) else { return };
-        match Stream::encode(packet, names).map(|bytes| sender.try_send(bytes)) {
+        match Stream::encode(packet, None, names).map(|bytes| sender.try_send(bytes)) {
             Ok(Ok(())) => {}
             Ok(Err(_)) => debug!("dropped: an application is not reading"),
             Err(why) => debug!("dropped: {why}"),

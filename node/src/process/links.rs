@@ -6,7 +6,7 @@ use nix::net::if_::if_nametoindex;
 
 use super::socket::{BATCH, PacketSocket};
 use super::{Tempo, interface_name};
-use crate::wire::{Fragment, Framer, Malformed, Packet, Reassembler, ethernet_payload};
+use crate::wire::{Fragment, Framer, Malformed, Packet, ROOM_FOR_MARK, Reassembler, Stream, ethernet_payload};
 use crate::world::World;
 use crate::{FaceId, Map, NodeId, Time};
 
@@ -35,14 +35,18 @@ pub struct Links {
 }
 
 impl Links {
-    pub fn new(node: NodeId, world: &World) -> io::Result<Self> {
+    /// The nodes in `foreign` run another forwarder.
+    pub fn new(node: NodeId, foreign: &[NodeId], world: &World) -> io::Result<Self> {
         let (mut interfaces, mut faces, mut longest) = (Vec::new(), Map::default(), 0);
         for (face, link) in (0..).map(FaceId).zip(world.topology.faces(node)) {
             let index = if_nametoindex(interface_name(face).as_str())?;
             let mtu = |pipe| world.topology.settings(pipe).mtu as usize;
             longest = longest.max(mtu(link.pipe.reverse()));
             faces.insert(index, face);
-            let framer = Framer::new(link.pipe, world.topology.settings(link.pipe).sender_mtu());
+            // NFD captures no more of a frame than its largest packet, whatever the MTU.
+            let limit = foreign.contains(&link.neighbour).then_some(Stream::LARGEST_PACKET - ROOM_FOR_MARK);
+            let room = world.topology.settings(link.pipe).sender_mtu();
+            let framer = Framer::new(link.pipe, room.min(limit.unwrap_or(usize::MAX)));
             interfaces.push(Interface { index, framer, reassembler: Reassembler::default() });
         }
         let incoming = (vec![0; BATCH * (longest + 64)], Vec::new());

@@ -35,6 +35,8 @@ pub struct Setup {
     pub detail: Detail,
     /// False if a program of the user's does the forwarding.
     pub forwards: bool,
+    /// The nodes where one does.
+    pub foreign: Vec<NodeId>,
     /// Where to listen for applications.
     pub socket: Option<PathBuf>,
     /// Routed to their nodes from the start.

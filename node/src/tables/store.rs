@@ -11,8 +11,8 @@ use slab::Slab;
 use super::hash;
 use crate::config::Granularity;
 use crate::strategy::Eviction;
-use crate::wire::{Body, ChunkId, Data, Interest, Name, Tags, WireName};
-use crate::world::{Capacity, Catalogue};
+use crate::wire::{Body, ChunkId, Component, Data, Interest, Name, Stream, Tags, WireName};
+use crate::world::{Capacity, Catalogue, Content};
 use crate::{Map, ObjectId, Random, Time};
 
 /// What a store admits and evicts as one.
@@ -75,6 +75,7 @@ impl Held {
 
 #[derive(Debug)]
 enum Resident {
+    /// A further Data of a name that is already here is kept under its full name, with its digest.
     Packet(Name, Held),
     /// Room is taken for all chunks from the start; they fill it as they pass.
     Object(ObjectId, Map<u32, Held>),
@@ -99,6 +100,23 @@ fn item_of(name: &Name, granularity: Granularity) -> Item {
     }
 }
 
+/// The name of the Data that is kept under `key`.
+fn plain_name(key: &WireName) -> WireName {
+    key.split_digest().map_or_else(|| key.clone(), |(name, _)| WireName::from_valid(name))
+}
+
+struct Found<'a> {
+    slot: Slot,
+    held: &'a Held,
+    name: Name,
+}
+
+impl Found<'_> {
+    fn data(&self) -> Data {
+        Data { name: self.name.clone(), body: self.held.body.clone(), tags: Tags::default() }
+    }
+}
+
 /// What the capacity is counted in.
 #[derive(Clone, Copy, Debug)]
 enum Unit {
@@ -112,6 +130,8 @@ pub(crate) struct Store {
     index: HashTable<u32>,
     /// The names outside the catalogue, in order, for CanBePrefix.
     ordered: BTreeMap<WireName, Slot>,
+    /// How many of them are full names.
+    namesakes: usize,
     eviction: Box<dyn Eviction>,
     random: Random,
     catalogue: Catalogue,
@@ -145,6 +165,7 @@ impl Store {
             residents,
             index,
             ordered,
+            namesakes: 0,
             eviction,
             random,
             catalogue,
@@ -227,19 +248,18 @@ impl Store {
     }
 
     #[inline]
-    fn held(&self, name: &Name) -> Option<(Slot, &Held)> {
+    fn find(&self, name: &Name) -> Option<Found<'_>> {
         let slot = self.slot(self.item(name))?;
         let held = match &self.residents[slot.index()] {
             Resident::Packet(own, held) => (own == name).then_some(held),
             Resident::Object(_, chunks) => chunks.get(&name.chunk()?.segment),
         };
-        Some((slot, held?))
+        Some(Found { slot, held: held?, name: name.clone() })
     }
 
     /// The Data of exactly this name, without counting as a use of it.
     pub fn peek(&self, name: &Name) -> Option<Data> {
-        let (_, held) = self.held(name)?;
-        Some(Data { name: name.clone(), body: held.body.clone(), tags: Tags::default() })
+        self.find(name).map(|found| found.data())
     }
 
     /// The Data that answers `interest`. The eviction policy hears of the request and the hit.
@@ -252,16 +272,12 @@ impl Store {
         if counts {
             self.eviction.requested(item);
         }
-        let usable = |name: &Name| {
-            let (slot, held) = self.held(name)?;
-            let data =
-                || Data { name: name.clone(), body: held.body.clone(), tags: Tags::default() };
-            (!interest.must_be_fresh || held.fresh_until > now).then(|| (slot, held, data()))
-        };
-        let (slot, held, mut data) = match &interest.name {
-            Name::Chunk(_) => usable(&interest.name),
+        let usable = |held: &Held| !interest.must_be_fresh || held.fresh_until > now;
+        let Found { slot, held, name } = match &interest.name {
+            Name::Chunk(_) => self.find(&interest.name).filter(|found| usable(found.held)),
             Name::Other(name) => self.search(name, interest.can_be_prefix, usable),
         }?;
+        let mut data = Data { name, body: held.body.clone(), tags: Tags::default() };
         let first_left = interest.tags.attempt.first_left(now);
         data.tags.missed = first_left.zip(held.produced).is_some_and(|(t, at)| t.0 <= at.get());
         self.reused += u64::from(interest.tags.measured && !held.reused.replace(true));
@@ -271,34 +287,76 @@ impl Store {
         Some(data)
     }
 
-    fn search<'a>(
+    /// The first usable match in the order of full names, as in NFD.
+    fn search(
         &self,
         name: &WireName,
         can_be_prefix: bool,
-        usable: impl Fn(&Name) -> Option<(Slot, &'a Held, Data)>,
-    ) -> Option<(Slot, &'a Held, Data)> {
-        if let Some((name, digest)) = name.split_digest() {
-            let found = usable(&self.catalogue.name(name).ok()?);
-            return found.filter(|(.., data)| data.digest(&self.catalogue) == digest);
+        usable: impl Fn(&Held) -> bool,
+    ) -> Option<Found<'_>> {
+        let find = |key: &Name| self.find(key).filter(|found| usable(found.held));
+        let digest_of = |found: &Found| found.data().digest(&self.catalogue);
+        if let Some((plain, digest)) = name.split_digest() {
+            let first = find(&self.catalogue.name(plain).ok()?).filter(|f| digest_of(f) == digest);
+            return first.or_else(|| self.namesake(name).filter(|found| usable(found.held)));
         }
+        // Of the packets of exactly this name, the first to come is not in its place in the order.
+        let exact = |name: &WireName| {
+            let first = find(&Name::Other(name.clone()));
+            if self.namesakes == 0 {
+                return first;
+            }
+            let full = [name.bytes(), &[Component::IMPLICIT_DIGEST as u8]].concat();
+            let mut further = self.keys_under(&full).filter_map(|key| self.namesake(key));
+            first.into_iter().chain(further.find(|found| usable(found.held))).min_by_key(digest_of)
+        };
         if !can_be_prefix {
-            return usable(&Name::Other(name.clone()));
+            return exact(name);
         }
-        let first_chunk = self.catalogue.object_named(name.bytes());
-        let first_chunk = first_chunk.map(|object| Name::Chunk(ChunkId { object, segment: 0 }));
-        let later = self.ordered.range::<WireName, _>((Bound::Included(name), Bound::Unbounded));
-        let longer = later.map(|(own, _)| own).take_while(|own| own.starts_with(name));
-        first_chunk.into_iter().chain(longer.cloned().map(Name::Other)).find_map(|n| usable(&n))
+        let object = self.catalogue.object_named(name.bytes());
+        object.and_then(|object| find(&Name::Chunk(ChunkId { object, segment: 0 }))).or_else(|| {
+            let is_usable = |key: &&WireName| find(&Name::Other((*key).clone())).is_some();
+            exact(&plain_name(self.keys_under(name.bytes()).find(is_usable)?))
+        })
+    }
+
+    fn keys_under<'a>(&'a self, prefix: &'a [u8]) -> impl Iterator<Item = &'a WireName> {
+        let later = self.ordered.range::<[u8], _>((Bound::Included(prefix), Bound::Unbounded));
+        later.map(|(key, _)| key).take_while(move |key| key.bytes().starts_with(prefix))
+    }
+
+    fn namesake(&self, full_name: &WireName) -> Option<Found<'_>> {
+        let found = self.find(&Name::Other(full_name.clone()))?;
+        Some(Found { name: Name::Other(plain_name(full_name)), ..found })
+    }
+
+    /// The name to keep `data` under; `None` if that could be mistaken for another's full name,
+    /// or if it is an object's metadata, which is not to take a chunk's place.
+    fn key_for(&self, data: &Data, name: &WireName) -> Option<Name> {
+        let first = self.find(&data.name).map(|found| found.held.body == data.body);
+        if name.split_digest().is_some() || self.catalogue.is_metadata(name) {
+            return None;
+        } else if first == Some(true) || first.is_none() && self.namesakes == 0 {
+            return Some(data.name.clone());
+        }
+        let full = name.child(Component::IMPLICIT_DIGEST, &data.digest(&self.catalogue));
+        let is_further = first.is_some() || self.ordered.contains_key(&full);
+        Some(if is_further { Name::Other(full) } else { data.name.clone() })
     }
 
     /// Keeps `data` if it is `wanted`, or if it belongs to an item that is already here.
     /// A whole object can enter only with its first chunk.
     #[inline]
     pub fn offer(&mut self, data: &Data, wanted: bool, now: Time) {
-        if !wanted && self.granularity == Granularity::Chunk {
+        if data.tags.no_cache || !wanted && self.granularity == Granularity::Chunk {
             return;
         }
-        let item = self.item(&data.name);
+        let key = match &data.name {
+            Name::Chunk(chunk) => Some(Name::Chunk(*chunk)),
+            Name::Other(name) => self.key_for(data, name),
+        };
+        let Some(key) = key else { return };
+        let item = self.item(&key);
         let fresh_until = now + data.body.freshness();
         let produced = NonZeroU64::new(now.0).filter(|_| !data.tags.is_hit());
         let held = Held { body: data.body.clone(), fresh_until, produced, reused: false.into() };
@@ -309,7 +367,7 @@ impl Store {
                 self.admit(Resident::Object(object, Map::default()))
             }
             (None, Item::Chunk(_) | Item::Other(_)) if wanted => {
-                self.admit(Resident::Packet(data.name.clone(), held));
+                self.admit(Resident::Packet(key, held));
                 return;
             }
             _ => None,
@@ -324,7 +382,7 @@ impl Store {
             }
             Some(Resident::Packet(..)) => {
                 self.remove(item);
-                self.admit(Resident::Packet(data.name.clone(), held));
+                self.admit(Resident::Packet(key, held));
             }
             None => {}
         }
@@ -352,6 +410,7 @@ impl Store {
             self.turnover.0 += 1;
             if let Name::Other(name) = name {
                 self.ordered.insert(name.clone(), slot);
+                self.namesakes += usize::from(name.split_digest().is_some());
             }
         }
         self.used += room;
@@ -373,7 +432,10 @@ impl Store {
         self.used -= self.room_of(&resident);
         self.turnover.1 += match &resident {
             Resident::Object(_, chunks) => chunks.len() as u64,
-            Resident::Packet(Name::Other(name), _) => self.ordered.remove(name).map_or(0, |_| 1),
+            Resident::Packet(Name::Other(name), _) => {
+                self.namesakes -= usize::from(name.split_digest().is_some());
+                self.ordered.remove(name).map_or(0, |_| 1)
+            }
             Resident::Packet(..) => 1,
         };
         self.eviction.removed(slot);
@@ -385,7 +447,38 @@ impl Store {
         self.slot(item).map(|slot| self.evict(slot)).is_some()
     }
 
+    /// Evicts up to `most` items under `prefix`, in the order of their names, and counts their
+    /// packets. A whole object goes if any of its chunks is under the prefix.
+    pub fn erase(&mut self, prefix: &WireName, most: usize) -> usize {
+        let names = self.names().map(|name| (self.catalogue.wire_name(&name), self.item(&name)));
+        let mut doomed: Vec<_> = names.filter(|(name, _)| name.starts_with(prefix)).collect();
+        doomed.sort_unstable();
+        let before = self.turnover.1;
+        doomed.into_iter().take(most).for_each(|(_, item)| _ = self.remove(item));
+        (self.turnover.1 - before) as usize
+    }
+
+    /// The capacity in packets as large as the catalogue's largest chunks, or else as NFD's.
+    pub fn capacity_in_packets(&self) -> u64 {
+        let chunk_of = |c: &Content| c.sizes.largest().0.clamp(1, c.chunk_size.into());
+        let contents = || self.catalogue.contents().iter();
+        match self.unit {
+            Unit::Byte => {
+                self.capacity
+                    / contents().map(chunk_of).max().unwrap_or(Stream::LARGEST_PACKET as u64)
+            }
+            Unit::Item => {
+                let chunks = contents().map(|c| c.sizes.largest().0.div_ceil(chunk_of(c))).max();
+                self.capacity.saturating_mul(chunks.unwrap_or(1).max(1))
+            }
+            Unit::Chunk => self.capacity,
+        }
+    }
+
     pub fn clear(&mut self) {
         self.items().collect::<Vec<_>>().into_iter().for_each(|item| _ = self.remove(item));
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -122,7 +122,7 @@ impl Body {
     fn field(&self, path: &[u64]) -> Option<Element<'_>> {
         let wire = self.wire.as_deref()?;
         path.iter().try_fold(Element { kind: 0, value: wire, whole: wire }, |outer, &kind| {
-            Reader::new(outer.value).map_while(Result::ok).find(|element| element.kind == kind)
+            Reader::new(outer.value).find_kind(kind)
         })
     }
 

@@ -91,7 +91,7 @@ impl Layout {
 #[inline]
 fn header_of(packet: &Packet, due: Time) -> LinkHeader {
     let trail = Some((packet.class(), Stamp::of(due)));
-    LinkHeader { nack: packet.nack(), tags: *packet.tags(), trail }
+    LinkHeader { nack: packet.nack(), tags: *packet.tags(), trail, token: None }
 }
 
 /// Turns packets into the frames of one pipe.

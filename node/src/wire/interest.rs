@@ -16,6 +16,8 @@ pub struct Interest {
     /// Whether it came without a nonce, which the first forwarder then fills in.
     pub lacks_nonce: bool,
     lifetime_ms: u32,
+    /// Whether it came with the default lifetime spelt out.
+    states_default_lifetime: bool,
     pub can_be_prefix: bool,
     pub must_be_fresh: bool,
     pub hop_limit: Option<u8>,
@@ -29,6 +31,42 @@ struct Opaque {
     hint: Vec<u8>,
     /// The parameters and any signature: what the name's digest component covers.
     tail: Vec<u8>,
+    /// Elements that may be ignored, in their order.
+    unknown: Vec<Unknown>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Unknown {
+    /// The position in `ORDER` of the known element before it.
+    after: usize,
+    element: Vec<u8>,
+}
+
+/// The order of an Interest's elements.
+const ORDER: [u64; 8] = [
+    tlv::NAME,
+    tlv::CAN_BE_PREFIX,
+    tlv::MUST_BE_FRESH,
+    tlv::FORWARDING_HINT,
+    tlv::NONCE,
+    tlv::LIFETIME,
+    tlv::HOP_LIMIT,
+    tlv::PARAMETERS,
+];
+
+impl Opaque {
+    fn size(&self) -> usize {
+        let unknown = self.unknown.iter().map(|unknown| unknown.element.len());
+        self.hint.len() + self.tail.len() + unknown.sum::<usize>()
+    }
+
+    /// Whether `name` has the digest of the parameters if there are any, and no other.
+    fn fits(&self, name: &[u8]) -> bool {
+        let digests =
+            Reader::new(name).flatten().filter(|c| c.kind == Component::PARAMETERS_DIGEST);
+        let expected = (!self.tail.is_empty()).then(|| Sha256::digest(&self.tail));
+        digests.map(|digest| digest.value).eq(expected.as_deref())
+    }
 }
 
 const DEFAULT_LIFETIME_MS: u32 = 4_000;
@@ -42,6 +80,7 @@ impl Interest {
             nonce,
             lacks_nonce: false,
             lifetime_ms: DEFAULT_LIFETIME_MS,
+            states_default_lifetime: false,
             can_be_prefix: false,
             must_be_fresh: false,
             hop_limit: None,
@@ -69,7 +108,7 @@ impl Interest {
 
     fn with_tail(name: &WireName, nonce: u32, tail: Vec<u8>) -> Self {
         let name = name.child(Component::PARAMETERS_DIGEST, &Sha256::digest(&tail));
-        let opaque = Some(Arc::new(Opaque { hint: Vec::new(), tail }));
+        let opaque = Some(Arc::new(Opaque { tail, ..Opaque::default() }));
         Self { opaque, ..Self::new(Name::Other(name), nonce) }
     }
 
@@ -80,8 +119,11 @@ impl Interest {
     /// The names in its forwarding hint, most preferred first.
     pub fn delegations(&self) -> impl Iterator<Item = WireName> {
         let hint = self.opaque.as_ref().and_then(|opaque| Reader::new(&opaque.hint).element().ok());
-        let names = Reader::new(hint.map_or(&[], |hint| hint.value)).map_while(Result::ok);
-        names.filter(|name| name.kind == tlv::NAME).filter_map(|n| WireName::new(n.value).ok())
+        Reader::new(hint.map_or(&[], |hint| hint.value)).flatten().filter_map(|element| {
+            // The older format wraps each name, with a preference that NFD ignores.
+            let names = if element.kind == tlv::DELEGATION { element.value } else { element.whole };
+            WireName::new(Reader::new(names).find_kind(tlv::NAME)?.value).ok()
+        })
     }
 
     #[inline]
@@ -114,9 +156,17 @@ impl Interest {
             return Err(Malformed("an Interest has an empty name"));
         }
         let mut interest = Self { tags, lacks_nonce: true, ..Self::new(names.name(name)?, 0) };
-        let mut opaque = Opaque::default();
+        let (mut opaque, mut after) = (Opaque::default(), 0);
         while let (rest, Some(field)) = (fields.rest(), fields.next()) {
             let field = field?;
+            let Some(position) =
+                ORDER.iter().position(|&kind| kind == field.kind).filter(|&at| at > after)
+            else {
+                field.skip()?;
+                opaque.unknown.push(Unknown { after, element: field.whole.into() });
+                continue;
+            };
+            after = position;
             match (field.kind, field.value) {
                 (tlv::CAN_BE_PREFIX, []) => interest.can_be_prefix = true,
                 (tlv::MUST_BE_FRESH, []) => interest.must_be_fresh = true,
@@ -125,31 +175,42 @@ impl Interest {
                     interest.nonce = u32::from_be_bytes([a, b, c, d]);
                     interest.lacks_nonce = false;
                 }
-                (tlv::LIFETIME, _) => interest.set_lifetime(Span::millis(field.number()?)),
+                (tlv::LIFETIME, _) => {
+                    interest.set_lifetime(Span::millis(field.number()?));
+                    interest.states_default_lifetime = interest.lifetime_ms == DEFAULT_LIFETIME_MS;
+                }
                 (tlv::HOP_LIMIT, &[limit]) => interest.hop_limit = Some(limit),
                 (tlv::PARAMETERS, _) => {
                     fields.try_for_each(|signature| signature.map(drop))?;
                     opaque.tail = rest.to_vec();
                 }
-                _ => field.skip()?,
+                _ => return Err(Malformed("an Interest's element has the wrong length")),
             }
+        }
+        if !opaque.fits(name) {
+            return Err(Malformed("an Interest's parameters do not match the digest in its name"));
         }
         interest.opaque = (opaque != Opaque::default()).then(|| Arc::new(opaque));
         Ok(interest)
     }
 
     #[inline]
+    fn states_lifetime(&self) -> bool {
+        self.lifetime_ms != DEFAULT_LIFETIME_MS || self.states_default_lifetime
+    }
+
+    #[inline]
     fn value_size(&self, names: &Catalogue) -> usize {
-        let lifetime = match self.lifetime_ms {
-            DEFAULT_LIFETIME_MS => 0,
-            millis => 2 + tlv::number_size(millis.into()),
+        let lifetime = match self.states_lifetime() {
+            true => 2 + tlv::number_size(self.lifetime_ms.into()),
+            false => 0,
         };
         tlv::size(tlv::NAME, names.name_size(&self.name))
             + 2 * (usize::from(self.can_be_prefix) + usize::from(self.must_be_fresh))
             + tlv::size(tlv::NONCE, 4)
             + lifetime
             + self.hop_limit.map_or(0, |_| 3)
-            + self.opaque.as_ref().map_or(0, |opaque| opaque.hint.len() + opaque.tail.len())
+            + self.opaque.as_ref().map_or(0, |opaque| opaque.size())
     }
 
     #[inline]
@@ -159,25 +220,27 @@ impl Interest {
 
     pub fn encode(&self, names: &Catalogue, out: &mut Vec<u8>) {
         tlv::put_header(out, tlv::INTEREST, self.value_size(names));
-        names.put_name(&self.name, out);
-        if self.can_be_prefix {
-            tlv::put(out, tlv::CAN_BE_PREFIX, &[]);
-        }
-        if self.must_be_fresh {
-            tlv::put(out, tlv::MUST_BE_FRESH, &[]);
-        }
-        if let Some(opaque) = &self.opaque {
-            out.extend_from_slice(&opaque.hint);
-        }
-        tlv::put(out, tlv::NONCE, &self.nonce.to_be_bytes());
-        if self.lifetime_ms != DEFAULT_LIFETIME_MS {
-            tlv::put_number(out, tlv::LIFETIME, self.lifetime_ms.into());
-        }
-        if let Some(limit) = self.hop_limit {
-            tlv::put(out, tlv::HOP_LIMIT, &[limit]);
-        }
-        if let Some(opaque) = &self.opaque {
-            out.extend_from_slice(&opaque.tail);
+        let none = Opaque::default();
+        let opaque = self.opaque.as_deref().unwrap_or(&none);
+        for (position, kind) in ORDER.into_iter().enumerate() {
+            match kind {
+                tlv::NAME => names.put_name(&self.name, out),
+                tlv::CAN_BE_PREFIX if self.can_be_prefix => tlv::put(out, kind, &[]),
+                tlv::MUST_BE_FRESH if self.must_be_fresh => tlv::put(out, kind, &[]),
+                tlv::FORWARDING_HINT => out.extend_from_slice(&opaque.hint),
+                tlv::NONCE => tlv::put(out, kind, &self.nonce.to_be_bytes()),
+                tlv::LIFETIME if self.states_lifetime() => {
+                    tlv::put_number(out, kind, self.lifetime_ms.into());
+                }
+                tlv::HOP_LIMIT => {
+                    self.hop_limit.iter().for_each(|&hops| tlv::put(out, kind, &[hops]))
+                }
+                tlv::PARAMETERS => out.extend_from_slice(&opaque.tail),
+                _ => {}
+            }
+            for unknown in opaque.unknown.iter().filter(|unknown| unknown.after == position) {
+                out.extend_from_slice(&unknown.element);
+            }
         }
     }
 }

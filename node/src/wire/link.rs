@@ -11,6 +11,9 @@ const FRAG_COUNT: u64 = 83;
 const PIT_TOKEN: u64 = 98;
 const NACK: u64 = 800;
 const NACK_REASON: u64 = 801;
+const CACHE_POLICY: u64 = 820;
+const CACHE_POLICY_TYPE: u64 = 821;
+const NO_CACHE: u64 = 1;
 pub(super) const CONGESTION_MARK: u64 = 832;
 // Types in 800..=959 that 4 divides may be ignored, so other forwarders accept these.
 const TRAIL: u64 = 900;
@@ -21,9 +24,30 @@ const REPEAT: u64 = 912;
 const TRAIL_LENGTH: usize = 7;
 const MARK_LENGTH: usize = 9;
 
+/// Bytes that a downstream puts on an Interest, to get them back on the answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PitToken {
+    length: u8,
+    bytes: [u8; 32],
+}
+
+impl PitToken {
+    pub fn new(value: &[u8]) -> Result<Self, Malformed> {
+        let mut bytes = [0; 32];
+        let room = bytes.get_mut(..value.len()).filter(|room| !room.is_empty());
+        room.ok_or(Malformed("a PIT token is not 1 to 32 bytes long"))?.copy_from_slice(value);
+        Ok(Self { length: value.len() as u8, bytes })
+    }
+
+    fn value(&self) -> &[u8] {
+        &self.bytes[..self.length.into()]
+    }
+}
+
 /// The fields that describe the network-layer packet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LinkHeader {
+    pub token: Option<PitToken>,
     pub nack: Option<NackReason>,
     pub tags: Tags,
     /// The class and time stamp of a frame from a ccnemu node; `None` from other software.
@@ -44,7 +68,8 @@ pub struct Fragment<'a> {
 impl LinkHeader {
     #[inline]
     pub(super) fn size(&self) -> usize {
-        self.nack.map_or(0, |reason| if reason == NackReason::Unspecified { 4 } else { 9 })
+        self.token.map_or(0, |token| 2 + token.value().len())
+            + self.nack.map_or(0, |reason| if reason == NackReason::Unspecified { 4 } else { 9 })
             + if self.tags.congested { 5 } else { 0 }
             + self.trail.map_or(0, |_| 4 + TRAIL_LENGTH)
             + if self.tags.mark_owner == 0 { 0 } else { 4 + MARK_LENGTH }
@@ -54,6 +79,9 @@ impl LinkHeader {
 
     fn put(&self, out: &mut Vec<u8>) {
         let tags = &self.tags;
+        if let Some(token) = &self.token {
+            tlv::put(out, PIT_TOKEN, token.value());
+        }
         match self.nack {
             Some(NackReason::Unspecified) => tlv::put(out, NACK, &[]),
             Some(reason) => {
@@ -110,7 +138,10 @@ impl LinkHeader {
                 tags.attempt = Attempt(u32::from_be_bytes([a | 0x80, b, c, d]));
             }
             (CONGESTION_MARK, _) => tags.congested = field.number()? > 0,
-            (PIT_TOKEN, _) => {}
+            (PIT_TOKEN, value) => self.token = Some(PitToken::new(value)?),
+            (CACHE_POLICY, value) => {
+                tags.no_cache = Reader::new(value).expect(CACHE_POLICY_TYPE)?.number()? == NO_CACHE;
+            }
             (kind @ 800..=959, _) if kind % 4 == 0 => {}
             _ => return Err(Malformed("an unknown link-layer field")),
         }

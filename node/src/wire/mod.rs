@@ -16,11 +16,11 @@ pub use congestion::{ROOM_FOR_MARK, with_congestion_mark};
 pub use data::{Body, Data, Payload};
 pub use frame::{ETHERNET_HEADER, ETHERTYPE, Framer, Glance, Layout, Mac, Stamp, ethernet_payload};
 pub use interest::Interest;
-pub use link::{Fragment, LinkHeader};
+pub use link::{Fragment, LinkHeader, PitToken};
 pub use name::{ChunkId, Component, Name, Scope, WireName};
 pub use reassembly::{Assembled, Reassembler};
-pub use stream::Stream;
-pub use tags::{Attempt, Class, Mark, Served, Tags, Via};
+pub use stream::{Received, Stream};
+pub use tags::{Attempt, Class, Mark, Served, Tags, TokenId, Via};
 
 use crate::world::Catalogue;
 

@@ -62,8 +62,10 @@ impl Component {
     pub const IMPLICIT_DIGEST: u64 = 1;
     pub const PARAMETERS_DIGEST: u64 = 2;
     pub const GENERIC: u64 = 8;
+    pub const KEYWORD: u64 = 32;
     pub const SEGMENT: u64 = 50;
     pub const VERSION: u64 = 54;
+    pub const SEQUENCE: u64 = 58;
 }
 
 const NUMBERED: [(u64, &str); 5] = [(50, "seg"), (52, "off"), (54, "v"), (56, "t"), (58, "seq")];

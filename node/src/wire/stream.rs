@@ -3,10 +3,17 @@
 use bytes::BytesMut;
 
 use super::tlv::Reader;
-use super::{Fragment, LinkHeader, Malformed, NackReason, Packet, Tags};
+use super::{Fragment, LinkHeader, Malformed, Packet, PitToken, Tags};
 use crate::world::Catalogue;
 
 const TOO_LARGE: Malformed = Malformed("a packet is larger than applications allow");
+
+/// A packet, and the PIT token that it came with.
+#[derive(Debug)]
+pub struct Received {
+    pub packet: Packet,
+    pub token: Option<PitToken>,
+}
 
 #[derive(Debug, Default)]
 pub struct Stream(BytesMut);
@@ -35,41 +42,46 @@ impl Stream {
     }
 
     /// The packet in an element; `None` for an idle one.
-    pub fn decode(element: &[u8], names: &Catalogue) -> Result<Option<Packet>, Malformed> {
+    pub fn decode(element: &[u8], names: &Catalogue) -> Result<Option<Received>, Malformed> {
         match Fragment::decode(element)? {
             Fragment { bytes: [], .. } => Ok(None),
             Fragment { count: 1, header, bytes, .. } => {
-                Packet::decode(bytes, &standard_fields(header.nack, &header.tags), names).map(Some)
+                let Tags { congested, no_cache, .. } = header.tags;
+                let tags = Tags { congested, no_cache, ..Tags::default() };
+                let packet = Packet::decode(bytes, &LinkHeader { tags, ..header }, names)?;
+                Ok(Some(Received { packet, token: header.token }))
             }
             _ => Err(Malformed("an application sent a fragment")),
         }
     }
 
-    /// The packet without ccnemu's tags; only a Nack or a congestion mark needs an LpPacket.
-    pub fn encode(packet: &Packet, names: &Catalogue) -> Result<Vec<u8>, Malformed> {
-        let mut bytes = Vec::with_capacity(packet.size(names));
-        packet.encode(names, &mut bytes);
-        let header = standard_fields(packet.nack(), packet.tags());
+    /// The packet without ccnemu's own tags, and bare unless it needs a link-layer header.
+    pub fn encode(
+        packet: &Packet,
+        token: Option<PitToken>,
+        names: &Catalogue,
+    ) -> Result<Vec<u8>, Malformed> {
+        let mut bare = Vec::with_capacity(packet.size(names));
+        packet.encode(names, &mut bare);
+        let tags = Tags { congested: packet.tags().congested, ..Tags::default() };
+        let header = LinkHeader { token, nack: packet.nack(), tags, trail: None };
+        let mut wrapped = Vec::new();
         if header != LinkHeader::default() {
-            let mut wrapped = Vec::new();
-            Fragment::whole(header, &bytes).encode(&mut wrapped);
-            // A packet that has no room for its mark goes without.
-            if header.nack.is_some() || wrapped.len() <= Self::LARGEST_PACKET {
-                bytes = wrapped;
-            }
+            Fragment::whole(header, &bare).encode(&mut wrapped);
         }
-        if bytes.len() > Self::LARGEST_PACKET { Err(TOO_LARGE) } else { Ok(bytes) }
+        // A packet at the limit is of more use without its mark and token than not at all.
+        match (wrapped.len(), bare.len(), header.nack) {
+            (1..=Self::LARGEST_PACKET, ..) => Ok(wrapped),
+            (_, ..=Self::LARGEST_PACKET, None) => Ok(bare),
+            _ => Err(TOO_LARGE),
+        }
     }
-}
-
-/// The link-layer fields that applications know.
-fn standard_fields(nack: Option<NackReason>, tags: &Tags) -> LinkHeader {
-    LinkHeader { nack, tags: Tags { congested: tags.congested, ..Tags::default() }, trail: None }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::wire::{Data, Name, Payload};
 
     #[test]
     fn elements_come_whole_however_the_bytes_are_cut() {
@@ -80,6 +92,26 @@ mod tests {
             elements.extend(stream.next_element().unwrap().map(Vec::from));
         }
         assert_eq!(elements, [vec![5, 1, 9], long, vec![100, 0]]);
+    }
+
+    #[test]
+    fn a_token_and_a_congestion_mark_pass_in_both_directions() {
+        let names = Catalogue::default();
+        let element = b"\x64\x18\x62\x02\xab\xcd\xfd\x03\x40\x01\x01\
+                        \x50\x0d\x05\x0b\x07\x03\x08\x01a\x0a\x04\x01\x02\x03\x04";
+        let Received { packet, token } = Stream::decode(element, &names).unwrap().unwrap();
+        assert!(packet.tags().congested);
+        assert_eq!(Stream::encode(&packet, token, &names).unwrap(), element);
+    }
+
+    #[test]
+    fn data_at_the_limit_goes_without_its_mark() {
+        let (names, name) = (Catalogue::default(), Name::Other("/a".parse().unwrap()));
+        // Headers 4 + 4, name 5, MetaInfo 5 and signature 39.
+        let payload = Payload { bytes: vec![0; 8_800 - 57], absent: 0 };
+        let mut data = Data::sign(name, &payload, crate::Span::ZERO, None, &names);
+        data.tags.congested = true;
+        assert_eq!(Stream::encode(&Packet::Data(data), None, &names).unwrap().len(), 8_800);
     }
 
     #[test]

@@ -106,14 +106,22 @@ pub struct Tags {
     pub congested: bool,
     /// On Data: what answered.
     pub served: Served,
+    /// On Data: its sender asks this node, and no further one, not to cache it.
+    pub no_cache: bool,
+    /// Stands for the PIT token that an Interest came with, on it and on its answer.
+    pub token: Option<TokenId>,
 }
+
+/// A PIT token's number in its node's table of them. It never leaves the node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct TokenId(pub std::num::NonZeroU32);
 
 impl Tags {
     /// The tags of the Data that answers an Interest with these.
     #[inline]
     pub fn reply(&self, served: Served) -> Self {
-        let &Self { via, attempt, measured, congested, .. } = self;
-        Self { via, attempt, measured, congested, served, ..Self::default() }
+        let &Self { via, attempt, measured, congested, token, .. } = self;
+        Self { via, attempt, measured, congested, token, served, ..Self::default() }
     }
 
     /// On Data: whether a cache had it before the consumer first asked.

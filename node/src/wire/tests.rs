@@ -33,7 +33,7 @@ prop_compose! {
         let mark = if owner == 0 { Mark::default() } else { mark };
         let repeat = Attempt::repeat(Time(attempt << 30));
         let attempt = [Attempt::UNKNOWN, Attempt::FIRST, repeat][attempt as usize % 3];
-        Tags { mark, mark_owner: owner, via, attempt, hops, measured, control, missed, shared, served, congested }
+        Tags { mark, mark_owner: owner, via, attempt, hops, measured, control, missed, shared, served, congested, ..Tags::default() }
     }
 }
 
@@ -244,11 +244,52 @@ fn a_mark_joins_the_fields_of_other_software_in_order_of_type() {
 #[test]
 fn applications_give_and_get_a_mark_but_no_other_tag() {
     let marked = [b"\x64\x14", CONGESTION_MARK, b"\x50\x0d", SHORT_INTEREST].concat();
-    let mut packet = Stream::decode(&marked, &catalogue()).unwrap().unwrap();
+    let mut packet = Stream::decode(&marked, &catalogue()).unwrap().unwrap().packet;
     packet.tags_mut().hops = 3;
-    assert_eq!(Stream::encode(&packet, &catalogue()), Ok(marked));
+    assert_eq!(Stream::encode(&packet, None, &catalogue()), Ok(marked));
     packet.tags_mut().congested = false;
-    assert_eq!(Stream::encode(&packet, &catalogue()).unwrap(), SHORT_INTEREST);
+    assert_eq!(Stream::encode(&packet, None, &catalogue()).unwrap(), SHORT_INTEREST);
+}
+
+/// An Interest for `/a` with these elements after its name, as a forwarder passes it on.
+fn passed_on(elements: &[u8]) -> Result<Vec<u8>, Malformed> {
+    let (bytes, mut out) = (tlv::wrapped(5, &[b"\x07\x03\x08\x01a", elements].concat()), vec![]);
+    let interest = Interest::decode(&bytes, Tags::default(), &catalogue())?;
+    interest.encode(&catalogue(), &mut out);
+    assert_eq!(out.len(), interest.size(&catalogue()));
+    Ok(out.split_off(7))
+}
+
+#[test]
+fn unknown_elements_and_a_stated_default_lifetime_stay_in_place() {
+    let elements =
+        b"\xf0\x01x\x21\x00\x0a\x04nnnn\xf2\x00\xf0\x00\x0c\x02\x0f\xa0\x22\x01\x09\xf4\x01y";
+    assert_eq!(passed_on(elements).unwrap(), elements);
+}
+
+#[test]
+fn an_interest_that_nfd_would_drop_is_malformed() {
+    let cases: [(&[u8], &str); 5] = [
+        (b"\xf1\x00", "an unknown critical element"),
+        (b"\x0a\x04nnnn\x21\x00", "CanBePrefix after the nonce"),
+        (b"\x0a\x04nnnn\x0a\x04nnnn", "two nonces"),
+        (b"\x22\x02\x00\x01", "a HopLimit of two bytes"),
+        (b"\x24\x01p", "parameters without their digest"),
+    ];
+    for (elements, case) in cases {
+        assert!(passed_on(elements).is_err(), "{case}");
+    }
+}
+
+#[test]
+fn a_hint_is_read_in_both_its_formats() {
+    let bytes =
+        b"\x05\x16\x07\x03\x08\x01a\x1e\x0f\x07\x03\x08\x01b\x1f\x08\x1e\x01\x00\x07\x03\x08\x01c";
+    let interest = Interest::decode(bytes, Tags::default(), &catalogue()).unwrap();
+    assert_eq!(
+        interest.delegations().map(|name| name.to_string()).collect::<Vec<_>>(),
+        ["/b", "/c"]
+    );
 }
 
 #[test]

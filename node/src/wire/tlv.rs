@@ -16,6 +16,7 @@ pub const FRESHNESS: u64 = 25;
 pub const FINAL_BLOCK: u64 = 26;
 pub const SIGNATURE_TYPE: u64 = 27;
 pub const FORWARDING_HINT: u64 = 30;
+pub const DELEGATION: u64 = 31;
 pub const CAN_BE_PREFIX: u64 = 33;
 pub const HOP_LIMIT: u64 = 34;
 pub const PARAMETERS: u64 = 36;
@@ -92,6 +93,11 @@ impl<'a> Reader<'a> {
         let length = self.variable()?;
         let value = self.take(length)?;
         Ok(Element { kind, value, whole: &start[..start.len() - self.0.len()] })
+    }
+
+    /// The first element of type `kind`.
+    pub fn find_kind(self, kind: u64) -> Option<Element<'a>> {
+        self.flatten().find(|element| element.kind == kind)
     }
 
     /// The next element, which must be of type `kind`.

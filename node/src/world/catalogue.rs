@@ -292,6 +292,13 @@ impl Catalogue {
         }
     }
 
+    /// Whether `name` has a keyword straight after an object's name, as its metadata does.
+    pub(crate) fn is_metadata(&self, name: &WireName) -> bool {
+        let keyword = name.components().position(|c| c.kind == Component::KEYWORD);
+        let before = |at| name.components().take(at).map(|c| c.whole.len()).sum();
+        keyword.is_some_and(|at| self.object_named(&name.bytes()[..before(at)]).is_some())
+    }
+
     /// `/prefix/<number>`, or for a file `/prefix/<path>`.
     pub fn object_name(&self, object: ObjectId) -> WireName {
         let (index, number) = self.locate(object);

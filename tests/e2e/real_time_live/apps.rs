@@ -1,6 +1,8 @@
 //! A scenario's `apps`, and nodes that run a `command`.
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
 
 use super::LINE;
 use crate::harness::{Lab, Results, repository, stderr};
@@ -94,6 +96,32 @@ fn a_command_takes_the_place_of_the_forwarder() {
     let routes = saved(&results, "node-r.out");
     let routes: Vec<_> = routes.lines().map(|line| line.rsplit_once(' ').unwrap().0).collect();
     assert_eq!(routes, ["/app eth1", "/v eth1"]);
+}
+
+#[test]
+fn frames_towards_a_command_are_no_longer_than_nfd_captures() {
+    // The Data has 8,793 bytes: 8,725 of content, 8 of headers, 11 of name, 10 of MetaInfo and 39 of
+    // signature. With ccnemu's fields it fits the MTU of 9,000, but not 8,800.
+    let lab = with_command("command: python3 relay.py, ready: test -e relaying");
+    fs::copy(repository("tests/programs/relay.py"), lab.path("relay.py")).unwrap();
+    let results = lab.run(&["content.object_size=8725B", "content.chunk_size=8725B"]);
+    assert_eq!(results.get("requests.completed"), 10.0);
+    assert_eq!(results.link("p", "r", "offered"), 2.0 * results.link("r", "p", "offered"));
+}
+
+#[test]
+fn nfd_node_tells_its_readiness_with_its_own_folder_on_the_path() {
+    let (lab, scripts) = (Lab::new(), repository("scripts"));
+    // Stands in for `scripts/test`, which the script must not mistake for the shell's `test`.
+    lab.write("test", "#!/bin/sh\nexit 9");
+    fs::set_permissions(lab.path("test"), PermissionsExt::from_mode(0o755)).unwrap();
+    let mut ready = Command::new(scripts.join("nfd-node"));
+    ready.arg("ready").env("PATH", lab.path("")).env("CCNEMU_NODE", "r");
+    ready.env("NDN_CLIENT_TRANSPORT", format!("unix://{}", lab.path("r").display()));
+    assert_eq!(ready.status().unwrap().code(), Some(1));
+    fs::create_dir(lab.path("r.nfd")).unwrap();
+    lab.write("r.nfd/ready", "");
+    assert_eq!(ready.status().unwrap().code(), Some(0));
 }
 
 #[test]

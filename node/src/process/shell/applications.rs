@@ -13,7 +13,7 @@ impl Shell {
         match event {
             Event::Connected(face, sender) => self.apps.add(face, sender),
             Event::Packet(face, element) => match Stream::decode(&element, &self.world.catalogue) {
-                Ok(packet) => packet.into_iter().for_each(|packet| self.take(face, packet)),
+                Ok(packet) => packet.into_iter().for_each(|read| self.take(face, read.packet)),
                 Err(why) => self.malformed(why),
             },
             Event::Closed(face) => {

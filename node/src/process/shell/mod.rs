@@ -116,7 +116,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     let ready = readiness(&channel, Interest::READABLE | Interest::WRITABLE)?;
     let mut control = Control { ready, channel };
     let world = Arc::new(control.receive::<World>().await?);
-    let Setup { config, interval, detail, forwards, socket, prefixes } = control.receive().await?;
+    let Setup { config, interval, detail, forwards, foreign, socket, prefixes } = control.receive().await?;
     let routes = Arc::new(Routes::new(Arc::clone(&world), Outages::default()));
     let mut node = Node::new(&config, routes, registry).map_err(io::Error::other)?;
     for (origin, prefix) in prefixes {
@@ -126,7 +126,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
         }
     }
     let apps = Apps::new(socket.as_deref(), FaceId(world.topology.faces(config.id).len() as u32))?;
-    let (socket, links) = (PacketSocket::open(forwards)?, Links::new(config.id, &world)?);
+    let (socket, links) = (PacketSocket::open(forwards)?, Links::new(config.id, &foreign, &world)?);
     let frames = readiness(&socket, Interest::READABLE)?;
     let (mut alarm, (jobs, mut results)) = (Alarm::new()?, mpsc::unbounded_channel());
     control.channel.queue(&Report::Ready);
