@@ -12,6 +12,7 @@ mod counters;
 mod forwarder;
 mod gauges;
 mod ids;
+mod management;
 mod process;
 mod random;
 mod schemes;

@@ -5,7 +5,7 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::time::{Duration, Instant, SystemTime};
 
-use ccnemu_node::internal::management::{Command, Status, Verb};
+use ccnemu_node::internal::management::{ControlParameters, Status};
 use ccnemu_node::internal::{
     Catalogue, Download, NackReason, Packet, Publication, Stream, WireName,
 };
@@ -76,10 +76,9 @@ impl Face {
         publication: &Publication,
         ready: impl Fn(),
     ) -> Result<()> {
-        let command = Command::new(Verb::Register, prefix.clone());
-        self.send(&Packet::Interest(
-            command.interest(nonces().bits() as u32, since_epoch().as_millis() as u64),
-        ))?;
+        let (nonce, unix_ms) = (nonces().bits() as u32, since_epoch().as_millis() as u64);
+        let route = ControlParameters::named(prefix.clone());
+        self.send(&Packet::Interest(route.command("rib", "register", nonce, unix_ms)))?;
         let mut unanswered_since = Some(Instant::now());
         while !interrupt::requested() {
             if unanswered_since.is_some_and(|since| since.elapsed() > REGISTRATION) {

@@ -91,7 +91,7 @@ impl Node {
     }
 
     /// Gives `prefix` a rule, which shares the layer of any equal one.
-    pub(super) fn choose(
+    pub(crate) fn choose(
         &mut self,
         prefix: &WireName,
         choice: &Choice,

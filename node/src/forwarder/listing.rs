@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Node;
 use crate::counters::Counters;
-use crate::tables::{PitEntry, Route, Target};
+use crate::tables::{PitEntry, Target};
 use crate::wire::WireName;
 use crate::world::{Destination, NextHop};
 use crate::{FaceId, NodeId, Span, Time};
@@ -128,13 +128,8 @@ impl Node {
 
     fn fib_rows(&self) -> impl Iterator<Item = (WireName, Vec<Cell>)> {
         let contents = (0..).zip(self.router.world.catalogue.contents());
-        let (fib, here) = (&self.router.fib, self.router.id);
-        let given = contents.filter(move |(_, content)| {
-            let is_link = |hop: &NextHop| self.router.neighbour(hop.face).is_some();
-            let by_hand = |route: &Route| matches!(route.target, Target::Face(_));
-            !(fib.rib().get(content.prefix.bytes()).iter().any(by_hand)
-                && fib.resolve(&content.prefix).iter().any(is_link))
-        });
+        let here = self.router.id;
+        let given = contents.filter(|(_, content)| !self.is_routed_by_hand(&content.prefix));
         let given = given.flat_map(|(index, content)| {
             let rows = content.destinations(index).into_iter().flat_map(|to| self.ways(to));
             rows.map(|cells| (content.prefix.clone(), cells))

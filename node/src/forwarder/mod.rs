@@ -9,6 +9,7 @@ mod outgoing;
 mod replies;
 mod router;
 mod routing;
+mod status;
 
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ use crate::apps::{Fetcher, Outcome, Request};
 use crate::config::NodeConfig;
 use crate::counters::{Counters, NodeReport};
 use crate::strategy::{Conduct, Flow, JobResult, Layer, Registry};
-use crate::tables::{PitKey, Route, Store, StrategyChoice};
+use crate::tables::{Backoff, PitKey, Route, Store, StrategyChoice};
 use crate::wire::{ChunkId, Name, Packet, Tags, Via, WireName};
 use crate::world::{Routes, World};
 use crate::{FaceId, Random, Time};
@@ -80,7 +81,7 @@ impl Node {
         let (choice, conduct) = (config.strategy.clone(), Conduct::UNICAST);
         let mut node = Self {
             router,
-            layers: vec![Layer { scheme: parts.strategy, choice, conduct }],
+            layers: vec![Layer { scheme: parts.strategy, choice, conduct, backoff: Backoff::NFD }],
             choices: StrategyChoice::new(STRATEGY + 1),
             fetcher: Fetcher::new(config.fetch),
         };
@@ -132,7 +133,7 @@ impl Node {
         let measured = now >= self.router.world.warmup;
         // An application does not echo the leg that its Interest was on, which is one of these.
         let is_expected = [Via::FREE, Via::DIRECT].into_iter().any(|via| {
-            *packet.tags_mut() = Tags { via, measured, ..Tags::default() };
+            *packet.tags_mut() = Tags { via, measured, ..*packet.tags() };
             self.expects(&packet)
         });
         let is_answer = is_expected && matches!(packet, Packet::Data(_));
@@ -231,11 +232,14 @@ impl Node {
         self.router.store.names().chain(own)
     }
 
+    fn has_own_store(&self) -> bool {
+        self.layers.iter().any(|layer| !layer.scheme.cached(&self.router).is_empty())
+    }
+
     pub fn report(&self) -> NodeReport {
         let router = &self.router;
-        let has_own_store = self.layers.iter().any(|layer| !layer.scheme.cached(router).is_empty());
         let mut report = NodeReport {
-            reused: (!has_own_store).then_some(router.store.reused),
+            reused: (!self.has_own_store()).then_some(router.store.reused),
             counters: router.counters,
             pit_peak: router.pit.peak,
             ..Default::default()

@@ -28,6 +28,7 @@ impl Node {
             }
             None => {}
         }
+        self.router.admitted += 1;
         if self.router.pit.is_full() {
             discard!(self, pit_full, &interest.name);
             return self.outgoing_nack(&asked, &interest, NackReason::Congestion);
@@ -60,7 +61,9 @@ impl Node {
         let last_sent = entry.upstream.iter().map(|sent| sent.sent).max().unwrap_or(now);
         if is_repeat
             && rule.conduct.repeats != Repeats::PerUpstream
-            && !entry.suppression.admits(now - last_sent)
+            && !entry
+                .suppression
+                .admits(now - last_sent, self.layers[usize::from(rule.layer)].backoff)
         {
             self.count_suppressed(is_renewal, &interest);
             return self.router.pit.insert(entry);
@@ -124,8 +127,8 @@ impl Node {
         if rule.conduct.repeats == Repeats::PerUpstream
             && (is_repeat || (rule.conduct.floods && !rule.is_textbook))
         {
-            let now = self.router.now;
-            let admits = |sent: &mut Upstream| sent.suppression.admits(now - sent.sent);
+            let (now, backoff) = (self.router.now, self.layers[usize::from(rule.layer)].backoff);
+            let admits = |sent: &mut Upstream| sent.suppression.admits(now - sent.sent, backoff);
             faces.retain(|face| entry.upstream_on(*face).is_none_or(admits));
             if faces.is_empty() {
                 self.count_suppressed(entry.downstream.len() == 1, &interest);

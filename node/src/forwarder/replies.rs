@@ -25,6 +25,7 @@ impl Node {
                 self.router.expire(entry);
                 continue;
             }
+            self.router.satisfied += 1;
             if !rule.is_textbook && entry.key.must_be_fresh && data.body.freshness() < SHORT_LIVED {
                 self.router.bury_nonces(&entry, now);
             }
@@ -55,8 +56,9 @@ impl Node {
 
     #[inline]
     fn outgoing_data(&mut self, asked: &Downstream, data: &Data, is_shared: bool) {
-        let Tags { via, measured, .. } = asked.tags;
-        let tags = Tags { via, measured, shared: data.tags.shared || is_shared, ..data.tags };
+        let Tags { via, measured, token, .. } = asked.tags;
+        let tags =
+            Tags { via, measured, token, shared: data.tags.shared || is_shared, ..data.tags };
         self.router.send(asked.face, Packet::Data(Data { tags, ..data.clone() }));
     }
 

@@ -47,6 +47,9 @@ pub(crate) struct Router {
     pub(super) dead_nonces: DeadNonces,
     /// The nonces that NFD's multicast has handled here.
     pub(super) flooded: DeadNonces,
+    /// PIT entries made and answers given at once; and those of both that Data ended.
+    pub(super) admitted: u64,
+    pub(super) satisfied: u64,
     pub(super) agenda: Agenda,
     pub(super) outbox: Outbox,
     pub(super) internal: VecDeque<(FaceId, Packet)>,
@@ -81,6 +84,8 @@ impl Router {
             is_producer: contents.any(|content| content.producers.binary_search(&id).is_ok()),
             dead_nonces: DeadNonces::default(),
             flooded: DeadNonces::default(),
+            admitted: 0,
+            satisfied: 0,
             agenda: Agenda::default(),
             outbox: Outbox::default(),
             internal: VecDeque::new(),
@@ -182,6 +187,8 @@ impl Router {
     /// Answers an Interest, and counts it as served.
     #[inline]
     pub fn answer(&mut self, face: FaceId, interest: &Interest, mut data: Data, served: Served) {
+        self.admitted += 1;
+        self.satisfied += 1;
         let tally = self.tally(interest);
         match served {
             Served::Producer => tally.produced += 1,

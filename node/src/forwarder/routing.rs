@@ -6,7 +6,7 @@ use super::Node;
 use crate::apps::Outcome;
 use crate::tables::{PitEntry, Route, Target};
 use crate::wire::{Name, WireName};
-use crate::world::{NextHop, Routes};
+use crate::world::{Destination, NextHop, Routes};
 use crate::{FaceId, Time};
 
 impl Node {
@@ -48,6 +48,20 @@ impl Node {
     /// The RIB, in no order.
     pub fn routes(&self) -> impl Iterator<Item = (&WireName, &[Route])> {
         self.router.fib.rib().entries()
+    }
+
+    pub(crate) fn routes_of(&self, prefix: &WireName) -> &[Route] {
+        self.router.fib.rib().get(prefix.bytes())
+    }
+
+    /// Whether a route to a link that is up overrules the shortest paths for `prefix`.
+    pub(crate) fn is_routed_by_hand(&self, prefix: &WireName) -> bool {
+        let is_up = |face: FaceId| self.router.fib.link_is_up(face) == Some(true);
+        self.routes_of(prefix).iter().any(|r| matches!(r.target, Target::Face(face) if is_up(face)))
+    }
+
+    pub(crate) fn shortest_paths(&self, to: Destination) -> Vec<NextHop> {
+        self.router.routes().next_hops(self.router.id, to)
     }
 
     /// The next hops of a prefix in the RIB, inherited ones too, best first.

@@ -1,6 +1,6 @@
 //! A node's faces to applications: a Unix socket that speaks as NFD's does.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 use std::time::Duration;
@@ -12,7 +12,7 @@ use tokio::sync::mpsc;
 use tracing::debug;
 
 use crate::FaceId;
-use crate::wire::{Packet, Stream, WireName};
+use crate::wire::{Packet, PitToken, Stream};
 use crate::world::Catalogue;
 
 /// Packets that may wait for an application to read them; more are dropped, as on a link.
@@ -27,14 +27,9 @@ pub enum Event {
     Closed(FaceId),
 }
 
-struct Face {
-    sender: mpsc::Sender<Vec<u8>>,
-    prefixes: BTreeSet<WireName>,
-}
-
 pub struct Apps {
     pub events: mpsc::Receiver<Event>,
-    faces: BTreeMap<FaceId, Face>,
+    faces: BTreeMap<FaceId, mpsc::Sender<Vec<u8>>>,
 }
 
 impl Apps {
@@ -48,35 +43,32 @@ impl Apps {
     }
 
     pub fn add(&mut self, face: FaceId, sender: mpsc::Sender<Vec<u8>>) {
-        self.faces.insert(face, Face { sender, prefixes: BTreeSet::new() });
+        self.faces.insert(face, sender);
     }
 
-    /// Gives the prefixes that the face had registered.
-    pub fn remove(&mut self, face: FaceId) -> BTreeSet<WireName> {
-        self.faces.remove(&face).map(|face| face.prefixes).unwrap_or_default()
+    pub fn remove(&mut self, face: FaceId) {
+        self.faces.remove(&face);
     }
 
     pub fn faces(&self) -> impl Iterator<Item = FaceId> {
         self.faces.keys().copied()
     }
 
-    pub fn set_registered(&mut self, face: FaceId, prefix: &WireName, registered: bool) {
-        let Some(Face { prefixes, .. }) = self.faces.get_mut(&face) else { return };
-        _ = if registered { prefixes.insert(prefix.clone()) } else { prefixes.remove(prefix) };
-    }
-
-    pub fn has_registered(&self, prefix: &[u8]) -> bool {
-        self.faces.values().any(|face| face.prefixes.contains(prefix))
-    }
-
-    /// Never blocks. A face that has closed ignores it.
-    pub fn send(&self, face: FaceId, packet: &Packet, names: &Catalogue) {
-        let Some(Face { sender, .. }) = self.faces.get(&face) else { return };
-        match Stream::encode(packet, None, names).map(|bytes| sender.try_send(bytes)) {
-            Ok(Ok(())) => {}
-            Ok(Err(_)) => debug!("dropped: an application is not reading"),
-            Err(why) => debug!("dropped: {why}"),
-        }
+    /// Gives the bytes sent, unless the packet was dropped. Never blocks.
+    pub fn send(
+        &self,
+        face: FaceId,
+        packet: &Packet,
+        token: Option<PitToken>,
+        names: &Catalogue,
+    ) -> Option<usize> {
+        let room = self.faces.get(&face)?.try_reserve();
+        let room = room.inspect_err(|_| debug!("dropped: an application is not reading")).ok()?;
+        let bytes = Stream::encode(packet, token, names);
+        let bytes = bytes.inspect_err(|why| debug!("dropped: {why}")).ok()?;
+        let length = bytes.len();
+        room.send(bytes);
+        Some(length)
     }
 }
 

@@ -4,16 +4,21 @@ use std::io;
 
 use nix::net::if_::if_nametoindex;
 
+use super::Tempo;
 use super::socket::{BATCH, PacketSocket};
-use super::{Tempo, interface_name};
-use crate::wire::{Fragment, Framer, Malformed, Packet, ROOM_FOR_MARK, Reassembler, Stream, ethernet_payload};
-use crate::world::World;
+use crate::wire::{
+    ETHERNET_HEADER, Fragment, Framer, Malformed, Packet, ROOM_FOR_MARK, Reassembler, Stream,
+    ethernet_payload,
+};
+use crate::world::{World, interface_name};
 use crate::{FaceId, Map, NodeId, Time};
 
 struct Interface {
     index: u32,
     framer: Framer,
     reassembler: Reassembler,
+    /// What has come since the last whole packet.
+    bytes: usize,
 }
 
 /// A packet, and when it was due to arrive if its sender said so.
@@ -21,6 +26,8 @@ pub struct Arrival {
     pub face: FaceId,
     pub packet: Packet,
     pub due: Option<Time>,
+    /// Of its frames, without their Ethernet headers.
+    pub bytes: usize,
 }
 
 pub struct Links {
@@ -44,10 +51,16 @@ impl Links {
             longest = longest.max(mtu(link.pipe.reverse()));
             faces.insert(index, face);
             // NFD captures no more of a frame than its largest packet, whatever the MTU.
-            let limit = foreign.contains(&link.neighbour).then_some(Stream::LARGEST_PACKET - ROOM_FOR_MARK);
+            let limit =
+                foreign.contains(&link.neighbour).then_some(Stream::LARGEST_PACKET - ROOM_FOR_MARK);
             let room = world.topology.settings(link.pipe).sender_mtu();
             let framer = Framer::new(link.pipe, room.min(limit.unwrap_or(usize::MAX)));
-            interfaces.push(Interface { index, framer, reassembler: Reassembler::default() });
+            interfaces.push(Interface {
+                index,
+                framer,
+                reassembler: Reassembler::default(),
+                bytes: 0,
+            });
         }
         let incoming = (vec![0; BATCH * (longest + 64)], Vec::new());
         Ok(Self {
@@ -80,26 +93,30 @@ impl Links {
         let Some(&face) = self.faces.get(&interface) else { return Ok(None) };
         let payload = ethernet_payload(&space[at * (space.len() / BATCH)..][..length]);
         let fragment = Fragment::decode(payload.ok_or(Malformed("not an NDN frame"))?)?;
-        let Some(whole) = self.interfaces[face.index()].reassembler.push(fragment)? else {
-            return Ok(None);
-        };
+        let Interface { reassembler, bytes, .. } = &mut self.interfaces[face.index()];
+        *bytes += length - ETHERNET_HEADER;
+        let Some(whole) = reassembler.push(fragment)? else { return Ok(None) };
         let mut packet = Packet::decode(&whole.bytes, &whole.header, &world.catalogue)?;
         let due = whole.header.trail.map(|(_, stamp)| stamp.before(now));
         if due.is_none() {
             packet.tags_mut().measured = now >= world.warmup;
         }
-        Ok(Some(Arrival { face, packet, due }))
+        Ok(Some(Arrival { face, packet, due, bytes: std::mem::take(bytes) }))
     }
 
-    /// Queues a packet that was due to leave at `due`.
-    pub fn queue(&mut self, face: FaceId, packet: &Packet, due: Time, world: &World) {
-        let Some(Interface { index, framer, .. }) = self.interfaces.get_mut(face.index()) else {
-            return;
-        };
-        let (bytes, frames) = &mut self.outgoing;
+    pub fn has(&self, face: FaceId) -> bool {
+        face.index() < self.interfaces.len()
+    }
+
+    /// Queues a packet that was due to leave at `due`. Gives its bytes, as `Arrival` counts them.
+    pub fn queue(&mut self, face: FaceId, packet: &Packet, due: Time, world: &World) -> usize {
+        let Interface { index, framer, .. } = &mut self.interfaces[face.index()];
+        let ((bytes, frames), mut total) = (&mut self.outgoing, 0);
         framer.frames((packet, due), &world.catalogue, (&mut self.scratch, bytes), |length| {
-            frames.push((*index, length))
+            frames.push((*index, length));
+            total += length - ETHERNET_HEADER;
         });
+        total
     }
 
     pub fn is_batch_full(&self) -> bool {

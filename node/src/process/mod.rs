@@ -7,15 +7,14 @@ mod protocol;
 mod shell;
 mod socket;
 mod tempo;
+mod tokens;
 
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 
 pub use clock::{Clock, Lateness, sharpen_timers};
-pub use protocol::{
-    Announcement, Answer, Channel, Command, Farewell, Question, Report, Setup, interface_name,
-};
+pub use protocol::{Announcement, Answer, Channel, Command, Farewell, Question, Report, Setup};
 pub use tempo::Tempo;
 
 use crate::Registry;

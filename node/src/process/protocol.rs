@@ -19,12 +19,7 @@ use crate::forwarder::{Listed, Listing, Vitals};
 use crate::gauges::{Detail, Sample};
 use crate::wire::WireName;
 use crate::world::Outages;
-use crate::{FaceId, NodeId, Span, Time};
-
-/// The name of a face's network interface inside its node.
-pub fn interface_name(face: FaceId) -> String {
-    format!("eth{}", face.0)
-}
+use crate::{NodeId, Span, Time};
 
 /// A node hears the `World` first, then this, and answers `Report::Ready`.
 #[derive(Debug, Serialize, Deserialize)]

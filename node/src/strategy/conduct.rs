@@ -2,6 +2,8 @@
 
 use super::{Parameter, Parameters, Setting};
 use crate::FaceId;
+use crate::Span;
+use crate::tables::Backoff;
 use crate::tables::FibEntry;
 use crate::wire::Interest;
 use crate::world::NextHop;
@@ -51,5 +53,24 @@ impl Conduct {
     pub fn with(self, parameters: &Parameters) -> Self {
         let chosen = parameters.0.get(Self::SUPPRESSION.name);
         Self { is_textbook: !matches!(chosen, Some(Setting::Word(word)) if word == "nfd"), ..self }
+    }
+}
+
+impl Backoff {
+    /// Any forwarding rule takes these through NFD's management.
+    pub const PARAMETERS: [Parameter; 3] = [
+        Parameter::span("retx_suppression_initial", Span::millis(1), "10ms", "The first interval"),
+        Parameter::number("retx_suppression_multiplier", (1.0, 1e3), "2", "Its growth"),
+        Parameter::span("retx_suppression_max", Span::millis(1), "250ms", "The longest interval"),
+    ];
+
+    pub fn of(parameters: &Parameters) -> Self {
+        let [initial, multiplier, max] = Self::PARAMETERS
+            .map(|it| Some(it.name).filter(|&name| parameters.0.contains_key(name)));
+        Self {
+            initial: initial.map_or(Self::NFD.initial, |name| parameters.span(name)),
+            multiplier: multiplier.map_or(Self::NFD.multiplier, |name| parameters.number(name)),
+            max: max.map_or(Self::NFD.max, |name| parameters.span(name)),
+        }
     }
 }

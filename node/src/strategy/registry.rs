@@ -7,6 +7,7 @@ use super::{
     Choice, Conduct, Eviction, Forwarding, Parameter, Parameters, Placement, Planning, Scheme,
 };
 use crate::config::{Granularity, NodeConfig};
+use crate::tables::Backoff;
 use crate::world::{Topology, World};
 use crate::{NodeId, schemes};
 
@@ -249,6 +250,7 @@ impl Registry {
         Ok(Layer {
             scheme: build(&Setup { node, world, parameters: &parameters }).scheme,
             conduct: entry.conduct.with(&parameters),
+            backoff: Backoff::of(&parameters),
             choice: Choice { name: choice.name.clone(), parameters },
         })
     }
@@ -260,6 +262,7 @@ pub(crate) struct Layer {
     /// With all its parameters.
     pub choice: Choice,
     pub conduct: Conduct,
+    pub backoff: Backoff,
 }
 
 pub(crate) struct Parts {

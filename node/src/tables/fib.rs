@@ -155,7 +155,7 @@ impl Fib {
     }
 
     /// `None` for the face of an application.
-    fn link_is_up(&self, face: FaceId) -> Option<bool> {
+    pub fn link_is_up(&self, face: FaceId) -> Option<bool> {
         let faces = self.routes.world().topology.faces(self.node);
         faces.get(face.index()).map(|link| self.routes.is_up(link.pipe))
     }
@@ -212,7 +212,7 @@ impl Fib {
 }
 
 /// Each face once, at its least distance.
-fn best_first(mut hops: Vec<NextHop>) -> Vec<NextHop> {
+pub(crate) fn best_first(mut hops: Vec<NextHop>) -> Vec<NextHop> {
     hops.sort_by_key(|hop| hop.distance);
     let mut seen = Set::default();
     hops.retain(|hop| seen.insert(hop.face));

@@ -9,9 +9,9 @@ mod store;
 mod strategy_choice;
 
 pub(crate) use dead_nonces::DeadNonces;
-pub(crate) use fib::{Fib, FibEntry};
+pub(crate) use fib::{Fib, FibEntry, best_first};
 pub(crate) use pit::Pit;
-pub(crate) use pit_entry::{Downstream, PitEntry, PitKey, Suppression, Upstream};
+pub(crate) use pit_entry::{Backoff, Downstream, PitEntry, PitKey, Suppression, Upstream};
 pub use rib::{Route, Target};
 pub use store::{Item, Slot};
 pub(crate) use store::{Store, StoreChange};

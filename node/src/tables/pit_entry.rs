@@ -73,18 +73,32 @@ impl Upstream {
     }
 }
 
-/// NFD's exponential suppression of repeats: 10 ms, doubled by each that goes on, up to 250 ms.
+/// How long repeats are suppressed: at first for `initial`, and longer after each that goes on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Backoff {
+    pub initial: Span,
+    pub multiplier: f64,
+    pub max: Span,
+}
+
+impl Backoff {
+    pub const NFD: Self =
+        Self { initial: Span::millis(10), multiplier: 2.0, max: Span::millis(250) };
+}
+
+/// NFD's exponential suppression of repeats.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Suppression {
-    doublings: u8,
+    admitted: u8,
 }
 
 impl Suppression {
     /// Whether a repeat may go on, `since` the last Interest did.
-    pub fn admits(&mut self, since: Span) -> bool {
-        let admitted = since >= Span::millis((10 << self.doublings).min(250));
-        self.doublings = (self.doublings + u8::from(admitted)).min(5);
-        admitted
+    pub fn admits(&mut self, since: Span, Backoff { initial, multiplier, max }: Backoff) -> bool {
+        let grown = initial.0 as f64 * multiplier.powi(self.admitted.into());
+        let is_admitted = since >= Span(grown as u64).min(max);
+        self.admitted = self.admitted.saturating_add(is_admitted.into());
+        is_admitted
     }
 }
 

@@ -11,6 +11,7 @@ pub use catalogue::{Catalogue, Content, File, Folder, Sizes};
 pub use routes::{Destination, NextHop, Outages, Routes};
 pub use topology::{
     Aqm, Capacity, Face, Link, LossBurst, PipeId, PipeSettings, QueueLimit, Topology, Vertex,
+    interface_name,
 };
 
 use crate::Time;

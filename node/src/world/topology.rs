@@ -158,6 +158,11 @@ pub struct Link {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PipeId(pub u32);
 
+/// The name of a face's network interface inside its node.
+pub fn interface_name(face: FaceId) -> String {
+    format!("eth{}", face.0)
+}
+
 impl PipeId {
     #[inline]
     pub fn index(self) -> usize {

@@ -4,6 +4,7 @@ mod apps;
 mod capture;
 mod commands;
 mod ip;
+mod management;
 mod manual;
 mod ndn;
 mod queues;

@@ -5,7 +5,7 @@ use std::fs;
 use nix::sys::signal::Signal;
 
 use super::{Background, LINE, Net, column, eventually};
-use crate::harness::{repository, stderr};
+use crate::harness::{Lab, repository, stderr};
 
 fn python(role: &str, api: &str, name: &str) -> String {
     format!("exec python3 '{}' {role} {api} {name}", repository("tests/programs/talk.py").display())
@@ -61,6 +61,43 @@ print(face.recv(1))";
     net.ok(&["get", "--node", "a", "/v/1", "-o", "object"]);
     assert_eq!(fs::metadata(net.path("object")).unwrap().len(), 16_000);
     assert_eq!(net.down().get("drops.malformed"), 1.0);
+}
+
+#[test]
+fn link_layer_fields_are_echoed_and_honoured() {
+    let net = Net::up(LINE);
+    let program = repository("tests/programs/fields.py");
+    let seen = net.sh("r", &format!("python3 '{}'", program.display()));
+    let expected = [
+        "no route: nack token=t1",
+        "forwarded: interest congested",
+        "answered: data token=t2 congested",
+        "joined: data token=t3 congested",
+        "cached: data token=t4",
+        "refused: nack token=t5",
+        "not cached: interest",
+    ];
+    assert_eq!(seen.lines().collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn state_vector_sync_converges_on_a_mesh_of_five() {
+    let lab = Lab::with(&format!(
+        "
+duration: 100ms
+drain: 60s
+nodes: [a, b, c, d, e]
+links: [[a, b], [a, c], [a, d], [a, e], [b, c], [b, d], [b, e], [c, d], [c, e], [d, e]]
+forwarding_by_prefix: {{/sync: multicast}}
+apps: {{node: all, run: python3 '{}' /sync 5, wait: true}}",
+        repository("tests/programs/sync.py").display()
+    ));
+    let results = lab.run(&[]);
+    for (number, node) in (1..).zip(["a", "b", "c", "d", "e"]) {
+        let said = fs::read_to_string(results.folder.join(format!("apps/{number}-{node}.out")));
+        // Each member publishes three times, and so sends three Interests.
+        assert_eq!(said.unwrap(), "/a=3 /b=3 /c=3 /d=3 /e=3 in 12 Interests\n");
+    }
 }
 
 #[test]

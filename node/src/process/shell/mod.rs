@@ -15,10 +15,12 @@ use tokio::sync::mpsc;
 use super::apps::Apps;
 use super::links::{Arrival, Links};
 use super::socket::{BATCH, PacketSocket, Readiness, readiness};
+use super::tokens::Tokens;
 use super::{Answer, Channel, Clock, Command, Farewell, Lateness, Question, Report, Setup};
 use crate::apps::{Ended, Outcome, Request};
 use crate::forwarder::{Job, Node};
 use crate::gauges::{Detail, Sampler};
+use crate::management::{Manager, Response};
 use crate::strategy::JobResult;
 use crate::tables::Route;
 use crate::wire::{Malformed, Packet};
@@ -90,7 +92,7 @@ impl Alarm {
     }
 }
 
-struct Shell {
+struct Shell<'a> {
     id: NodeId,
     node: Node,
     world: Arc<World>,
@@ -98,8 +100,10 @@ struct Shell {
     socket: PacketSocket,
     links: Links,
     apps: Apps,
-    /// For each announcement that is on its way round, the reply that waits for it.
-    unconfirmed: VecDeque<Option<(FaceId, Packet)>>,
+    manager: Manager<'a>,
+    tokens: Tokens,
+    /// For each announcement that is on its way round, the response that waits for it.
+    unconfirmed: VecDeque<Option<Response>>,
     control: Control,
     jobs: mpsc::UnboundedSender<(u64, JobResult)>,
     requests: BTreeMap<(Time, u64), Request>,
@@ -116,7 +120,8 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     let ready = readiness(&channel, Interest::READABLE | Interest::WRITABLE)?;
     let mut control = Control { ready, channel };
     let world = Arc::new(control.receive::<World>().await?);
-    let Setup { config, interval, detail, forwards, foreign, socket, prefixes } = control.receive().await?;
+    let Setup { config, interval, detail, forwards, foreign, socket, prefixes } =
+        control.receive().await?;
     let routes = Arc::new(Routes::new(Arc::clone(&world), Outages::default()));
     let mut node = Node::new(&config, routes, registry).map_err(io::Error::other)?;
     for (origin, prefix) in prefixes {
@@ -125,6 +130,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
             false => _ = node.add_route(Time::ZERO, &prefix, Route::announced(origin)),
         }
     }
+    let manager = Manager::new(&mut node, socket.as_deref(), registry, applications::unix_ms());
     let apps = Apps::new(socket.as_deref(), FaceId(world.topology.faces(config.id).len() as u32))?;
     let (socket, links) = (PacketSocket::open(forwards)?, Links::new(config.id, &foreign, &world)?);
     let frames = readiness(&socket, Interest::READABLE)?;
@@ -143,6 +149,8 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
         socket,
         links,
         apps,
+        manager,
+        tokens: Tokens::default(),
         unconfirmed,
         control,
         jobs,
@@ -157,7 +165,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     loop {
         shell.links.flush(&shell.socket);
         shell.control.flush().await?;
-        let deadline = shell.deadline();
+        let (deadline, can_attend) = (shell.deadline(), shell.can_attend());
         tokio::select! {
             biased;
             rung = alarm.ring(deadline, &clock) => rung.map(|()| shell.catch_up())?,
@@ -166,7 +174,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
                 command => shell.obey(command),
             },
             Some((ticket, result)) = results.recv() => shell.node.job_done(ticket, result),
-            Some(event) = shell.apps.events.recv() => shell.attend(event),
+            Some(event) = shell.apps.events.recv(), if can_attend => shell.attend(event),
             ready = frames.readable() => match shell.receive_frames()? {
                 // A flood must not keep the runtime from noticing the other sources.
                 BATCH => tokio::task::yield_now().await,
@@ -176,13 +184,14 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     }
 }
 
-impl Shell {
+impl Shell<'_> {
     fn deadline(&self) -> Time {
         let request = self.requests.first_key_value().map_or(Time::NEVER, |((start, _), _)| *start);
         // The emulator writes each node's series as the run goes, and cannot wait for an input.
         let is_awaited = self.sampler.detail() > Detail::Counters;
         let sample = if is_awaited { self.sample_due() } else { Time::NEVER };
-        self.node.deadline().min(request).min(self.ended.1).min(sample)
+        let tables = self.node.deadline().min(self.manager.deadline());
+        tables.min(request).min(self.ended.1).min(sample)
     }
 
     fn sample_due(&self) -> Time {
@@ -196,17 +205,12 @@ impl Shell {
         }
         self.unsampled.get_or_insert_with(|| Time(now.0 - now.0 % self.interval.0));
         input(&mut self.node);
-        let (outbox, links) = (self.node.outbox(), self.world.topology.faces(self.id).len());
-        for (face, packet) in outbox.packets.drain(..) {
-            if face.index() >= links {
-                self.apps.send(face, &packet, &self.world.catalogue);
-                continue;
-            }
-            self.links.queue(face, &packet, due.max(now - MOST_CAUGHT_UP), &self.world);
-            if self.links.is_batch_full() {
-                self.links.flush(&self.socket);
-            }
+        let mut packets = std::mem::take(&mut self.node.outbox().packets);
+        for (face, packet) in packets.drain(..) {
+            self.send(face, &packet, due.max(now - MOST_CAUGHT_UP));
         }
+        let outbox = self.node.outbox();
+        outbox.packets = packets;
         for ended in outbox.ended.drain(..) {
             let wait =
                 if ended.request.awaited { Span::ZERO } else { self.clock.emulated(REPORTING) };
@@ -214,6 +218,18 @@ impl Shell {
             self.ended.0.push(ended);
         }
         outbox.jobs.drain(..).for_each(|job| start_job(job, self.jobs.clone()));
+    }
+
+    fn send(&mut self, face: FaceId, packet: &Packet, due: Time) {
+        let token = self.tokens.take(face, packet);
+        let sent = match self.links.has(face) {
+            true => Some(self.links.queue(face, packet, due, &self.world)),
+            false => self.apps.send(face, packet, token, &self.world.catalogue),
+        };
+        sent.into_iter().for_each(|bytes| self.manager.faces.count_sent(face, packet, bytes));
+        if self.links.is_batch_full() {
+            self.links.flush(&self.socket);
+        }
     }
 
     fn sample(&mut self) {
@@ -234,7 +250,8 @@ impl Shell {
         for at in 0..count {
             let now = self.clock.now();
             match self.links.decode(at, now, &self.world) {
-                Ok(Some(Arrival { face, packet, due })) => {
+                Ok(Some(Arrival { face, packet, due, bytes })) => {
+                    self.manager.faces.count_received(face, &packet, bytes);
                     due.into_iter().for_each(|due| self.lateness.record(due, now));
                     self.give(due.unwrap_or(now), now, |node| node.receive(now, face, packet));
                 }
@@ -262,6 +279,8 @@ impl Shell {
             self.lateness.record(request.start, now);
             self.give(request.start, now, |node| node.request(now, request));
         }
+        self.manager.wake(&mut self.node, now);
+        self.obey_manager();
         if self.node.deadline() <= now {
             self.give(self.node.deadline(), now, |node| node.wake(now));
         }
@@ -283,7 +302,9 @@ impl Shell {
             }
             Command::Outages(outages) => {
                 let routes = Arc::new(Routes::new(Arc::clone(&self.world), outages));
+                self.manager.follow(&routes, now);
                 self.give(now, now, |node| node.set_routes(now, routes));
+                self.obey_manager();
             }
             Command::Route(news) => self.hear(&news),
             Command::Ask(caller, question) => {
