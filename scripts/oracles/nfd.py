@@ -4,7 +4,8 @@ Usage: nfd.py FIRST_SEED COUNT, with ccnemu, nfd-node, nfd and nfdc on the PATH.
 
 An exchange has four applications, random routes, and best-route or multicast. Its steps lie on a
 grid of ticks, and every lifetime, freshness and suppression interval ends between two ticks, so
-the host's timing decides nothing. One that overruns a tick is played again.
+the host's timing decides nothing. One that overruns a tick is played again. It steers clear of
+the differences that docs/ndn-software.md lists, each with a comment here.
 """
 
 import hashlib
@@ -15,6 +16,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -26,12 +28,14 @@ nodes:
   ccnemu: {cache: 100MB}
   nfd: {command: NFD_CS_PACKETS=100000 nfd-node, ready: nfd-node ready}
 """
-TICK, SLACK, TICKS, FACES, AT_ONCE, TRIES = 0.5, 0.2, 7, 4, 12, 8
+TICK, SLACK, TICKS, FACES, AT_ONCE, TRIES = 0.5, 0.2, 7, 4, 10, 12
 SUPPRESSION = "retx-suppression-initial~250/retx-suppression-multiplier~3/retx-suppression-max~1250"
 FIELDS = {10: "nonce", 12: "lifetime", 18: "fresh", 21: "content", 30: "hint", 33: "prefix"}
 FIELDS |= {34: "hops", 98: "token", 800: "nack", 832: "mark"}
 
 Step = dict[str, Any]
+# NFD refuses a command unless its time is later than that of the last.
+COMMANDING = threading.Lock()
 
 
 def varnum(number: int) -> bytes:
@@ -70,11 +74,11 @@ def elements(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def route(draw: random.Random) -> Step:
-    step: Step = {"do": "register", "face": draw.randrange(FACES), "cost": draw.randrange(4)}
+    step: Step = {"do": "register", "face": draw.randrange(FACES), "cost": draw.randrange(200)}
     return step | {"name": draw.choice(["", "", "a", "a", "a/b", "h"]), "flags": draw.randrange(4)}
 
 
-def packet(draw: random.Random, names: list[str]) -> Step:
+def packet(draw: random.Random, names: list[str], hints: dict[str, Any]) -> Step:
     step: Step = {"face": draw.randrange(FACES), "name": draw.choice(names)}
     kind = draw.choices(["interest", "data", "nack"], [6, 2, 2])[0]
     options: dict[str, list[Any]] = {"mark": [False] * 9 + [True]}
@@ -85,7 +89,7 @@ def packet(draw: random.Random, names: list[str]) -> Step:
             "prefix": [False, False, False, True],
             "fresh": [False, False, False, True],
             "hops": [None] * 7 + [0, 1, 2],
-            "hint": [None] * 10 + [["h"], ["/none", "h"]],
+            "hint": [hints[step["name"]]],
             "token": [None, None, "t1", "t2"],
             "digest": [None] * 12 + [0, 1],
         }
@@ -100,6 +104,8 @@ def exchange(seed: int) -> list[list[Step]]:
     """The steps of each tick. NFD changes routes in the background, so they get their own."""
     draw = random.Random(seed)
     names = draw.sample(["a", "a/b", "a/b", "a/b/c", "x"], draw.choice([1, 2, 2, 3]))
+    # NFD routes all Interests of a PIT entry by the hint of the first.
+    hints = {name: draw.choice([None] * 6 + [["h"], ["/none", "h"]]) for name in names}
     strategy = {"do": "strategy", "face": 0, "rule": draw.choice(["best-route", "multicast"])}
     routes = [route(draw) for _ in range(draw.randint(1, 5))]
     ticks = [[strategy, *routes]]
@@ -110,7 +116,7 @@ def exchange(seed: int) -> list[list[Step]]:
             )
             ticks.append([draw.choice(routes) | change])
         else:
-            ticks.append([packet(draw, names) for _ in range(draw.randint(1, 5))])
+            ticks.append([packet(draw, names, hints) for _ in range(draw.randint(1, 5))])
     return ticks
 
 
@@ -126,7 +132,7 @@ class Face:
     def send(self, wire: bytes, *fields: bytes) -> None:
         self.socket.sendall(tlv(100, *fields, tlv(80, wire)) if any(fields) else wire)
 
-    def ask(self, name: bytes, tail: bytes = b"") -> None:
+    def ask(self, name: bytes, tail: bytes = b"") -> bytes:
         """Send an Interest, and keep what comes before its answer."""
         self.send(tlv(5, tlv(7, name), tlv(10, os.urandom(4)), tail))
         while True:
@@ -138,7 +144,7 @@ class Face:
             kind, value, self.buffer = first
             fields = dict(elements(value)) if kind == 100 else {80: tlv(kind, value)}
             if name in fields[80]:
-                return
+                return fields[80]
             self.unread.append(fields)
             if fields[80][0] == 5 and 800 not in fields:
                 self.interests.append(fields[80])
@@ -148,10 +154,14 @@ class Face:
 
     def command(self, verb: str, *parameters: bytes) -> None:
         name = components(f"localhost/nfd/{verb}") + tlv(8, tlv(104, *parameters))
-        stamp = tlv(38, os.urandom(8)) + tlv(40, (time.time_ns() // 10**6).to_bytes(8))
-        tail = tlv(36) + tlv(44, integer(27, 0), stamp)
-        tail += tlv(46, hashlib.sha256(name + tail).digest())
-        self.ask(name + tlv(2, hashlib.sha256(tail).digest()), tail)
+        with COMMANDING:
+            time.sleep(0.001)
+            stamp = tlv(38, os.urandom(8)) + tlv(40, (time.time_ns() // 10**6).to_bytes(8))
+            tail = tlv(36) + tlv(44, integer(27, 0), stamp)
+            tail += tlv(46, hashlib.sha256(name + tail).digest())
+            response = self.ask(name + tlv(2, hashlib.sha256(tail).digest()), tail)
+        if integer(102, 200) not in response:
+            raise RuntimeError(f"{verb} was refused: {response!r}")
 
 
 def data_packet(name: bytes, content: int) -> bytes:
@@ -175,6 +185,19 @@ def interest_packet(root: str, step: Step) -> bytes:
         b"" if step["lifetime"] is None else integer(12, step["lifetime"]),
         b"" if step["hops"] is None else integer(34, step["hops"]),
     )
+
+
+def await_routes() -> None:
+    """NFD applies routes in order, so all are in its FIB once a further one is."""
+    producer, consumer, name = Face(), Face(), components(os.urandom(8).hex())
+    producer.command("rib/register", tlv(7, name))
+    while not producer.unread:
+        time.sleep(0.005)
+        consumer.send(tlv(5, tlv(7, name)))
+        consumer.settle()
+        producer.settle()
+    producer.socket.close()
+    consumer.socket.close()
 
 
 def perform(root: str, faces: list[Face], step: Step) -> None:
@@ -205,7 +228,7 @@ def perform(root: str, faces: list[Face], step: Step) -> None:
     faces[step["face"]].settle()
 
 
-def describe(face: int, fields: dict[int, bytes]) -> str:
+def describe(face: int, fields: dict[int, bytes], step: Step) -> str:
     kind, value = next(elements(fields[80]))
     inner = dict(elements(value))
     parts = [part.decode() if typed == 8 else "digest" for typed, part in elements(inner[7])]
@@ -215,8 +238,12 @@ def describe(face: int, fields: dict[int, bytes]) -> str:
         shown["nonce"] = "new"
     if shown.get("lifetime") == "0fa0":
         del shown["lifetime"]
-    if "hint" in shown:
-        shown["hint"] = ""
+    # On a Nack or a cache hit, ccnemu echoes the Interest's mark.
+    if "nack" in shown or (kind == 6 and step["do"] == "interest"):
+        shown.pop("mark", None)
+    # A late joiner gets the first Interest of an entry from NFD, and the latest from ccnemu.
+    if "mark" not in step:
+        shown = {key: it for key, it in shown.items() if key in ["prefix", "fresh"]}
     words = [f"{key}={it}" for key, it in sorted(shown.items())]
     return " ".join([f"{face}:", "data" if kind == 6 else "interest", "/".join(parts[1:]), *words])
 
@@ -231,12 +258,12 @@ def attempt(seed: int, number: str) -> list[list[str]] | None:
             time.sleep(max(0, start + tick * TICK - time.monotonic()))
             for step in steps:
                 perform(root, faces, step)
-                if tick > 0 and "mark" not in step:
-                    time.sleep(SLACK / 2)
+                if "mark" not in step and step is steps[-1]:
+                    await_routes()
                 got = []
                 for at, face in enumerate(faces):
                     face.settle()
-                    got += [describe(at, fields) for fields in face.unread]
+                    got += [describe(at, fields, step) for fields in face.unread]
                     face.unread.clear()
                 seen.append(sorted(got))
             if tick == 0:
@@ -254,13 +281,21 @@ def play(seeds: list[int], number: str) -> None:
         print(json.dumps(list(pool.map(lambda seed: attempt(seed, number), seeds))))
 
 
+def agree(ours: list[str], theirs: list[str]) -> bool:
+    """ccnemu always echoes a PIT token; NFD omits it from Nacks and Data of several entries."""
+    return len(ours) == len(theirs) and all(
+        expected in [got, got.partition(" token=")[0]]
+        for got, expected in zip(ours, theirs, strict=True)
+    )
+
+
 def report(seed: int, ours: list[list[str]], theirs: list[list[str]]) -> None:
     print(f"seed {seed}")
     steps = [(tick, step) for tick, steps in enumerate(exchange(seed)) for step in steps]
     for (tick, step), got, expected in zip(steps, ours, theirs, strict=True):
         words = [f"{key}={it}" for key, it in step.items() if it is not None and it is not False]
-        print(f"  {tick}", *words, *(["->", *got] if got == expected else []))
-        if got != expected:
+        print(f"  {tick}", *words, *(["->", *got] if agree(got, expected) else []))
+        if not agree(got, expected):
             print(f"    ccnemu {got}\n    NFD    {expected}")
             return
 
@@ -269,6 +304,8 @@ def compare(seeds: list[int], ccnemu: list[str]) -> int:
     """A difference counts once it has been seen twice."""
     total, packets, suspects, different = len(seeds), 0, set(), 0
     for number in range(TRIES):
+        if not seeds:
+            break
         line = [sys.executable, __file__, "play", str(number), *map(str, seeds)]
         players = [
             subprocess.Popen([*ccnemu, node, "--", *line], stdout=subprocess.PIPE)
@@ -278,7 +315,7 @@ def compare(seeds: list[int], ccnemu: list[str]) -> int:
         for seed, ours, theirs in zip(seeds, *outcomes, strict=True):
             if ours is None or theirs is None:
                 again.append(seed)
-            elif ours == theirs:
+            elif all(map(agree, ours, theirs)):
                 packets += sum(map(len, ours))
             elif seed in suspects:
                 different += 1
