@@ -241,6 +241,9 @@ def describe(face: int, fields: dict[int, bytes], step: Step) -> str:
     # On a Nack or a cache hit, ccnemu echoes the Interest's mark.
     if "nack" in shown or (kind == 6 and step["do"] == "interest"):
         shown.pop("mark", None)
+    # ccnemu's Nack has the downstream's nonce, but the rest of the Interest that was refused.
+    if "nack" in shown:
+        shown = {key: it for key, it in shown.items() if key not in ["hops", "lifetime"]}
     # A late joiner gets the first Interest of an entry from NFD, and the latest from ccnemu.
     if "mark" not in step:
         shown = {key: it for key, it in shown.items() if key in ["prefix", "fresh"]}

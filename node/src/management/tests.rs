@@ -182,6 +182,16 @@ fn a_prefix_is_served_until_its_last_route_to_an_application_goes() {
 }
 
 #[test]
+fn of_two_routes_of_one_cost_the_older_wins() {
+    let registry = Registry::default();
+    let bench = &mut Bench::new(&registry);
+    for face in [OTHER_APP, APP] {
+        bench.command_from(face, "rib/register", &route("/a"));
+    }
+    assert_eq!(bench.forwarded("/a/x", 1), [OTHER_APP.0]);
+}
+
+#[test]
 fn a_route_expires_unless_it_is_renewed() {
     let registry = Registry::default();
     let bench = &mut Bench::new(&registry);

@@ -7,8 +7,8 @@ use nix::net::if_::if_nametoindex;
 use super::Tempo;
 use super::socket::{BATCH, PacketSocket};
 use crate::wire::{
-    ETHERNET_HEADER, Fragment, Framer, Malformed, Packet, ROOM_FOR_MARK, Reassembler, Stream,
-    ethernet_payload,
+    ETHERNET_HEADER, Fragment, Framer, Malformed, Packet, PitToken, ROOM_FOR_MARK, Reassembler,
+    Stream, ethernet_payload,
 };
 use crate::world::{World, interface_name};
 use crate::{FaceId, Map, NodeId, Time};
@@ -26,6 +26,7 @@ pub struct Arrival {
     pub face: FaceId,
     pub packet: Packet,
     pub due: Option<Time>,
+    pub token: Option<PitToken>,
     /// Of its frames, without their Ethernet headers.
     pub bytes: usize,
 }
@@ -101,7 +102,13 @@ impl Links {
         if due.is_none() {
             packet.tags_mut().measured = now >= world.warmup;
         }
-        Ok(Some(Arrival { face, packet, due, bytes: std::mem::take(bytes) }))
+        Ok(Some(Arrival {
+            face,
+            packet,
+            due,
+            token: whole.header.token,
+            bytes: std::mem::take(bytes),
+        }))
     }
 
     pub fn has(&self, face: FaceId) -> bool {
@@ -109,9 +116,17 @@ impl Links {
     }
 
     /// Queues a packet that was due to leave at `due`. Gives its bytes, as `Arrival` counts them.
-    pub fn queue(&mut self, face: FaceId, packet: &Packet, due: Time, world: &World) -> usize {
+    pub fn queue(
+        &mut self,
+        face: FaceId,
+        packet: &Packet,
+        token: Option<PitToken>,
+        due: Time,
+        world: &World,
+    ) -> usize {
         let Interface { index, framer, .. } = &mut self.interfaces[face.index()];
         let ((bytes, frames), mut total) = (&mut self.outgoing, 0);
+        framer.echo(token);
         framer.frames((packet, due), &world.catalogue, (&mut self.scratch, bytes), |length| {
             frames.push((*index, length));
             total += length - ETHERNET_HEADER;

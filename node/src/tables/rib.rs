@@ -65,7 +65,7 @@ impl Route {
 
 #[derive(Debug, Default)]
 pub(crate) struct Rib {
-    /// Each list is sorted by target, and never empty.
+    /// No list is empty. Its order settles ties of cost: faces by age, as in NFD, then nodes by name.
     entries: Map<WireName, Vec<Route>>,
     routes: usize,
 }
@@ -89,12 +89,17 @@ impl Rib {
         if self.entries.len() >= MOST_PREFIXES && !self.entries.contains_key(prefix) {
             return false;
         }
-        let key = |route: &Route| (route.target, route.origin);
-        match self.get(prefix.bytes()).binary_search_by_key(&key(&route), key) {
-            Ok(at) => self.entries.entry(prefix.clone()).or_default()[at] = route,
-            Err(_) if self.routes >= MOST_ROUTES => return false,
-            Err(at) => {
-                self.entries.entry(prefix.clone()).or_default().insert(at, route);
+        let is_same = |old: &Route| (old.target, old.origin) == (route.target, route.origin);
+        let rank = |route: &Route| match route.target {
+            Target::Face(_) => None,
+            Target::Node(node) => Some(node),
+        };
+        match self.get(prefix.bytes()).iter().position(is_same) {
+            Some(at) => self.entries.entry(prefix.clone()).or_default()[at] = route,
+            None if self.routes >= MOST_ROUTES => return false,
+            None => {
+                let routes = self.entries.entry(prefix.clone()).or_default();
+                routes.insert(routes.partition_point(|old| rank(old) <= rank(&route)), route);
                 self.routes += 1;
             }
         }

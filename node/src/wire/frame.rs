@@ -4,7 +4,7 @@ use etherparse::{EtherType, Ethernet2Header, Ethernet2Slice};
 
 use super::congestion::MARK_SIZE;
 use super::link::LP_PACKET;
-use super::{Class, Fragment, LinkHeader, Packet, tlv};
+use super::{Class, Fragment, LinkHeader, Packet, PitToken, tlv};
 use crate::Time;
 use crate::world::{Catalogue, PipeId};
 
@@ -61,7 +61,11 @@ pub struct Layout {
 impl Layout {
     #[inline]
     pub fn of(packet: &Packet, names: &Catalogue, mtu: usize) -> Self {
-        let (header, packet) = (header_of(packet, Time::ZERO).size(), packet.size(names));
+        Self::of_sizes(header_of(packet, Time::ZERO).size(), packet.size(names), mtu)
+    }
+
+    #[inline]
+    fn of_sizes(header: usize, packet: usize, mtu: usize) -> Self {
         if tlv::size(LP_PACKET, Fragment::value_size(header, 0, 1, packet)) <= mtu {
             return Self { header, packet, piece: packet, count: 1 };
         }
@@ -100,11 +104,17 @@ pub struct Framer {
     pipe: PipeId,
     mtu: usize,
     sequence: u64,
+    token: Option<PitToken>,
 }
 
 impl Framer {
     pub fn new(pipe: PipeId, mtu: usize) -> Self {
-        Self { pipe, mtu, sequence: 0 }
+        Self { pipe, mtu, sequence: 0, token: None }
+    }
+
+    /// Has the next packet carry `token`.
+    pub fn echo(&mut self, token: Option<PitToken>) {
+        self.token = token;
     }
 
     /// Appends the frames of `packet` to `out`, telling `each` the length of each.
@@ -116,7 +126,8 @@ impl Framer {
         (scratch, out): (&mut Vec<u8>, &mut Vec<u8>),
         mut each: impl FnMut(usize),
     ) {
-        let layout = Layout::of(packet, names, self.mtu);
+        let header = LinkHeader { token: self.token.take(), ..header_of(packet, due) };
+        let layout = Layout::of_sizes(header.size(), packet.size(names), self.mtu);
         let ethernet = Ethernet2Header {
             source: Mac::of(self.pipe).0,
             destination: Mac::of(self.pipe.reverse()).0,
@@ -124,7 +135,7 @@ impl Framer {
         };
         scratch.clear();
         packet.encode(names, scratch);
-        let (header, count) = (header_of(packet, due), layout.count as u64);
+        let count = layout.count as u64;
         for (index, bytes) in scratch.chunks(layout.piece).enumerate() {
             let end = out.len() + layout.frame_length(index);
             out.extend_from_slice(&ethernet.to_bytes());

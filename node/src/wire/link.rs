@@ -69,7 +69,7 @@ impl LinkHeader {
     #[inline]
     pub(super) fn size(&self) -> usize {
         self.token.map_or(0, |token| 2 + token.value().len())
-            + self.nack.map_or(0, |reason| if reason == NackReason::Unspecified { 4 } else { 9 })
+            + self.nack.map_or(0, |_| 9)
             + if self.tags.congested { 5 } else { 0 }
             + self.trail.map_or(0, |_| 4 + TRAIL_LENGTH)
             + if self.tags.mark_owner == 0 { 0 } else { 4 + MARK_LENGTH }
@@ -82,13 +82,11 @@ impl LinkHeader {
         if let Some(token) = &self.token {
             tlv::put(out, PIT_TOKEN, token.value());
         }
-        match self.nack {
-            Some(NackReason::Unspecified) => tlv::put(out, NACK, &[]),
-            Some(reason) => {
-                tlv::put_header(out, NACK, 5);
-                tlv::put_number(out, NACK_REASON, reason as u64);
-            }
-            None => {}
+        if let Some(reason) = self.nack {
+            // NFD writes 0 for no reason, and python-ndn would take a Nack without one for an Interest.
+            let number = if reason == NackReason::Unspecified { 0 } else { reason as u64 };
+            tlv::put_header(out, NACK, 5);
+            tlv::put_number(out, NACK_REASON, number);
         }
         if tags.congested {
             tlv::put_number(out, CONGESTION_MARK, 1);

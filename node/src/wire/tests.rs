@@ -305,3 +305,26 @@ fn a_mark_on_any_fragment_marks_the_packet() {
         assert!((0..3).find_map(push).unwrap().header.tags.congested, "{marked}");
     }
 }
+
+#[test]
+fn a_token_goes_on_the_frames_of_one_packet_within_the_mtu() {
+    let chunk = ChunkId { object: ObjectId(0), segment: 0 };
+    let packet = Packet::Data(Data::real_chunk(chunk, &catalogue()));
+    let (mut framer, token) = (Framer::new(PipeId(0), 128), PitToken::new(&[7; 32]).ok());
+    framer.echo(token);
+    for expected in [token, None] {
+        let (mut bytes, mut lengths) = (Vec::new(), Vec::new());
+        let buffers = (&mut Vec::new(), &mut bytes);
+        framer.frames((&packet, Time::ZERO), &catalogue(), buffers, |n| lengths.push(n));
+        assert!(lengths.iter().all(|&length| length <= 14 + 128));
+        assert_eq!(Fragment::decode(&bytes[14..]).unwrap().header.token, expected);
+    }
+}
+
+#[test]
+fn a_nack_without_a_reason_goes_on_with_reason_0_as_from_nfd() {
+    let nack = [b"\x64\x13\xfd\x03\x20\x00\x50\x0d", SHORT_INTEREST].concat();
+    let packet = Stream::decode(&nack, &catalogue()).unwrap().unwrap().packet;
+    let expected = [b"\x64\x18\xfd\x03\x20\x05\xfd\x03\x21\x01\x00\x50\x0d", SHORT_INTEREST];
+    assert_eq!(Stream::encode(&packet, None, &catalogue()), Ok(expected.concat()));
+}

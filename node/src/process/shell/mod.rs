@@ -223,7 +223,7 @@ impl Shell<'_> {
     fn send(&mut self, face: FaceId, packet: &Packet, due: Time) {
         let token = self.tokens.take(face, packet);
         let sent = match self.links.has(face) {
-            true => Some(self.links.queue(face, packet, due, &self.world)),
+            true => Some(self.links.queue(face, packet, token, due, &self.world)),
             false => self.apps.send(face, packet, token, &self.world.catalogue),
         };
         sent.into_iter().for_each(|bytes| self.manager.faces.count_sent(face, packet, bytes));
@@ -250,7 +250,8 @@ impl Shell<'_> {
         for at in 0..count {
             let now = self.clock.now();
             match self.links.decode(at, now, &self.world) {
-                Ok(Some(Arrival { face, packet, due, bytes })) => {
+                Ok(Some(Arrival { face, mut packet, due, token, bytes })) => {
+                    self.tokens.keep(face, &mut packet, token);
                     self.manager.faces.count_received(face, &packet, bytes);
                     due.into_iter().for_each(|due| self.lateness.record(due, now));
                     self.give(due.unwrap_or(now), now, |node| node.receive(now, face, packet));
