@@ -4,8 +4,8 @@ Usage: nfd.py FIRST_SEED COUNT, with ccnemu, nfd-node, nfd and nfdc on the PATH.
 
 An exchange has four applications, random routes, and best-route or multicast. Its steps lie on a
 grid of ticks, and every lifetime, freshness and suppression interval ends between two ticks, so
-the host's timing decides nothing. One that overruns a tick is played again. It steers clear of
-the differences that docs/ndn-software.md lists, each with a comment here.
+the host's timing decides nothing. One that overruns a tick is played again. docs/ndn-software.md
+lists the known differences; a comment here marks each that is allowed for.
 """
 
 import hashlib

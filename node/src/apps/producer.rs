@@ -51,8 +51,9 @@ fn matching(world: &World, object: ObjectId, asked: &WireName, is_prefix: bool) 
         let payload = world.original(chunk);
         return Some(Data::sign(Name::Other(alias), &payload, freshness, Some(last.into()), names));
     }
+    let under = Some(prefix.child(METADATA.0, METADATA.1)).filter(|it| asked.starts_with(it))?;
     let content = [tlv::wrapped(tlv::NAME, versioned.bytes()), tlv::wrapped(UNVERSIONED, &[])];
-    let data = metadata(&prefix.child(METADATA.0, METADATA.1), VERSION, content.concat());
+    let data = metadata(&under, VERSION, content.concat());
     matches(&names.wire_name(&data.name)).then_some(data)
 }
 

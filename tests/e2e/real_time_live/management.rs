@@ -54,6 +54,8 @@ content: {prefix: /v, producers: p, objects: 3, object_size: 1KB}",
     eventually("the copy has come", || net.show("b", "cs").len() == 2);
     assert_eq!(nfdc(&net, "a", "rs /v"), "200 OK");
     assert!(!nfdc(&net, "a", "strategy").contains("/v /"));
+    assert_has(&nfdc(&net, "a", "ss /v access"), "404 no such strategy");
+    assert_has(&nfdc(&net, "a", "nr /v 999"), "410 there is no such face");
 }
 
 #[test]

@@ -152,5 +152,8 @@ fn applications_work_under_schemes_that_steer_or_code() {
         let net = Net::up(&format!("{LINE}strategy: {strategy}"));
         let _server = put(&net, "p", "/f", strategy.as_bytes());
         assert_eq!(net.ok(&["get", "--node", "a", "/f"]), strategy);
+        let fetch = |name| net.command(&["get", "--node", "a", name]).output().unwrap().stdout;
+        let object = fetch("/v/1");
+        assert!(object.len() == 16_000 && object == fetch("/v/1/v=1"), "{strategy}");
     }
 }

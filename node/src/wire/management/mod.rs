@@ -141,10 +141,11 @@ impl Status {
         Ok(Self::new(code, String::from_utf8_lossy(fields.expect(STATUS_TEXT)?.value)))
     }
 
+    /// A refusal gets empty parameters, since python-ndn cannot read a response without any.
     pub fn encode(&self, body: Option<&ControlParameters>) -> Vec<u8> {
         let mut fields =
             Writer::default().number(STATUS_CODE, self.code).bytes(STATUS_TEXT, &self.text);
-        fields.0.extend(body.into_iter().flat_map(ControlParameters::encode));
+        fields.0.extend(body.map_or_else(|| tlv::wrapped(PARAMETERS, &[]), |body| body.encode()));
         fields.wrapped(RESPONSE)
     }
 }
