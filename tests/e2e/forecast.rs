@@ -25,6 +25,9 @@ fn the_load_of_a_link_is_its_frames_over_its_bandwidth() {
     assert_eq!([&forecast["busiest_link"]["from"], &forecast["busiest_link"]["to"]], ["s", "r"]);
     assert_near(load(&forecast, "least_load"), 130.0 * DATA_FRAME * 8.0 / 1e6, 0.002);
     assert_eq!(forecast["warnings"][0]["code"], "overload");
+    let silent = "workload=[{consumers: [c], rate: 130/s, popularity: uniform}, \
+        {consumers: [c], rate: 0/s, popularity: {ranking: per-consumer}}]";
+    assert!(load(&check(&lab, &[silent, "defaults.node.cache=1 objects"]), "least_load") > 1.0);
     let printed = lab.ok(&["check", "net.yaml"]);
     assert!(
         printed.contains("WARNING overload") && printed.contains("2,600 requests"),

@@ -37,7 +37,13 @@ pub fn suggested<'a>(message: &'a str, key: &str) -> &'a str {
 #[test]
 fn cold_caches_are_warned_of_and_the_suggested_warm_up_cures_them() {
     let lab = Lab::with(CHAIN);
-    for change in ["strategy=lce", "strategy={name: prob, p: 0.2}", "interval=5s", "warmup=8s"] {
+    for change in [
+        "strategy=lce",
+        "strategy={name: prob, p: 0.2}",
+        "interval=5s",
+        "interval=10s",
+        "warmup=8s",
+    ] {
         let sets = [&COLD[..], &[change]].concat();
         let cold = lab.sim(&sets);
         assert_eq!(codes(&cold), ["cold-caches"], "{change}");
@@ -75,6 +81,21 @@ fn a_change_that_the_scenario_makes_is_no_cold_start() {
         "workload=[{consumers: [alice], rate: 100/s}, {consumers: [alice], rate: 300/s, start: 12s, popularity: {top: 5}}]",
     ] {
         assert_eq!(codes(&lab.sim(&["duration=20s", "warmup=5s", change])), [""; 0], "{change}");
+    }
+}
+
+#[test]
+fn a_full_cache_of_unequal_objects_is_not_cold_when_it_happens_to_hold_more() {
+    let lab = Lab::with(CHAIN);
+    let sets = [
+        "duration=30s",
+        "warmup=24s",
+        "workload.0.rate=20/s",
+        "content.0.object_size=[1KB, 60KB]",
+        "nodes.r1={cache: 3 objects, granularity: object}",
+    ];
+    for seed in ["seed=1", "seed=2", "seed=3", "seed=4"] {
+        assert_eq!(codes(&lab.sim(&[&sets[..], &[seed]].concat())), [""; 0], "{seed}");
     }
 }
 

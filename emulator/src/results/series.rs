@@ -20,7 +20,8 @@ pub fn row_of(time: Time, interval: Span) -> usize {
     ((time.0 / interval.0) as usize).min(MOST_ROWS - 1)
 }
 
-/// What all caches together held at the end of an interval.
+/// The most that all caches together had held by the end of an interval. What they hold at any one
+/// moment varies even when they are full, if objects differ in size.
 pub struct Occupancy {
     pub time: Time,
     pub chunks: f64,
@@ -110,10 +111,12 @@ impl<'a> Series<'a> {
     pub(super) fn occupancy(&self, held: u64) -> Vec<Occupancy> {
         let gain = |row: &Row| row.work.insertions as f64 - row.work.evictions as f64;
         let mut chunks = held as f64 - self.rows.iter().map(gain).sum::<f64>();
+        let mut most = 0.0;
         let level = |(number, row): (u64, &Row)| {
             chunks += gain(row);
+            most = chunks.max(most);
             let time = Time::ZERO + self.network.timing.interval * number;
-            Occupancy { time, chunks: chunks.max(0.0), requests: row.issued }
+            Occupancy { time, chunks: most, requests: row.issued }
         };
         (1..).zip(&self.rows).map(level).collect()
     }

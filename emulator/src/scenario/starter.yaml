@@ -1,7 +1,7 @@
 # `ccnemu sim FILE` runs this in virtual time, and `ccnemu run FILE` as real processes.
 seed: 1
 duration: 10s
-warmup: 3s              # requests that start earlier are not measured
+warmup: 0s              # requests that start earlier are not measured
 
 strategy: lce           # `ccnemu list` shows the choices for these two
 eviction: lru
@@ -9,7 +9,7 @@ eviction: lru
 topology: TOPOLOGY
 
 defaults:
-  node: {cache: 2%}     # of the catalogue; or 50 objects, 400 chunks, 2MB
+  node: {cache: 1%}     # of the catalogue; or 50 objects, 400 chunks, 2MB
   link: {}              # such as {bandwidth: 1Gbps, delay: 2ms}, where the topology is silent
 
 content:

@@ -68,7 +68,9 @@ impl Flows {
 
     fn generated(pattern: &Synthetic, class: &Class, network: &Network) -> Self {
         let (catalogue, ranking) = (&network.catalogue, pattern.ranking);
-        let Some(rate) = pattern.pace.rate() else { return Self::default() };
+        let Some(rate) = pattern.pace.rate().filter(|rate| rate.0 > 0.0) else {
+            return Self::default();
+        };
         let law = pattern.popularity.filter(|_| !class.missing).unwrap_or(Popularity::UNIFORM);
         let ranked = blocks(law, ranking.ranks(class.content, catalogue));
         let object = |block: &Block| catalogue.object(class.content, block.middle.into());

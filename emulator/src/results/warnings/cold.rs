@@ -78,6 +78,15 @@ fn filling(evidence: &Evidence) -> Option<Finding> {
     levels.retain(|level| level.requests > 0 && level.time - network.timing.interval < limit);
     let (last, earlier) = levels.split_last()?;
     let age = |level: &Occupancy| (level.time - origin).as_secs();
+    let time_to_fill = || origin.as_secs() + age(last) * room(evidence);
+    if earlier.is_empty() {
+        // One long interval shows no growth, but caches with room fill as long as requests miss.
+        let bins = evidence.timeline.bins();
+        let is_missing = requests(&bins[bins.len() * 3 / 4..]).cached_share()? < 0.8;
+        let cause = "many caches were not half full at the end".into();
+        return (is_missing && room(evidence) > 2.0)
+            .then(|| Finding { cause, warmup: 2.0 * time_to_fill() });
+    }
 
     let is_recent = |level: &&Occupancy| level.time >= start && age(level) >= age(last) / 2.0;
     let middle = earlier.iter().find(is_recent).or(earlier.last())?;
@@ -89,10 +98,7 @@ fn filling(evidence: &Evidence) -> Option<Finding> {
             middle.time - Time::ZERO,
             last.time - Time::ZERO
         );
-        return Some(Finding {
-            cause,
-            warmup: origin.as_secs() + age(last) * room(evidence) * 2.0,
-        });
+        return Some(Finding { cause, warmup: 2.0 * time_to_fill() });
     }
 
     let measured = || levels.iter().filter(|level| level.time > start);

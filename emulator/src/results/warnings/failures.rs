@@ -33,13 +33,13 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
 
 fn remedy(evidence: &Evidence, group: &Group, outcome: Outcome) -> String {
     let Evidence { network, ending, timeline, .. } = evidence;
-    let first = timeline.first_failure.unwrap_or_default().as_secs();
+    let first = timeline.first_failure(outcome).unwrap_or_default().as_secs();
     let retries = || {
         let consumers = network.workloads.iter().filter(|c| !c.missing).flat_map(|c| &c.consumers);
         consumers.map(|node| network.nodes[node.index()].fetch.retries).min().unwrap_or(0)
     };
     let cure = match outcome {
-        Outcome::NoRoute => format!("Restore the path that was missing from {first:.1} s on"),
+        Outcome::NoRoute => format!("Restore the path that was first missed at {first:.1} s"),
         Outcome::PitFull => {
             let nodes = network.topology.nodes().zip(&ending.nodes);
             let (node, report) = nodes
@@ -57,7 +57,7 @@ fn remedy(evidence: &Evidence, group: &Group, outcome: Outcome) -> String {
             format!("Raise `drain` to {drain} or more")
         }
         _ => format!(
-            "Remove the loss or overload that began by {first:.1} s, or raise `retries` above {}",
+            "Remove the loss or overload behind the timeouts from {first:.1} s on, or raise `retries` above {}",
             retries()
         ),
     };

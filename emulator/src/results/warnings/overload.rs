@@ -140,9 +140,11 @@ fn shedding(evidence: &Evidence, link: &Bottleneck) -> Option<String> {
 
 fn remedy(evidence: &Evidence, stretch: &Stretch, link: Option<Bottleneck>) -> String {
     let Evidence { network, timeline, .. } = evidence;
-    let totals = requests(&timeline.bins()[stretch.bins.clone()]);
+    let bins = &timeline.bins()[stretch.bins.clone()];
+    let totals = requests(bins);
+    let shed = totals.failed - bins.iter().map(|bin| bin.unrouted).sum::<u64>();
     // The first and the last quarter are three quarters of the stretch apart.
-    let unserved = (stretch.growth().max(0.0) / 0.75).max(totals.failed as f64);
+    let unserved = (stretch.growth().max(0.0) / 0.75).max(shed as f64);
     let served = (1.0 - unserved / stretch.arrivals).max(0.01);
     let cut = |load: f64| format!("{:.0}%", (100.0 * (1.0 - SAFE_LOAD / load)).ceil().min(99.0));
     let Some(link) = link else {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use ccnemu_node::internal::Ended;
-use ccnemu_node::{Span, Time};
+use ccnemu_node::internal::{Ended, Outcome};
+use ccnemu_node::{Map, Span, Time};
 
 use crate::network::Network;
 use crate::results::demand::Totals;
@@ -17,6 +17,8 @@ pub struct Bin {
     /// The open-loop requests that started in it, and that ended in it.
     pub arrivals: u64,
     pub departures: u64,
+    /// Those of its requests that failed for want of a route, whatever the load.
+    pub unrouted: u64,
 }
 
 /// It leaves out requests for `missing` names.
@@ -26,15 +28,21 @@ pub struct Timeline {
     bins: Vec<Bin>,
     /// Open-loop requests that were open when the warm-up ended.
     carried: u64,
-    /// The start of the first measured request that failed.
-    pub first_failure: Option<Time>,
+    /// When the first measured request failed with each outcome, by its word.
+    first_failures: Map<&'static str, Time>,
 }
 
 impl Timeline {
     pub fn new(network: &Network) -> Self {
         let start = Time::ZERO + network.timing.warmup;
         let width = Span(((network.timing.end() - start).0 / BINS as u64).max(1));
-        Self { start, width, bins: vec![Bin::default(); BINS], carried: 0, first_failure: None }
+        Self {
+            start,
+            width,
+            bins: vec![Bin::default(); BINS],
+            carried: 0,
+            first_failures: Map::default(),
+        }
     }
 
     #[inline]
@@ -43,7 +51,7 @@ impl Timeline {
     }
 
     #[inline]
-    pub fn add(&mut self, Ended { request, end, .. }: &Ended, totals: &Totals) {
+    pub fn add(&mut self, Ended { request, end, outcome, .. }: &Ended, totals: &Totals) {
         if request.missing {
             return;
         }
@@ -51,6 +59,7 @@ impl Timeline {
         if let Some(bin) = self.bin(request.start) {
             bin.requests.add(totals);
             bin.arrivals += open_loop;
+            bin.unrouted += u64::from(*outcome == Outcome::NoRoute);
         }
         if let Some(bin) = self.bin(*end) {
             bin.departures += open_loop;
@@ -58,8 +67,13 @@ impl Timeline {
         self.carried +=
             if request.start < self.start && *end >= self.start { open_loop } else { 0 };
         if request.measured && totals.failed > 0 {
-            self.first_failure = Some(self.first_failure.unwrap_or(Time::NEVER).min(request.start));
+            let first = self.first_failures.entry(outcome.word()).or_insert(*end);
+            *first = (*first).min(*end);
         }
+    }
+
+    pub fn first_failure(&self, outcome: Outcome) -> Option<Time> {
+        self.first_failures.get(outcome.word()).copied()
     }
 
     /// Forgets the bins that a run which stopped at `end` did not complete.
