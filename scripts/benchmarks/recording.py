@@ -1,8 +1,10 @@
 """What --record costs in CPU time, the report included, and the size of the report."""
 
+from statistics import median
+
 from rig import Json, command_for, row, timed
 
-ROUNDS = 5
+ROUNDS = 9
 
 
 def network(topology: Json, cache: str, objects: int, rate: str, duration: str) -> Json:
@@ -21,18 +23,19 @@ GRID = {"generate": "grid", "rows": 25, "columns": 40}
 CASES: list[tuple[str, str, Json]] = [
     ("geant, 300 s", "sim", {"extends": "geant", "duration": "300s"}),
     ("87 routers, 200/s each", "sim", network(ISP, "1000 objects", 10**6, "200/s", "20s")),
-    ("1,000 nodes, 10/s each", "sim", network(GRID, "20 objects", 10**4, "10/s", "10s")),
+    ("1,000 nodes, 10/s each", "sim", network(GRID, "20 objects", 10**4, "10/s", "5s")),
     ("1,000 nodes, 1/s each", "sim", network(GRID, "20 objects", 10**4, "1/s", "10s")),
     ("abilene in real time", "run", {"extends": "abilene", "duration": "5s"}),
 ]
 
 
 def run() -> None:
-    """Take turns with and without, and compare the best rounds."""
+    """Take turns with and without, and give the median of the rounds' ratios."""
     for label, engine, scenario in CASES:
         with command_for(engine, scenario) as (command, out):
             commands = [[*command, "--overwrite", *more] for more in ([], ["--record", "all"])]
             rounds = [[timed(each).cpu for each in commands] for _ in range(ROUNDS)]
-            plain, recorded = map(min, zip(*rounds, strict=True))
+            plain = median(without for without, _ in rounds)
+            extra = median(recorded / without for without, recorded in rounds) - 1
             page = (out / "report.html").stat().st_size / 1e6
-            row(label, f"{plain:.2f} s, {recorded / plain - 1:+.0%}; a report of {page:.1f} MB")
+            row(label, f"{plain:.2f} s, {extra:+.0%}; a report of {page:.1f} MB")

@@ -71,14 +71,16 @@ fn assert_series_sum_to_totals(results: &Results) {
             assert_eq!(sum(&links, &key, name).to_string(), total[name], "{name} of {key:?}");
         }
     }
-    let held = |file| {
-        let entry =
-            |row: Row| ([row["node"].clone(), row["object"].clone()], row["chunks"].clone());
-        let mut last: BTreeMap<_, _> = results.csv(file).into_iter().map(entry).collect();
-        last.retain(|_, chunks| chunks != "0");
-        last
+    let held = |file, column: &str| {
+        let mut chunks = BTreeMap::new();
+        for row in results.csv(file) {
+            let key = [row["node"].clone(), row["object"].clone()];
+            *chunks.entry(key).or_insert(0) += row[column].parse::<i32>().unwrap();
+        }
+        chunks.retain(|_, chunks| *chunks != 0);
+        chunks
     };
-    assert_eq!(held("timeseries-caches.csv"), held("caches.csv"));
+    assert_eq!(held("timeseries-caches.csv", "change"), held("caches.csv", "chunks"));
 }
 
 fn assert_eventful_run_adds_up(engine: &str) {

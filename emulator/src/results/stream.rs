@@ -63,6 +63,14 @@ impl CsvStream {
     }
 
     #[inline]
+    pub fn signed(&mut self, number: i32) -> &mut Self {
+        if number < 0 {
+            self.buffer.push(b'-');
+        }
+        self.whole(number.unsigned_abs().into())
+    }
+
+    #[inline]
     pub fn flag(&mut self, flag: bool) -> &mut Self {
         self.text(if flag { "true" } else { "false" })
     }

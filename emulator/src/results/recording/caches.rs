@@ -2,44 +2,36 @@
 //!
 //! Whole listings would cost the size of the caches for each interval, however little happened.
 
-use std::collections::hash_map::Entry;
-
 use ccnemu_node::internal::CacheChange;
-use ccnemu_node::{Map, ObjectId};
 
 use super::Context;
 use crate::error::Result;
-use crate::network::Network;
 use crate::results::Folder;
 use crate::results::stream::CsvStream;
 
 pub struct CacheFile {
     pub csv: CsvStream,
-    /// For each node, the chunks that it holds of each object.
-    held: Vec<Map<ObjectId, u32>>,
 }
 
 impl CacheFile {
-    pub fn new(network: &Network, folder: &Folder) -> Result<Self> {
-        let header = "time_s,node,prefix,object,chunks";
-        let csv = CsvStream::create(folder, "timeseries-caches.csv", header)?;
-        Ok(Self { csv, held: vec![Map::default(); network.nodes.len()] })
+    pub fn new(folder: &Folder) -> Result<Self> {
+        let header = "time_s,node,prefix,object,change";
+        CsvStream::create(folder, "timeseries-caches.csv", header).map(|csv| Self { csv })
     }
 
+    /// `changes` is by `NodeId`.
     pub fn write(&mut self, context: &Context, changes: &[Vec<CacheChange>]) -> Result<()> {
         let Context { network, names, start, .. } = context;
-        for ((changes, held), node) in changes.iter().zip(&mut self.held).zip(&names.nodes) {
+        for (changes, node) in changes.iter().zip(&names.nodes) {
+            // There can be millions of rows, so what they share is put together once.
+            let (mut content, mut head) = (usize::MAX, String::new());
             for &CacheChange { object, chunks } in changes {
-                let chunks = match held.entry(object) {
-                    Entry::Vacant(new) => *new.insert(chunks.unsigned_abs()),
-                    Entry::Occupied(mut old) => {
-                        *old.get_mut() = old.get().saturating_add_signed(chunks);
-                        if *old.get() == 0 { old.remove() } else { *old.get() }
-                    }
-                };
-                let (content, number) = network.catalogue.locate(object);
-                self.csv.text(start).text(node).text(&names.prefixes[content]);
-                self.csv.whole(number.into()).whole(chunks.into()).end_row()?;
+                let (own, number) = network.catalogue.locate(object);
+                if own != content {
+                    content = own;
+                    head = [*start, node, &names.prefixes[content]].join(",");
+                }
+                self.csv.text(&head).whole(number.into()).signed(chunks).end_row()?;
             }
         }
         Ok(())

@@ -55,7 +55,7 @@ impl<'a> Recording<'a> {
             network,
             nodes: output.nodes.then(|| NodeFile::new(network, folder)).transpose()?,
             links: output.links.then(|| LinkFile::new(network, &names, folder)).transpose()?,
-            caches: output.caches.then(|| CacheFile::new(network, folder)).transpose()?,
+            caches: output.caches.then(|| CacheFile::new(folder)).transpose()?,
             names,
             open: VecDeque::new(),
             written: 0,
