@@ -2,13 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::Pacing;
+use super::consumer::backed_off;
 use super::publication::{METADATA, UNVERSIONED, split_segment};
-use crate::config::FetchSettings;
+use crate::config::Congestion;
+use crate::congestion::{RttEstimator, Sent, Window};
 use crate::wire::{Component, Data, Interest, Malformed, NackReason, Name, Packet, WireName, tlv};
 use crate::{Random, Span, Time};
 
-const MOST_OUTSTANDING: usize = 128;
+const INITIAL_WINDOW: usize = 16;
+const LARGEST_WINDOW: f64 = 128.0;
 /// Segments that may be held while an earlier one is missing.
 const MOST_AHEAD: u64 = 4_096;
 /// A refused Interest is sent again after this: the producer may not have registered yet.
@@ -18,7 +20,7 @@ const METADATA_TRIES: u32 = 2;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Attempt {
-    sent: Time,
+    sent: Sent,
     /// When to ask again.
     deadline: Time,
     count: u32,
@@ -36,7 +38,13 @@ pub struct Download {
     delivered: u64,
     outstanding: BTreeMap<u64, Attempt>,
     early: BTreeMap<u64, Data>,
-    pacing: Pacing,
+    /// Segments that wait for room to be asked for again, with their attempts so far.
+    lost: BTreeMap<u64, Attempt>,
+    rtt: RttEstimator,
+    window: Window,
+    /// When pacing next lets an Interest leave, if one waits for that.
+    paced_until: Time,
+    serial: u64,
     nonces: Random,
     pub retransmissions: u64,
     /// When something new last came, and the reason of any Nack since.
@@ -54,7 +62,11 @@ impl Download {
             delivered: 0,
             outstanding: BTreeMap::new(),
             early: BTreeMap::new(),
-            pacing: Pacing::new(FetchSettings::default()),
+            lost: BTreeMap::new(),
+            rtt: RttEstimator::default(),
+            window: Window::new(Congestion::Cubic, INITIAL_WINDOW),
+            paced_until: Time::NEVER,
+            serial: 0,
             nonces,
             retransmissions: 0,
             last_news: (Time::ZERO, None),
@@ -71,7 +83,7 @@ impl Download {
         if self.name.is_none() {
             self.discovery.deadline
         } else {
-            retries.min().unwrap_or(Time::NEVER)
+            retries.fold(self.paced_until, Time::min)
         }
     }
 
@@ -80,20 +92,27 @@ impl Download {
         let Some(name) = self.name.clone() else { return self.discover(now) };
         // Until a segment says how many there are, only one is asked for at a time.
         let limit = self.last.unwrap_or(self.delivered).min(self.delivered + MOST_AHEAD);
-        while self.next <= limit
-            && self.outstanding.len() < MOST_OUTSTANDING
-            && self.pacing.allows(self.outstanding.len())
-        {
-            self.outstanding.insert(self.next, Attempt::default());
-            self.next += 1;
+        for (segment, attempt) in self.outstanding.extract_if(.., |_, a| a.deadline <= now) {
+            self.window.on_ended(attempt.sent);
+            self.window.on_congestion(attempt.sent, now);
+            self.lost.insert(segment, attempt);
         }
-        let (mut interests, outstanding) = (Vec::new(), self.outstanding.len());
-        for (&segment, attempt) in self.outstanding.iter_mut().filter(|(_, a)| a.deadline <= now) {
-            if attempt.count > 0 {
-                self.retransmissions += 1;
-                self.pacing.timed_out((attempt.sent, now), outstanding);
+        let mut interests = Vec::new();
+        self.paced_until = Time::NEVER;
+        while !self.lost.is_empty() || self.next <= limit {
+            if self.window.opens(now) > now {
+                self.paced_until = self.window.opens(now);
+                break;
             }
-            attempt.renew(now, &self.pacing);
+            let (segment, mut attempt) = self.lost.pop_first().unwrap_or_else(|| {
+                self.next += 1;
+                (self.next - 1, Attempt::default())
+            });
+            self.retransmissions += u64::from(attempt.count > 0);
+            self.serial += 1;
+            attempt.renew(Sent { serial: self.serial, at: now }, &self.rtt);
+            self.window.on_sent(attempt.sent, self.rtt.smoothed().unwrap_or_default());
+            self.outstanding.insert(segment, attempt);
             interests.push(interest(name.numbered(Component::SEGMENT, segment), &mut self.nonces));
         }
         interests
@@ -106,7 +125,7 @@ impl Download {
         }
         let mut names = vec![self.metadata()];
         names.extend((self.discovery.count >= METADATA_TRIES).then(|| self.prefix.clone()));
-        self.discovery.renew(now, &self.pacing);
+        self.discovery.renew(Sent { serial: 0, at: now }, &self.rtt);
         let ask = |name| {
             let mut interest = interest(name, &mut self.nonces);
             (interest.can_be_prefix, interest.must_be_fresh) = (true, true);
@@ -158,9 +177,20 @@ impl Download {
     }
 
     fn take_segment(&mut self, now: Time, number: u64, data: Data) {
-        let Some(attempt) = self.outstanding.remove(&number) else { return };
-        if attempt.count == 1 {
-            self.pacing.sample((attempt.sent, now), Some(0), self.outstanding.len());
+        if let Some(Attempt { sent, count, .. }) = self.outstanding.remove(&number) {
+            self.window.on_ended(sent);
+            if count == 1 {
+                self.rtt.sample(now - sent.at);
+            }
+            if data.tags.congested {
+                self.window.on_congestion(sent, now);
+            } else if let Some(srtt) = self.rtt.smoothed()
+                && self.window.size() < LARGEST_WINDOW
+            {
+                self.window.on_data(now, srtt, false);
+            }
+        } else if self.lost.remove(&number).is_none() {
+            return;
         }
         self.last = self.last.or(data.body.last_segment());
         self.last_news = (now, None);
@@ -174,9 +204,9 @@ impl Download {
 }
 
 impl Attempt {
-    fn renew(&mut self, now: Time, pacing: &Pacing) {
-        let deadline = now + pacing.timeout(self.count);
-        *self = Self { sent: now, deadline, count: self.count + 1, refused: false };
+    fn renew(&mut self, sent: Sent, rtt: &RttEstimator) {
+        let deadline = sent.at + backed_off(rtt.timeout(), self.count);
+        *self = Self { sent, deadline, count: self.count + 1, refused: false };
     }
 
     fn refuse(&mut self, now: Time) {

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::config::FetchSettings;
-use crate::wire::{Served, Tags};
-use crate::{Map, NodeId, ObjectId, Span, Time};
+use crate::wire::{NackReason, Served, Tags};
+use crate::{Map, NodeId, ObjectId, Set, Span, Time};
 
 /// Past this many open requests a consumer refuses new ones.
 const MOST_OPEN: usize = 200_000;
@@ -59,6 +59,15 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    /// Of a request whose last Interest got this Nack, or no answer.
+    pub(super) fn after(refusal: Option<NackReason>) -> Self {
+        match refusal {
+            Some(NackReason::Congestion) => Self::PitFull,
+            Some(NackReason::NoRoute | NackReason::Unspecified) => Self::NoRoute,
+            Some(NackReason::Duplicate) | None => Self::Timeout,
+        }
+    }
+
     pub fn word(self) -> &'static str {
         ["completed", "timeout", "no-route", "refused", "abandoned", "unfinished", "pit-full"]
             [self as usize]
@@ -110,6 +119,16 @@ impl Ended {
     }
 }
 
+/// A useful chunk that has come for a request.
+pub(super) struct Receipt<'a> {
+    /// When the request first wanted it, and when its last Interest left.
+    pub asked: Time,
+    pub last_asked: Time,
+    pub tags: &'a Tags,
+    pub length: u64,
+    pub is_hit: bool,
+}
+
 #[derive(Debug)]
 pub(crate) struct Ledger {
     open: Map<u64, Ended>,
@@ -146,15 +165,24 @@ impl Ledger {
         self.open.get_mut(&id)
     }
 
-    /// Records a useful chunk, first asked for at `asked`, that arrived with `tags`.
+    /// The objects that open requests want.
+    pub fn objects(&self) -> Set<ObjectId> {
+        self.open.values().map(|record| record.request.object).collect()
+    }
+
     #[inline]
-    pub fn received(&mut self, now: Time, id: u64, asked: Time, tags: &Tags) -> Option<&mut Ended> {
+    pub(super) fn received(&mut self, now: Time, id: u64, receipt: &Receipt) -> Option<&Ended> {
+        let &Receipt { asked, last_asked, tags, length, is_hit } = receipt;
         let record = self.open.get_mut(&id)?;
         self.last_progress = now;
         record.chunks += 1;
         record.from_cache += u32::from(tags.served == Served::Cache);
         record.hops += u64::from(tags.hops);
         record.chunk_delay += now - asked;
+        record.last_attempt = now - last_asked;
+        record.bytes += length;
+        record.hit_bytes += if is_hit { length } else { 0 };
+        record.hit_chunks += u32::from(is_hit);
         // Behind unlimited queues a long silence is no sign of loss, and giving up would leave the
         // slowest requests out of the delay.
         self.patience = self.patience.max((now - asked) * 4);

@@ -3,11 +3,13 @@
 mod block;
 mod decoder;
 mod field;
+mod gathering;
 mod generation;
 mod kernel;
 
 pub(crate) use block::CodedBlock;
 pub(crate) use decoder::Decoder;
 pub(crate) use field::vandermonde;
+pub(crate) use gathering::Gathering;
 pub(crate) use generation::{Generation, GenerationId};
 pub use kernel::Kernel;

@@ -17,15 +17,14 @@ pub(crate) struct RttEstimator {
 }
 
 impl RttEstimator {
-    /// Takes one of about `per_round_trip` samples, which together weigh as one (RFC 7323, G).
     #[inline]
-    pub fn sample(&mut self, rtt: Span, per_round_trip: usize) {
-        let (rtt, share) = (rtt.0.max(1) as f64, 1.0 / per_round_trip.max(1) as f64);
+    pub fn sample(&mut self, rtt: Span) {
+        let rtt = rtt.0.max(1) as f64;
         if self.srtt == 0.0 {
             (self.srtt, self.rttvar) = (rtt, rtt / 2.0);
         } else {
-            self.rttvar += BETA * share * ((rtt - self.srtt).abs() - self.rttvar);
-            self.srtt += ALPHA * share * (rtt - self.srtt);
+            self.rttvar += BETA * ((rtt - self.srtt).abs() - self.rttvar);
+            self.srtt += ALPHA * (rtt - self.srtt);
         }
     }
 
@@ -49,12 +48,12 @@ mod tests {
     fn the_timeout_follows_the_rfc() {
         let mut estimator = RttEstimator::default();
         assert_eq!(estimator.timeout(), Span::secs(1));
-        estimator.sample(Span::millis(400), 1);
+        estimator.sample(Span::millis(400));
         assert_eq!(estimator.timeout(), Span::millis(400 + 4 * 200));
         // RTTVAR = 3/4 × 200 + 1/4 × 400, and SRTT = 7/8 × 400 + 1/8 × 800.
-        estimator.sample(Span::millis(800), 1);
+        estimator.sample(Span::millis(800));
         assert_eq!(estimator.timeout(), Span::millis(450 + 4 * 250));
-        (0..200).for_each(|_| estimator.sample(Span::millis(10), 1));
+        (0..200).for_each(|_| estimator.sample(Span::millis(10)));
         assert_eq!(estimator.timeout(), Span::millis(200));
     }
 }

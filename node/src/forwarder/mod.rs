@@ -19,10 +19,10 @@ pub use listing::{Cell, Listed, Listing, Vitals};
 pub use router::Outbox;
 pub(crate) use router::Router;
 
-use crate::apps::{Fetcher, Outcome, Request};
+use crate::apps::{Fetcher, Notice, Outcome, Request};
 use crate::config::NodeConfig;
 use crate::counters::{Counters, NodeReport};
-use crate::strategy::{Conduct, Flow, JobResult, Layer, Registry};
+use crate::strategy::{Conduct, JobResult, Layer, Registry};
 use crate::tables::{Backoff, PitKey, Route, Store, StrategyChoice};
 use crate::wire::{ChunkId, Name, Packet, Tags, Via, WireName};
 use crate::world::{Routes, World};
@@ -98,8 +98,13 @@ impl Node {
         loop {
             if let Some((from, packet)) = self.router.internal.pop_front() {
                 self.dispatch(from, packet);
-            } else if let Some(packet) = self.router.for_consumer.pop_front() {
-                self.fetcher.receive(&mut self.router, packet);
+            } else if let Some(notice) = self.router.for_consumer.pop_front() {
+                if let Notice::Packet(packet) = &notice
+                    && packet.name().chunk().is_none()
+                {
+                    self.tell_one(STRATEGY, |scheme, router| scheme.reply(router, packet));
+                }
+                self.fetcher.receive(&mut self.router, notice);
             } else if let Some(changes) =
                 self.router.store.changes.as_mut().filter(|c| !c.is_empty())
             {
@@ -164,9 +169,10 @@ impl Node {
             self.router.finish(request.id, Outcome::Refused);
         } else if self.router.is_down() {
             self.router.finish(request.id, Outcome::NoRoute);
-        } else if self.tell_one(STRATEGY, |scheme, router| scheme.request(router, &request))
-            == Flow::Continue
-        {
+        } else {
+            if !request.missing {
+                self.tell_one(STRATEGY, |scheme, router| scheme.request(router, &request));
+            }
             self.fetcher.start(&mut self.router, &request);
         }
         self.settle();

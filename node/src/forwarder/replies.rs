@@ -29,6 +29,8 @@ impl Node {
             if !rule.is_textbook && entry.key.must_be_fresh && data.body.freshness() < SHORT_LIVED {
                 self.router.bury_nonces(&entry, now);
             }
+            // If several Interests went on, nobody can tell whose this answers.
+            let is_ambiguous = entry.downstream.iter().filter(|asked| !asked.joined).count() > 1;
             for asked in entry.downstream.iter().filter(|asked| asked.expires > now) {
                 if !std::mem::replace(&mut is_solicited, true) && self.router.has_cache() {
                     self.place(rule, from, &mut data, asked);
@@ -36,7 +38,11 @@ impl Node {
                 // Only a detour can have left by the face that it came on.
                 let is_echo = asked.face == from && entry.key.via == Via::FREE;
                 if !is_echo && !served.contains(&(asked.face, asked.tags.via)) {
-                    self.outgoing_data(asked, &data, !served.is_empty());
+                    self.outgoing_data(
+                        asked,
+                        &data,
+                        is_ambiguous || asked.joined || !served.is_empty(),
+                    );
                     served.push((asked.face, asked.tags.via));
                 }
             }

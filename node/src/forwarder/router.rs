@@ -5,12 +5,12 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::agenda::{Agenda, Due, Job};
-use crate::apps::{Ended, Ledger, Outcome};
+use crate::apps::{Ended, Ledger, Notice, Outcome, Stride};
 use crate::config::{FetchSettings, NodeConfig};
 use crate::control::Post;
 use crate::counters::{Counters, Tally};
 use crate::tables::{DeadNonces, Fib, Pit, PitEntry, Store};
-use crate::wire::{Data, Interest, Packet, Served, Tags};
+use crate::wire::{ChunkId, Data, Interest, NackReason, Name, Packet, Served, Tags};
 use crate::world::{Face, Routes, World};
 use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
 
@@ -34,8 +34,7 @@ pub(crate) struct Router {
     /// The consumer's open requests, and how it is to fetch them.
     pub ledger: Ledger,
     pub fetch: FetchSettings,
-    /// The consumer asks for an object in runs of this many chunks, each run all at once.
-    pub fetch_together: u32,
+    pub stride: Stride,
     /// What this node's strategy passes to `Tags::mark_of` and `Tags::set_mark`.
     pub mark_owner: u8,
     /// Which of the node's schemes is being called.
@@ -53,7 +52,7 @@ pub(crate) struct Router {
     pub(super) agenda: Agenda,
     pub(super) outbox: Outbox,
     pub(super) internal: VecDeque<(FaceId, Packet)>,
-    pub(super) for_consumer: VecDeque<Packet>,
+    pub(super) for_consumer: VecDeque<Notice>,
 }
 
 impl Router {
@@ -76,7 +75,7 @@ impl Router {
             counters: Counters::default(),
             ledger: Ledger::new(config.fetch),
             fetch: config.fetch,
-            fetch_together: 1,
+            stride: Stride::Runs(1),
             mark_owner,
             layer: 0,
             post: Post::default(),
@@ -173,9 +172,20 @@ impl Router {
     #[inline]
     pub fn send(&mut self, face: FaceId, packet: Packet) {
         match face {
-            FaceId::CONSUMER => self.for_consumer.push_back(packet),
+            FaceId::CONSUMER => self.notify(Notice::Packet(packet)),
             _ => self.outbox.packets.push((face, packet)),
         }
+    }
+
+    /// Tells the consumer, once the present trigger is over.
+    #[inline]
+    pub fn notify(&mut self, notice: Notice) {
+        self.for_consumer.push_back(notice);
+    }
+
+    /// Passes on a Nack for what a scheme had asked in place of the consumer's Interest.
+    pub fn refuse_consumer(&mut self, chunk: ChunkId, reason: NackReason) {
+        self.send(FaceId::CONSUMER, Packet::Nack(Interest::new(Name::Chunk(chunk), 0), reason));
     }
 
     /// Puts a packet through the pipeline, once the present trigger is over, as if from `face`.
@@ -201,9 +211,16 @@ impl Router {
         self.send(face, Packet::Data(data));
     }
 
-    /// Ends one of the consumer's requests, unless it has already ended.
+    /// Ends one of the consumer's requests, unless it has already ended. One that times out without
+    /// a route ends as if it had been told so, whether or not its scheme sends Nacks.
     pub fn finish(&mut self, request: u64, outcome: Outcome) {
-        self.outbox.ended.extend(self.ledger.close(self.now, request, outcome));
+        let Some(mut ended) = self.ledger.close(self.now, request, outcome) else { return };
+        if outcome == Outcome::Timeout {
+            let producer = self.world.catalogue.destination(ended.request.object);
+            let is_cut_off = self.routes().distance(self.id, producer).is_none();
+            ended.outcome = if is_cut_off { Outcome::NoRoute } else { outcome };
+        }
+        self.outbox.ended.push(ended);
     }
 
     /// Has `Scheme::timer` called with `token`. Timers cannot be cancelled: ignore stale ones.

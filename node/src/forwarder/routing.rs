@@ -27,6 +27,7 @@ impl Node {
             entry.upstream.iter_mut().for_each(|sent| sent.joinable = false);
             false
         });
+        self.fetcher.routes_changed(&self.router);
         self.tell_all(|scheme, router| scheme.routes_changed(router));
         self.new_next_hops(&WireName::default());
         self.settle();

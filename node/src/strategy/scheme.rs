@@ -11,7 +11,7 @@ use crate::control::Message;
 use crate::counters::Findings;
 use crate::forwarder::Router;
 use crate::tables::{Downstream, StoreChange};
-use crate::wire::{Data, Interest, NackReason, Name};
+use crate::wire::{Data, Interest, NackReason, Name, Packet};
 
 /// Whether the standard pipeline goes on with something that a scheme has seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,10 +31,11 @@ pub(crate) trait Scheme {
     /// The run begins; the cache is already preloaded.
     fn start(&mut self, router: &mut Router) {}
 
-    /// The consumer wants an object. A scheme that takes the request ends it with `Router::finish`.
-    fn request(&mut self, router: &mut Router, request: &Request) -> Flow {
-        Flow::Continue
-    }
+    /// The consumer wants an object, and is about to ask for its chunks.
+    fn request(&mut self, router: &mut Router, request: &Request) {}
+
+    /// Data or a Nack has come for an Interest that the strategy injected on the consumer's face.
+    fn reply(&mut self, router: &mut Router, packet: &Packet) {}
 
     /// An Interest arrived; nothing has looked at it yet.
     fn interest(&mut self, router: &mut Router, from: FaceId, interest: &mut Interest) -> Flow {

@@ -190,9 +190,11 @@ impl Relay {
 
     /// A slot's chunk has come from upstream.
     pub fn arrived(&mut self, context: &mut Context, source: Source, (block, tags): Arrival) {
+        let is_repeated = |pending: &Pending| pending.waiting.iter().any(|w| w.1 < pending.asked);
+        let shared = tags.shared || self.pending.get(&source).is_some_and(is_repeated);
         let taken_by = self.waiting_for(source);
         for (order, &client) in taken_by.iter().enumerate() {
-            let tags = Tags { shared: tags.shared || order > 0, ..tags };
+            let tags = Tags { shared: shared || order > 0, ..tags };
             self.deliver(context, source, client, Some((block.clone(), tags)));
         }
         self.held.remove(&source);
@@ -283,7 +285,8 @@ impl Assembly {
             _ => CodedBlock::mix(parts.iter().map(|(block, _)| block), &mut router.random)?,
         };
         let Tags { via, measured, .. } = self.interest.tags;
-        Some((block, Tags { via, measured, ..*farthest }))
+        let congested = parts.iter().any(|(_, tags)| tags.congested);
+        Some((block, Tags { via, measured, congested, ..*farthest }))
     }
 }
 

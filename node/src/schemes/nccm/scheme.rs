@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::ask::Ask;
 use super::controller::{Controller, NccmRounds, Report};
-use super::edge::{Edge, generation_of};
+use super::edge::Edge;
 use super::flow_table::{Cached, FlowTable, TableId};
 use super::network_code::Source;
 use super::relay::{Context, Relay};
@@ -103,7 +103,7 @@ impl Nccm {
         }
         self.relays.values_mut().for_each(|relay| relay.sweep(router.now));
         let idle_since = router.now - IDLE;
-        self.edge.forget(router, idle_since);
+        self.edge.forget(idle_since);
         self.unpopular.period_ended();
     }
 
@@ -203,13 +203,11 @@ impl Scheme for Nccm {
         self.rounds.start(router);
     }
 
-    fn request(&mut self, _: &mut Router, request: &Request) -> Flow {
-        self.edge.requested(request);
+    fn request(&mut self, _: &mut Router, request: &Request) {
         if self.requests.len() < MOST_COUNTED || self.requests.contains_key(&request.object) {
             let count = self.requests.entry(request.object).or_default();
             *count = count.saturating_add(1);
         }
-        Flow::Continue
     }
 
     fn interest(&mut self, router: &mut Router, from: FaceId, interest: &mut Interest) -> Flow {
@@ -256,11 +254,14 @@ impl Scheme for Nccm {
         router: &mut Router,
         from: FaceId,
         interest: &Interest,
-        _: NackReason,
+        reason: NackReason,
     ) -> Flow {
         let Some((generation, ask)) = self.own(router, &interest.name) else {
             return Flow::Continue;
         };
+        if let Ask::Repair { .. } = ask {
+            self.edge.refuse(router, generation.id, reason);
+        }
         self.relay(router, generation.id, |context, relay| {
             if let Some(source) = source(context.router, relay, from, ask) {
                 relay.fail(context, source);
@@ -272,7 +273,7 @@ impl Scheme for Nccm {
     fn routes_changed(&mut self, router: &mut Router) {
         self.unpopular.routes_changed();
         if router.is_down() {
-            self.edge.forget(router, Time::NEVER);
+            self.edge.forget(Time::NEVER);
             self.install(router, FlowTable::default());
         }
         if let Some(controller) = &mut self.controller {
@@ -283,9 +284,6 @@ impl Scheme for Nccm {
     fn timer(&mut self, router: &mut Router, token: u64) {
         if let Ok(object) = token.try_into() {
             return self.unpopular.timed_out(router, ObjectId(object));
-        }
-        if let Some(id) = generation_of(token) {
-            return self.work_on(router, id, |context, relay, edge| edge.wake(context, relay, id));
         }
         let step = self.rounds.timer(router, token);
         self.step(router, step);

@@ -6,11 +6,14 @@ use super::respond::Reply;
 use super::router::{ContentRouter, Request, Settings, Surroundings, Tally};
 use super::store::{BlockStore, Condense};
 use super::{USELESS_BLOCKS, cache};
+use crate::apps::Stride;
 use crate::coding::{Generation, GenerationId};
 use crate::counters::{Findings, Metric};
 use crate::forwarder::Router;
 use crate::strategy::{Flow, Parameters, Scheme, split_among};
-use crate::wire::{Data, Interest, Name, Packet, Tags};
+use crate::tables::FibEntry;
+use crate::wire::{Data, Interest, NackReason, Name, Packet, Tags};
+use crate::world::NextHop;
 use crate::{FaceId, ObjectId, Random, Span, Time};
 
 /// The timer that ends a batch of the consumer's Interests. Any other names a generation.
@@ -51,6 +54,8 @@ struct Trigger<'a> {
     tags: Tags,
     /// Whether the Data that is being handled was fetched for somebody else.
     shared: bool,
+    /// Whether it, or the Interest, was marked by a queue.
+    congested: bool,
 }
 
 impl Rscb {
@@ -76,7 +81,15 @@ impl Rscb {
         let (options, counts) = (self.options, &mut self.counts);
         act(
             &mut self.router,
-            &mut Trigger { node, options, counts, generation, tags, shared: false },
+            &mut Trigger {
+                node,
+                options,
+                counts,
+                generation,
+                tags,
+                shared: false,
+                congested: tags.congested,
+            },
         );
         node.pit.peak = node.pit.peak.max(self.router.pending());
         cache::count_turnover(node, &mut self.router.store, tags.measured);
@@ -109,7 +122,7 @@ impl Scheme for Rscb {
         let settings =
             Settings { hold, lifetime: node.fetch.lifetime, table_size: node.pit.limit() };
         self.router = ContentRouter::new(settings, cache::take_over(node, generation, condense));
-        node.fetch_together = generation;
+        node.stride = Stride::Runs(generation);
     }
 
     fn interest(&mut self, node: &mut Router, from: FaceId, interest: &mut Interest) -> Flow {
@@ -123,9 +136,7 @@ impl Scheme for Rscb {
         let Some(generation) = Generation::named(&node.world, &interest.name, size) else {
             return Flow::Continue;
         };
-        let request =
-            interest.parameters().and_then(|bytes| postcard::from_bytes::<Request>(bytes).ok());
-        match request.filter(|request| request.fits(generation.width)) {
+        match request_in(interest, &generation) {
             Some(request) => self.handle(node, generation, interest.tags, |router, trigger| {
                 router.on_interest(trigger, from, &request);
             }),
@@ -143,14 +154,27 @@ impl Scheme for Rscb {
             node.counters.drops.malformed += 1;
             return Flow::Taken;
         };
-        let Tags { served, hops, measured, shared, .. } = data.tags;
+        let Tags { served, hops, measured, shared, congested, .. } = data.tags;
         let cacheable =
             block.original_index().is_some() || data.tags.mark_of(node.mark_owner)[0] == 1;
         let reply = Reply { held: Held { block, origin: Origin { served, hops } }, cacheable };
         self.handle(node, generation, after_a_miss(measured), |router, trigger| {
-            trigger.shared = shared;
+            (trigger.shared, trigger.congested) = (shared, congested);
             router.on_data(trigger, from, reply);
         });
+        Flow::Taken
+    }
+
+    fn nack(&mut self, node: &mut Router, from: FaceId, nack: &Interest, why: NackReason) -> Flow {
+        let Some(generation) = Generation::named(&node.world, &nack.name, self.options.generation)
+        else {
+            return Flow::Continue;
+        };
+        if let Some(request) = request_in(nack, &generation) {
+            self.handle(node, generation, after_a_miss(nack.tags.measured), |router, trigger| {
+                router.on_nack(trigger, from, request.chunks(), why);
+            });
+        }
         Flow::Taken
     }
 
@@ -191,12 +215,31 @@ impl Scheme for Rscb {
     }
 }
 
+fn request_in(interest: &Interest, generation: &Generation) -> Option<Request> {
+    let request: Request = postcard::from_bytes(interest.parameters()?).ok()?;
+    request.fits(generation.width).then_some(request)
+}
+
 /// The tags of Interests that a timer or a block sets off.
 fn after_a_miss(measured: bool) -> Tags {
     Tags { measured, missed: true, ..Tags::default() }
 }
 
 impl Trigger<'_> {
+    fn hops(&mut self) -> &[NextHop] {
+        let producer = self.node.world.catalogue.destination(self.generation.id.object);
+        self.node.fib.hops(&FibEntry::Content(producer))
+    }
+
+    fn interest_for(&mut self, request: &Request) -> Interest {
+        let name = self.generation.name(&self.node.world.catalogue);
+        let parameters = postcard::to_stdvec(request).expect("a request is plain numbers");
+        let mut interest = Interest::with_parameters(&name, self.node.nonce(), &parameters);
+        interest.set_lifetime(self.node.fetch.lifetime);
+        interest.tags = Tags { missed: self.tags.missed || self.node.has_cache(), ..self.tags };
+        interest
+    }
+
     fn data_for(&mut self, face: FaceId, reply: &Reply) -> Option<Data> {
         let (world, block) = (&self.node.world, &reply.held.block);
         if face == FaceId::CONSUMER {
@@ -242,31 +285,33 @@ impl Surroundings for Trigger<'_> {
         if !self.options.split {
             return self.route_to_producer();
         }
-        let hops =
-            self.node.fib.towards(self.node.world.catalogue.destination(self.generation.id.object));
-        split_among(hops, chunk, self.generation.width)
+        let width = self.generation.width;
+        split_among(self.hops(), chunk, width)
     }
 
     fn route_to_producer(&mut self) -> Option<FaceId> {
-        let producer = self.node.world.catalogue.destination(self.generation.id.object);
-        let face = self.node.fib.towards(producer).first().map(|hop| hop.face);
-        self.node.counters.drops.no_route += u64::from(face.is_none());
-        face
+        self.hops().first().map(|hop| hop.face)
     }
 
     fn send_request(&mut self, face: FaceId, request: Request) {
-        let name = self.generation.name(&self.node.world.catalogue);
-        let parameters = postcard::to_stdvec(&request).expect("a request is plain numbers");
-        let mut interest = Interest::with_parameters(&name, self.node.nonce(), &parameters);
-        interest.set_lifetime(self.node.fetch.lifetime);
-        interest.tags = Tags { missed: self.tags.missed || self.node.has_cache(), ..self.tags };
+        let interest = self.interest_for(&request);
         self.node.send(face, Packet::Interest(interest));
+    }
+
+    fn send_nack(&mut self, face: FaceId, chunks: ChunkSet, reason: NackReason) {
+        if face == FaceId::CONSUMER {
+            let refuse = |at| self.node.refuse_consumer(self.generation.chunk(at), reason);
+            return chunks.iter().for_each(refuse);
+        }
+        let interest = self.interest_for(&Request::Originals(chunks));
+        self.node.send(face, Packet::Nack(interest, reason));
     }
 
     fn send_reply(&mut self, face: FaceId, reply: Reply, shared: bool) {
         let Some(mut data) = self.data_for(face, &reply) else { return };
         let (Origin { served, hops }, measured) = (reply.held.origin, self.tags.measured);
-        data.tags = Tags { served, hops, measured, shared: shared || self.shared, ..data.tags };
+        let (shared, congested) = (shared || self.shared, self.congested);
+        data.tags = Tags { served, hops, measured, shared, congested, ..data.tags };
         self.node.send(face, Packet::Data(data));
     }
 
@@ -295,6 +340,7 @@ impl Surroundings for Trigger<'_> {
             Tally::Repaired => self.counts.repaired += measured,
             Tally::Unsolicited => self.node.counters.drops.unsolicited += count,
             Tally::Expired => self.node.counters.drops.expired += count,
+            Tally::NoRoute => self.node.counters.drops.no_route += 1,
             Tally::Refused => self.node.counters.drops.pit_full += 1,
         }
     }

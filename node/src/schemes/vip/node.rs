@@ -199,9 +199,8 @@ impl Scheme for Vip {
         }
     }
 
-    fn request(&mut self, router: &mut Router, request: &Request) -> Flow {
+    fn request(&mut self, router: &mut Router, request: &Request) {
         self.requested(router, request.object);
-        Flow::Continue
     }
 
     /// An outside application's request is known by its starting chunk.

@@ -195,7 +195,7 @@ impl Scheme for Asf {
         };
         let asked = Some(data.name.clone()).filter(is_timed).or_else(by_prefix);
         if let Some((known, sent)) = asked.and_then(|name| self.stop_timing(name, face)) {
-            known.rtt.sample(router.now - sent, 1);
+            known.rtt.sample(router.now - sent);
             (known.health, known.timeouts, known.overdue) = (Health::Working, 0, Time::NEVER);
         }
         Flow::Continue

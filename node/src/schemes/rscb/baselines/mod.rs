@@ -1,52 +1,57 @@
 //! NC-CCN and CodingCache: random coded blocks, one an Interest, cached all along the path.
 
-mod fetcher;
+mod edge;
 mod matching;
 
-use fetcher::CodedFetcher;
+use edge::Edge;
 pub(super) use matching::Matching;
 use matching::Undecoded;
 
 use super::store::BlockStore;
 use super::{USELESS_BLOCKS, cache};
 use crate::FaceId;
-use crate::apps::Request;
+use crate::apps::Stride;
 use crate::coding::Generation;
-use crate::config::FetchSettings;
 use crate::counters::{Findings, Metric};
 use crate::forwarder::Router;
 use crate::strategy::{Faces, Flow, Outgoing, Parameters, Scheme};
 use crate::tables::Downstream;
-use crate::wire::{Data, Interest, Name, Served};
+use crate::wire::{Data, Interest, Name, Packet, Served};
 
 pub(super) struct CodedLce {
     matching: Matching,
     size: u32,
     store: BlockStore<Undecoded>,
-    fetcher: CodedFetcher,
+    edge: Edge,
 }
 
 impl CodedLce {
     pub(super) fn new(matching: Matching, parameters: &Parameters) -> Self {
         let size = parameters.count("generation") as u32;
-        let fetcher = CodedFetcher::new(matching, size, FetchSettings::default());
-        Self { matching, size, store: BlockStore::new(0, None), fetcher }
+        Self { matching, size, store: BlockStore::new(0, None), edge: Edge::new(matching) }
     }
 }
 
 impl Scheme for CodedLce {
     fn start(&mut self, router: &mut Router) {
         self.store = cache::take_over(router, self.size, None);
-        self.fetcher = CodedFetcher::new(self.matching, self.size, router.fetch);
+        router.stride = Stride::Generations(self.size);
     }
 
-    fn request(&mut self, router: &mut Router, request: &Request) -> Flow {
-        self.fetcher.start(router, request);
-        Flow::Taken
+    fn reply(&mut self, router: &mut Router, packet: &Packet) {
+        if let Some(generation) = Generation::named(&router.world, packet.name(), self.size) {
+            self.edge.reply(router, generation, packet);
+        }
     }
 
     /// Answers from the producer or the cache; a miss goes on through the ordinary PIT.
     fn interest(&mut self, router: &mut Router, from: FaceId, interest: &mut Interest) -> Flow {
+        if let (FaceId::CONSUMER, Name::Chunk(chunk)) = (from, &interest.name)
+            && let Some((generation, _)) = Generation::of_chunk(&router.world, *chunk, self.size)
+        {
+            self.edge.interest(router, generation, &interest.tags);
+            return Flow::Taken;
+        }
         let Some(generation) = Generation::named(&router.world, &interest.name, self.size) else {
             return Flow::Continue;
         };
@@ -73,10 +78,8 @@ impl Scheme for CodedLce {
         let Some(block) = block else { return Flow::Continue };
         self.store.touch(generation.id);
         let mut data = generation.pack(&router.world, interest.name.clone(), &block);
-        if from == FaceId::CONSUMER {
-            data.tags = interest.tags.reply(served);
-            self.fetcher.receive(router, generation, &data);
-        }
+        // The first attempt may be what brought the blocks here.
+        data.tags.missed = interest.tags.attempt.is_repeat();
         router.answer(from, interest, data, served);
         Flow::Taken
     }
@@ -87,15 +90,6 @@ impl Scheme for CodedLce {
                 outgoing.hops.iter().filter(|hop| hop.closer).map(|hop| hop.face).collect();
             to.extend(closer.get(router.random.below(closer.len().max(1))).copied());
         }
-    }
-
-    fn data(&mut self, router: &mut Router, _: FaceId, data: &mut Data) -> Flow {
-        if self.fetcher.is_busy()
-            && let Some(generation) = Generation::named(&router.world, &data.name, self.size)
-        {
-            self.fetcher.receive(router, generation, data);
-        }
-        Flow::Continue
     }
 
     fn admit(
@@ -115,10 +109,6 @@ impl Scheme for CodedLce {
         false
     }
 
-    fn timer(&mut self, router: &mut Router, _: u64) {
-        self.fetcher.wake(router);
-    }
-
     fn routes_changed(&mut self, router: &mut Router) {
         if router.is_down() {
             self.store.clear();
@@ -130,6 +120,6 @@ impl Scheme for CodedLce {
     }
 
     fn findings(&self, _: &Router, findings: &mut Findings) {
-        findings.metric(USELESS_BLOCKS, Metric::Sum(self.fetcher.useless as f64));
+        findings.metric(USELESS_BLOCKS, Metric::Sum(self.edge.useless as f64));
     }
 }

@@ -13,6 +13,7 @@ use super::interest::{Increment, SetInterest};
 use super::respond::Reply;
 use super::store::BlockStore;
 use crate::coding::GenerationId;
+use crate::wire::NackReason;
 use crate::{FaceId, Map, Random, Span, Time};
 
 /// Repairs of one chunk that arrive within this time go upstream once.
@@ -37,6 +38,13 @@ impl Request {
                 !increments.is_empty() && increments.iter().all(|i| fits(i.chunks))
             }
             Self::Originals(chunks) => fits(*chunks),
+        }
+    }
+
+    pub(super) fn chunks(&self) -> ChunkSet {
+        match self {
+            Self::Set { increments, .. } => ChunkSet::union(increments.iter().map(|i| i.chunks)),
+            Self::Originals(chunks) => *chunks,
         }
     }
 
@@ -67,6 +75,8 @@ pub(super) enum Tally {
     Unsolicited,
     /// Asked for while the table was full.
     Refused,
+    /// Asked for while no link led to a producer.
+    NoRoute,
     /// Still owed when their lifetime ended; counted once a generation.
     Expired,
     /// Asked for again because all that came was not enough.
@@ -89,6 +99,7 @@ pub(super) trait Surroundings {
     /// The route to a producer, which is sure to have every chunk.
     fn route_to_producer(&mut self) -> Option<FaceId>;
     fn send_request(&mut self, face: FaceId, request: Request);
+    fn send_nack(&mut self, face: FaceId, chunks: ChunkSet, reason: NackReason);
     /// `shared` says that the block was fetched for an earlier Interest.
     fn send_reply(&mut self, face: FaceId, reply: Reply, shared: bool);
     /// Arranges a call of [`ContentRouter::on_timer`] for this generation.
@@ -159,6 +170,7 @@ impl ContentRouter {
         } else if self.has_room_for(generation) {
             self.on_miss(node, face, request, missed);
         } else {
+            node.send_nack(face, request.chunks(), NackReason::Congestion);
             return node.tally(Tally::Refused, missed);
         }
         node.tally(Tally::CacheHit, asked - missed);
@@ -189,11 +201,8 @@ impl ContentRouter {
         serve(node, face, owed, cached, false);
         serve(node, face, owed, &pending.temporary, true);
         match request {
-            Request::Set { increments, requester } => {
-                pending.note_part(
-                    *requester,
-                    ChunkSet::union(increments.iter().map(|part| part.chunks)),
-                );
+            Request::Set { requester, .. } => {
+                pending.note_part(*requester, request.chunks());
                 pending.missed += missed;
                 hold_or_forward(node, pending, self.settings.hold);
             }
@@ -227,8 +236,9 @@ impl ContentRouter {
         for block in cacheable {
             self.store.insert(generation, block, node.block_size(), node.random());
         }
+        let was_repaired = pending.repairing.1 > Time::ZERO;
         for (position, (face, owed)) in pending.pit_in.0.iter_mut().enumerate() {
-            serve(node, *face, owed, &pending.temporary, position > 0);
+            serve(node, *face, owed, &pending.temporary, position > 0 || was_repaired);
         }
         if is_stalled || !pending.expects_more() {
             let asked = repair(node, pending, pending.lacking().chunks());
@@ -237,11 +247,29 @@ impl ContentRouter {
         self.forget_if_satisfied(node);
     }
 
+    /// The neighbour on `face` cannot get `chunks`, so nobody who waits for them will.
+    pub(super) fn on_nack(
+        &mut self,
+        node: &mut impl Surroundings,
+        face: FaceId,
+        chunks: ChunkSet,
+        reason: NackReason,
+    ) {
+        let Some(pending) = self.pending.get_mut(&node.generation()) else { return };
+        let Some(sent) = pending.pit_out.get(face) else { return };
+        let refused = sent.withdraw(chunks);
+        refuse(node, pending, refused, reason);
+        self.forget_if_satisfied(node);
+    }
+
     /// Ends the hold or the lifetime of a generation, if its time has come.
     pub(super) fn on_timer(&mut self, node: &mut impl Surroundings) {
         let Some(pending) = self.pending.get_mut(&node.generation()) else { return };
         if pending.held_until.is_some_and(|until| until <= node.now()) {
             forward(node, pending);
+            if pending.pit_in.0.iter().all(|(_, owed)| owed.is_satisfied()) {
+                self.pending.remove(&node.generation());
+            }
         } else if pending.expires <= node.now() {
             self.pending.remove(&node.generation());
             node.tally(Tally::Expired, 1);
@@ -286,6 +314,23 @@ fn serve(
     }
 }
 
+/// Tells every face that is owed any of `chunks` that they will not come.
+fn refuse(node: &mut impl Surroundings, pending: &mut Pending, chunks: ChunkSet, why: NackReason) {
+    pending.repairing.0 = pending.repairing.0 - chunks;
+    for (face, owed) in &mut pending.pit_in.0 {
+        let refused = owed.withdraw(chunks);
+        if !refused.is_empty() {
+            node.send_nack(*face, refused, why);
+        }
+    }
+}
+
+fn no_route(node: &mut impl Surroundings, pending: &mut Pending, chunks: ChunkSet) {
+    node.tally(Tally::NoRoute, 1);
+    pending.missed = 0;
+    refuse(node, pending, chunks, NackReason::NoRoute);
+}
+
 fn hold_or_forward(node: &mut impl Surroundings, pending: &mut Pending, hold: Span) {
     // Any other Interest is a subset of one for the whole generation, so waiting gains nothing.
     if hold == Span::ZERO || pending.lacking().blocks() == node.width() {
@@ -299,6 +344,9 @@ fn hold_or_forward(node: &mut impl Surroundings, pending: &mut Pending, hold: Sp
 /// Algorithm 3, lines 9 to 23.
 fn forward(node: &mut impl Surroundings, pending: &mut Pending) {
     pending.held_until = None;
+    if node.route_to_producer().is_none() {
+        return no_route(node, pending, pending.lacking().chunks());
+    }
     let mut forwarded = 0;
     for (face, part) in pending.lacking().separate(|chunk| node.route(chunk)) {
         let increments = pending.pit_out.entry(face).add(&part, node.now(), pending.expires);
@@ -323,7 +371,10 @@ fn repair(node: &mut impl Surroundings, pending: &mut Pending, chunks: ChunkSet)
     if chunks.is_empty() {
         return 0;
     }
-    let Some(face) = node.route_to_producer() else { return 0 };
+    let Some(face) = node.route_to_producer() else {
+        no_route(node, pending, chunks);
+        return 0;
+    };
     pending.repairing.0 = pending.repairing.0 | chunks;
     pending.pit_out.entry(face).add_repair(chunks);
     node.send_request(face, Request::Originals(chunks));

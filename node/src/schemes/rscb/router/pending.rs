@@ -132,6 +132,14 @@ impl PitIn {
         self.interest.is_empty() && self.originals.is_empty()
     }
 
+    /// Forgets `chunks`, and gives those of them that were owed.
+    pub(super) fn withdraw(&mut self, chunks: ChunkSet) -> ChunkSet {
+        let owed = self.chunks() & chunks;
+        self.interest = self.interest.map(|subset| subset - chunks);
+        self.originals = self.originals - chunks;
+        owed
+    }
+
     /// Algorithm 4, lines 9 to 16: the blocks of `holding` to send now, which it then owes no more.
     pub(super) fn serve(&mut self, holding: &Holding, random: &mut Random) -> Vec<Reply> {
         // With |Z| = z nothing can be saved by coding, so originals need not wait.
@@ -170,6 +178,14 @@ impl PitOut {
 
     pub(super) fn add_repair(&mut self, chunks: ChunkSet) {
         self.originals = self.originals | chunks;
+    }
+
+    /// Forgets `chunks`, and gives those of them that were asked for.
+    pub(super) fn withdraw(&mut self, chunks: ChunkSet) -> ChunkSet {
+        let asked = (self.interest.chunks() | self.originals) & chunks;
+        self.interest = self.interest.map(|subset| subset - chunks);
+        self.originals = self.originals - chunks;
+        asked
     }
 
     /// Whether `block` is made from a chunk that was asked for.

@@ -95,6 +95,9 @@ impl Surroundings for Wires {
         self.transmit(face, Event::Request(FaceId(self.at.0), request));
     }
 
+    /// The consumers here ask again when their timers expire.
+    fn send_nack(&mut self, _: FaceId, _: ChunkSet, _: NackReason) {}
+
     fn send_reply(&mut self, face: FaceId, reply: Reply, _: bool) {
         if face != FaceId::CONSUMER {
             self.carried.push(reply.clone());

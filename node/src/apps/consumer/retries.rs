@@ -1,0 +1,176 @@
+//! Timeouts and Nacks: when to ask again, and when to give a request up.
+
+use std::cmp::Reverse;
+use std::collections::hash_map::Entry;
+
+use super::super::Outcome;
+use super::timer::{backed_off, patience, pause};
+use super::{Alarm, Fetcher, Pending};
+use crate::Time;
+use crate::congestion::Window;
+use crate::forwarder::Router;
+use crate::wire::{ChunkId, NackReason};
+use crate::world::Outages;
+
+impl Fetcher {
+    /// When to ask for a part again, as things stand.
+    #[inline]
+    fn due(&self, router: &Router, chunk: ChunkId, pending: &Pending) -> Time {
+        let (path, expires) = (&self.paths[pending.path], pending.renewed + self.settings.lifetime);
+        match pending.refusal {
+            // A full PIT is given as long as a lost Interest.
+            Some(reason) if reason != NackReason::Congestion => {
+                return pending.renewed + pause(pending.refusals);
+            }
+            _ if self.settings.retries == 0 => return expires,
+            _ => {}
+        }
+        let timer =
+            if path.timer.estimator.smoothed().is_some() { &path.timer } else { &self.any_path };
+        // Caches may have given every answer so far, and the next must come from the producer.
+        let floor = path.profile.round_trip(router.world.catalogue.chunk_length(chunk) as u64) * 2;
+        let timeout = backed_off(timer.timeout().max(floor), pending.timeouts);
+        (path.timer.starts(pending.sent).max(pending.renewed) + timeout).min(expires)
+    }
+
+    #[inline]
+    pub(super) fn set_timer(&mut self, router: &Router, chunk: ChunkId) {
+        let pending = &self.pending[&chunk];
+        let due = self.due(router, chunk, pending);
+        if due < Time::NEVER {
+            self.alarms
+                .push(Reverse((due, Alarm::Interest { serial: pending.sent.serial, chunk })));
+        }
+    }
+
+    /// The timer of a part in flight has rung, though it may have been put off since it was set.
+    pub(super) fn check_timer(&mut self, router: &mut Router, chunk: ChunkId) {
+        if self.due(router, chunk, &self.pending[&chunk]) > router.now {
+            return self.set_timer(router, chunk);
+        } else if self.is_hopeless(router, &self.pending[&chunk]) {
+            return self.fail(router, chunk);
+        }
+        let Some(mut pending) = self.pending.remove(&chunk) else { return };
+        match pending.refusal {
+            None => {
+                // A path that answers nothing is broken rather than congested.
+                let path = &self.paths[pending.path];
+                let is_congestion = path.timer.has_answered_since(pending.sent.at)
+                    && (pending.is_excess || path.has_standing_queue(router.now));
+                self.shrink_windows(router.now, &pending, is_congestion);
+                pending.timeouts += 1;
+            }
+            Some(NackReason::Congestion) => pending.timeouts += 1,
+            Some(_) => pending.refusals += 1,
+        }
+        self.retry(router, chunk, pending);
+    }
+
+    pub(super) fn refused(&mut self, router: &mut Router, chunk: ChunkId, reason: NackReason) {
+        let is_news = |pending: &Pending| pending.is_in_flight && pending.refusal.is_none();
+        if !self.pending.get(&chunk).is_some_and(is_news) {
+            return;
+        }
+        let Some(mut pending) = self.pending.remove(&chunk) else { return };
+        pending.refusal = Some(reason);
+        if reason == NackReason::Congestion {
+            self.shrink_windows(router.now, &pending, false);
+        } else if pending.sent.at < self.routes_changed && !self.is_cut_off(router, &pending) {
+            // It met the routes as they changed, which costs it no retry.
+            return self.retry(router, chunk, pending);
+        } else {
+            pending.renewed = router.now;
+        }
+        let is_hopeless = self.is_hopeless(router, &pending);
+        self.pending.insert(chunk, pending);
+        if is_hopeless { self.fail(router, chunk) } else { self.set_timer(router, chunk) }
+    }
+
+    fn is_cut_off(&self, router: &Router, pending: &Pending) -> bool {
+        router.routes().distance(router.id, self.paths[pending.path].destination).is_none()
+    }
+
+    /// Whether to give up rather than ask again. Without a route, silence is waited out no longer
+    /// than Nacks would be; and with nothing down, no route will come.
+    fn is_hopeless(&self, router: &Router, pending: &Pending) -> bool {
+        let since = pending.first_sent.max(self.routes_changed);
+        pending.timeouts + pending.refusals >= self.settings.retries
+            || self.is_cut_off(router, pending)
+                && (*router.routes().outages() == Outages::default()
+                    || router.now >= since + patience(self.settings.retries))
+    }
+
+    /// Queues a part that is in flight, and out of the table, to be sent again.
+    fn retry(&mut self, router: &mut Router, chunk: ChunkId, mut pending: Pending) {
+        self.leave_windows(&pending);
+        pending.is_in_flight = false;
+        let (owner, path) =
+            (pending.owner.filter(|id| self.transfers.contains_key(id)), pending.path);
+        self.pending.insert(chunk, pending);
+        match owner.and_then(|id| self.transfers.remove_entry(&id)) {
+            Some((id, mut transfer)) => {
+                transfer.to_resend.push_back(chunk);
+                self.advance(router, id, transfer);
+            }
+            None => self.paths[path].to_resend.push_back(chunk),
+        }
+        self.drain(router, path);
+    }
+
+    fn own_window(&mut self, pending: &Pending) -> Option<&mut Window> {
+        self.transfers.get_mut(&pending.owner?)?.window.as_deref_mut()
+    }
+
+    #[inline]
+    pub(super) fn leave_windows(&mut self, pending: &Pending) {
+        self.own_window(pending).into_iter().for_each(|window| window.on_ended(pending.sent));
+        if pending.is_shared {
+            self.paths[pending.path].window.on_ended(pending.sent);
+        }
+    }
+
+    /// A request's own window takes any loss for congestion; the shared one needs to be sure.
+    pub(super) fn shrink_windows(&mut self, now: Time, pending: &Pending, is_sure: bool) {
+        self.own_window(pending)
+            .into_iter()
+            .for_each(|own| _ = own.on_congestion(pending.sent, now));
+        if is_sure && pending.is_shared {
+            self.paths[pending.path].on_congestion(self.settings.congestion, pending.sent, now);
+        }
+    }
+
+    /// Gives up on a part that is in flight, and so on the requests that want it.
+    fn fail(&mut self, router: &mut Router, chunk: ChunkId) {
+        let Some(pending) = self.pending.remove(&chunk) else { return };
+        self.leave_windows(&pending);
+        let chunks = router.world.catalogue.chunks(chunk.object);
+        for id in pending.wanted_by.iter().map(|want| want.request) {
+            let transfer = self.transfers.remove(&id);
+            let asked = transfer.as_ref().map_or(chunks, |transfer| transfer.next);
+            for segment in (0..asked).step_by(router.stride.part() as usize) {
+                self.withdraw(id, ChunkId { segment, ..chunk });
+            }
+            // Other requests may still want what this one was to send again.
+            self.paths[pending.path]
+                .to_resend
+                .extend(transfer.into_iter().flat_map(|t| t.to_resend));
+            router.finish(id, Outcome::after(pending.refusal));
+        }
+        let path = &mut self.paths[pending.path];
+        if !path.timer.has_answered_since(pending.first_sent) {
+            // Behind a window, the other requests would take their turns to fail.
+            path.window.release();
+        }
+        self.drain(router, pending.path);
+    }
+
+    fn withdraw(&mut self, id: u64, chunk: ChunkId) {
+        let Entry::Occupied(mut pending) = self.pending.entry(chunk) else { return };
+        pending.get_mut().wanted_by.retain(|want| want.request != id);
+        if pending.get().wanted_by.is_empty()
+            && let Some(pending) = Some(pending.remove()).filter(|pending| pending.is_in_flight)
+        {
+            self.leave_windows(&pending);
+        }
+    }
+}

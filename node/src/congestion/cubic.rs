@@ -1,0 +1,84 @@
+//! CUBIC (RFC 8312) as ndncatchunks runs it: without fast convergence.
+
+use super::{CongestionControl, MINIMUM_WINDOW};
+use crate::{Span, Time};
+
+const C: f64 = 0.4;
+const BETA: f64 = 0.7;
+
+#[derive(Debug)]
+pub(super) struct Cubic {
+    cwnd: f64,
+    ssthresh: f64,
+    /// The window before the last decrease, when that was, and equation 2's K for it.
+    w_max: f64,
+    epoch: Time,
+    k: f64,
+}
+
+impl Cubic {
+    pub fn new(cwnd: f64) -> Self {
+        Self { cwnd, ssthresh: f64::INFINITY, w_max: 0.0, epoch: Time::ZERO, k: 0.0 }
+    }
+}
+
+impl CongestionControl for Cubic {
+    fn window(&self) -> f64 {
+        self.cwnd
+    }
+
+    fn in_slow_start(&self) -> bool {
+        self.cwnd < self.ssthresh
+    }
+
+    fn on_data(&mut self, now: Time, srtt: Span) {
+        if self.in_slow_start() {
+            self.cwnd += 1.0;
+            return;
+        }
+        let t = (now - self.epoch).as_secs();
+        // Equations 1 and 4.
+        let w_cubic = C * (t - self.k).powi(3) + self.w_max;
+        let w_est = self.w_max * BETA + 3.0 * (1.0 - BETA) / (1.0 + BETA) * t / srtt.as_secs();
+        // RFC 9438 bounds the target, so that a pause is not made up for in one round trip.
+        let target = w_cubic.max(w_est).clamp(self.cwnd, 1.5 * self.cwnd);
+        self.cwnd += (target - self.cwnd) / self.cwnd;
+    }
+
+    fn on_congestion(&mut self, now: Time) {
+        (self.w_max, self.epoch) = (self.cwnd, now);
+        self.k = (self.w_max * (1.0 - BETA) / C).cbrt();
+        self.ssthresh = (self.cwnd * BETA).max(MINIMUM_WINDOW);
+        self.cwnd = self.ssthresh;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The window this long after a decrease from 1,000, with a round trip of `millis`.
+    fn window_after(seconds: f64, millis: u64) -> f64 {
+        let (mut cubic, mut now, rtt) = (Cubic::new(1000.0), Time::ZERO, Span::millis(millis));
+        cubic.on_congestion(now);
+        while now.as_secs() < seconds {
+            now += Span::from_secs(rtt.as_secs() / cubic.window());
+            cubic.on_data(now, rtt);
+        }
+        cubic.window()
+    }
+
+    #[test]
+    fn it_returns_to_the_old_window_after_k_seconds_and_then_probes() {
+        // K is the cube root of 1000 × 0.3 / 0.4, which is 9.09 s.
+        assert_eq!(window_after(0.0, 100), 700.0);
+        assert!((window_after(9.09, 100) - 1000.0).abs() < 1.0);
+        assert!((window_after(14.09, 100) - 1050.0).abs() < 5.0);
+    }
+
+    #[test]
+    fn on_a_short_path_it_keeps_up_with_reno() {
+        // 1,000 round trips, each adding 3 × 0.3 / 1.7.
+        assert!((window_after(2.0, 2) - (700.0 + 529.4)).abs() < 2.0);
+    }
+}

@@ -1,0 +1,168 @@
+//! A congestion window in use: what is in flight, one decrease for each window, and pacing.
+
+use std::collections::VecDeque;
+
+use super::{CongestionControl, MINIMUM_WINDOW, control};
+use crate::config::Congestion;
+use crate::{Span, Time};
+
+/// RFC 9002's margin over one window a round trip.
+const PACING_GAIN: f64 = 1.25;
+/// A sender that is woken late may make up this much.
+const PACING_CREDIT: Span = Span::millis(2);
+
+/// One transmission. Serial numbers rise with time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sent {
+    pub serial: u64,
+    pub at: Time,
+}
+
+#[derive(Debug)]
+struct Flight {
+    sent: Sent,
+    is_open: bool,
+}
+
+/// Without an algorithm it only counts, and is always open.
+#[derive(Debug, Default)]
+pub(crate) struct Window {
+    control: Option<Box<dyn CongestionControl>>,
+    in_flight: usize,
+    /// From the oldest that is open.
+    flights: VecDeque<Flight>,
+    latest: u64,
+    /// What was sent up to this serial cannot cause another decrease. `None` before the first.
+    recovery: Option<u64>,
+    next_send: Time,
+    is_held_by_pacing: bool,
+}
+
+impl Window {
+    pub fn new(algorithm: Congestion, initial: usize) -> Self {
+        Self { control: control(algorithm, initial as f64), ..Self::default() }
+    }
+
+    /// Begins to limit what is in flight, as after congestion at a window of `size`.
+    pub fn bind(&mut self, algorithm: Congestion, size: usize, now: Time) {
+        self.control = control(algorithm, (size as f64).max(MINIMUM_WINDOW));
+        self.decrease(now);
+    }
+
+    pub fn release(&mut self) {
+        *self = Self { in_flight: self.in_flight, latest: self.latest, ..Self::default() };
+    }
+
+    #[inline]
+    pub fn is_bound(&self) -> bool {
+        self.control.is_some()
+    }
+
+    #[inline]
+    pub fn size(&self) -> f64 {
+        self.control.as_ref().map_or(f64::INFINITY, |control| control.window())
+    }
+
+    /// When the next Interest may leave; never while the window is full.
+    #[inline]
+    pub fn opens(&mut self, now: Time) -> Time {
+        if self.in_flight as f64 + 1.0 > self.size() {
+            self.is_held_by_pacing = false;
+            return Time::NEVER;
+        }
+        self.is_held_by_pacing |= self.next_send > now;
+        self.next_send
+    }
+
+    /// Once a window has met congestion, its Interests are spread over the round trip.
+    #[inline]
+    pub fn on_sent(&mut self, sent: Sent, srtt: Span) {
+        (self.in_flight, self.latest) = (self.in_flight + 1, sent.serial);
+        let Some(control) = &self.control else { return };
+        self.flights.push_back(Flight { sent, is_open: true });
+        if self.recovery.is_some() {
+            let credit = if self.is_held_by_pacing { PACING_CREDIT } else { Span::ZERO };
+            let gap = Span((srtt.0 as f64 / (PACING_GAIN * control.window())) as u64);
+            self.next_send = self.next_send.max(sent.at - credit) + gap;
+            self.is_held_by_pacing = self.next_send <= sent.at;
+        }
+    }
+
+    /// An Interest is no longer in flight, for whatever reason.
+    #[inline]
+    pub fn on_ended(&mut self, sent: Sent) {
+        self.in_flight -= 1;
+        if let Ok(at) = self.flights.binary_search_by_key(&sent.serial, |f| f.sent.serial) {
+            self.flights[at].is_open = false;
+            while self.flights.pop_front_if(|flight| !flight.is_open).is_some() {}
+        }
+    }
+
+    /// Lets the window grow for one Data that took `rtt`.
+    ///
+    /// Only a timer can prove a loss, which takes many round trips. Until then a window does not
+    /// grow past an overdue Interest, unless it is out of slow start and sees no queue.
+    #[inline]
+    pub fn on_data(&mut self, now: Time, rtt: Span, sees_queue: bool) {
+        let Some(control) = &mut self.control else { return };
+        let is_overdue = self.flights.front().is_some_and(|f| now - f.sent.at > rtt + rtt / 4);
+        if !(is_overdue && (sees_queue || control.in_slow_start())) {
+            control.on_data(now, rtt);
+        }
+    }
+
+    /// `sent` was lost or its Data marked. Says whether the window shrank.
+    pub fn on_congestion(&mut self, sent: Sent, now: Time) -> bool {
+        let is_news = self.is_bound() && self.recovery.is_none_or(|until| sent.serial > until);
+        if is_news {
+            self.decrease(now);
+        }
+        is_news
+    }
+
+    fn decrease(&mut self, now: Time) {
+        self.control.iter_mut().for_each(|control| control.on_congestion(now));
+        self.recovery = Some(self.latest);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RTT: Span = Span::millis(100);
+
+    fn sent(serial: u64) -> Sent {
+        Sent { serial, at: Time::ZERO }
+    }
+
+    fn full() -> Window {
+        let mut window = Window::new(Congestion::Aimd, 16);
+        (1..=16).for_each(|serial| window.on_sent(sent(serial), RTT));
+        window
+    }
+
+    #[test]
+    fn losses_from_one_window_shrink_it_once_and_pace_what_follows() {
+        let (mut window, now) = (full(), Time::ZERO + RTT);
+        assert_eq!(window.opens(now), Time::NEVER);
+        for serial in 1..=16 {
+            window.on_ended(sent(serial));
+            assert_eq!(window.on_congestion(sent(serial), now), serial == 1);
+        }
+        let next = Sent { serial: 17, at: now };
+        window.on_sent(next, RTT);
+        assert_eq!((window.size(), window.opens(now)), (8.0, now + Span::millis(10)));
+        assert!(window.on_congestion(next, now));
+    }
+
+    #[test]
+    fn slow_start_pauses_while_an_interest_is_overdue() {
+        let mut window = full();
+        for (serial, millis, size) in [(2, 100, 17.0), (3, 126, 17.0), (1, 127, 17.0)] {
+            window.on_ended(sent(serial));
+            window.on_data(Time::ZERO + Span::millis(millis), RTT, false);
+            assert_eq!(window.size(), size);
+        }
+    }
+}
