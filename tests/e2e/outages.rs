@@ -49,11 +49,9 @@ fn traffic_takes_the_detour_and_returns() {
 }
 
 #[test]
-fn total_loss_leaves_the_face_up_so_nothing_takes_the_detour() {
-    let results = Lab::with(DIAMOND).sim(
-        &[&TRIANGLE[..], &["events=[{at: 1s, link: [alice, origin], set: {loss: 100%}}]"]].concat(),
-    );
-    assert_eq!(results.link("alice", "north", "offered"), 0.0);
+fn total_loss_leaves_the_face_up_so_requests_time_out() {
+    let hole = "events=[{at: 1s, link: [alice, r1], set: {loss: 100%}}]";
+    let results = Lab::with(CHAIN).sim(&[hole, "workload.0.popularity=sequential"]);
     assert_eq!(between(&results, 1.0, 3.0, "outcome"), ["timeout"]);
     assert_eq!(between(&results, 1.0, 3.0, "retransmissions"), ["10"]);
 }
@@ -100,7 +98,7 @@ fn a_refused_and_a_retransmitted_request_each_have_an_outcome() {
     let rows = results.csv("requests.csv");
     let outcomes: Vec<_> =
         rows.iter().map(|row| [&row["outcome"], &row["retransmissions"]]).collect();
-    assert_eq!(outcomes, [["completed", "1"], ["no-route", "0"]]);
+    assert_eq!(outcomes, [["completed", "1"], ["no-route", "10"]]);
     // The first timeout of 1 s, then four hops of 2 ms and their serialisation.
     assert_near(results.get("delay_ms.mean"), 1_008.186, 0.001);
     assert_eq!(rows[1]["delay_ms"], "");

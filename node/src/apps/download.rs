@@ -94,7 +94,7 @@ impl Download {
         let limit = self.last.unwrap_or(self.delivered).min(self.delivered + MOST_AHEAD);
         for (segment, attempt) in self.outstanding.extract_if(.., |_, a| a.deadline <= now) {
             self.window.on_ended(attempt.sent);
-            self.window.on_congestion(attempt.sent, now);
+            self.window.on_loss(attempt.sent);
             self.lost.insert(segment, attempt);
         }
         let mut interests = Vec::new();
@@ -183,11 +183,13 @@ impl Download {
                 self.rtt.sample(now - sent.at);
             }
             if data.tags.congested {
-                self.window.on_congestion(sent, now);
+                self.window.on_congestion(sent);
             } else if let Some(srtt) = self.rtt.smoothed()
                 && self.window.size() < LARGEST_WINDOW
             {
                 self.window.on_data(now, srtt, false);
+            } else {
+                self.window.on_idle_data(now);
             }
         } else if self.lost.remove(&number).is_none() {
             return;

@@ -1,7 +1,7 @@
 //! Additive increase and multiplicative decrease (RFC 5681), with the constants of ndncatchunks.
 
 use super::{CongestionControl, MINIMUM_WINDOW};
-use crate::{Span, Time};
+use crate::Time;
 
 #[derive(Debug)]
 pub(super) struct Aimd {
@@ -24,13 +24,17 @@ impl CongestionControl for Aimd {
         self.cwnd < self.ssthresh
     }
 
-    fn on_data(&mut self, _: Time, _: Span) {
-        self.cwnd += if self.in_slow_start() { 1.0 } else { 1.0 / self.cwnd.floor() };
+    fn on_data(&mut self, _: Time, weight: f64) {
+        self.cwnd += if self.in_slow_start() { weight } else { weight / self.cwnd.floor() };
     }
 
     fn on_congestion(&mut self, _: Time) {
         self.ssthresh = (self.cwnd / 2.0).max(MINIMUM_WINDOW);
         self.cwnd = self.ssthresh;
+    }
+
+    fn restart(&mut self) {
+        self.cwnd = MINIMUM_WINDOW;
     }
 }
 
@@ -42,7 +46,7 @@ mod tests {
     fn it_doubles_then_halves_then_gains_one_a_window() {
         let mut aimd = Aimd::new(8.0);
         let round = |aimd: &mut Aimd| {
-            (0..aimd.window() as usize).for_each(|_| aimd.on_data(Time::ZERO, Span::ZERO));
+            (0..aimd.window() as usize).for_each(|_| aimd.on_data(Time::ZERO, 1.0));
             aimd.window()
         };
         assert_eq!(round(&mut aimd), 16.0);

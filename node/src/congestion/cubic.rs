@@ -1,24 +1,27 @@
-//! CUBIC (RFC 8312) as ndncatchunks runs it: without fast convergence.
+//! CUBIC (RFC 9438) as ndncatchunks runs it: without fast convergence.
 
 use super::{CongestionControl, MINIMUM_WINDOW};
-use crate::{Span, Time};
+use crate::Time;
 
 const C: f64 = 0.4;
 const BETA: f64 = 0.7;
+const ALPHA: f64 = 3.0 * (1.0 - BETA) / (1.0 + BETA);
 
 #[derive(Debug)]
 pub(super) struct Cubic {
     cwnd: f64,
     ssthresh: f64,
-    /// The window before the last decrease, when that was, and equation 2's K for it.
+    /// The window before the last decrease, when that was, and how long it takes to regain.
     w_max: f64,
     epoch: Time,
     k: f64,
+    /// What Reno's window would be.
+    w_est: f64,
 }
 
 impl Cubic {
     pub fn new(cwnd: f64) -> Self {
-        Self { cwnd, ssthresh: f64::INFINITY, w_max: 0.0, epoch: Time::ZERO, k: 0.0 }
+        Self { cwnd, ssthresh: f64::INFINITY, w_max: 0.0, epoch: Time::ZERO, k: 0.0, w_est: 0.0 }
     }
 }
 
@@ -31,31 +34,34 @@ impl CongestionControl for Cubic {
         self.cwnd < self.ssthresh
     }
 
-    fn on_data(&mut self, now: Time, srtt: Span) {
+    fn on_data(&mut self, now: Time, weight: f64) {
         if self.in_slow_start() {
-            self.cwnd += 1.0;
+            self.cwnd += weight;
             return;
         }
         let t = (now - self.epoch).as_secs();
-        // Equations 1 and 4.
-        let w_cubic = C * (t - self.k).powi(3) + self.w_max;
-        let w_est = self.w_max * BETA + 3.0 * (1.0 - BETA) / (1.0 + BETA) * t / srtt.as_secs();
-        // RFC 9438 bounds the target, so that a pause is not made up for in one round trip.
-        let target = w_cubic.max(w_est).clamp(self.cwnd, 1.5 * self.cwnd);
-        self.cwnd += (target - self.cwnd) / self.cwnd;
+        let (w_cubic, acked) = (C * (t - self.k).powi(3) + self.w_max, 1.0 / self.cwnd);
+        self.w_est += ALPHA * weight * acked;
+        let target = w_cubic.clamp(self.cwnd, 1.5 * self.cwnd);
+        self.cwnd = (self.cwnd + (target - self.cwnd) * acked).max(self.w_est);
     }
 
     fn on_congestion(&mut self, now: Time) {
         (self.w_max, self.epoch) = (self.cwnd, now);
         self.k = (self.w_max * (1.0 - BETA) / C).cbrt();
         self.ssthresh = (self.cwnd * BETA).max(MINIMUM_WINDOW);
-        self.cwnd = self.ssthresh;
+        (self.cwnd, self.w_est) = (self.ssthresh, self.ssthresh);
+    }
+
+    fn restart(&mut self) {
+        self.cwnd = MINIMUM_WINDOW;
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Span;
 
     /// The window this long after a decrease from 1,000, with a round trip of `millis`.
     fn window_after(seconds: f64, millis: u64) -> f64 {
@@ -63,7 +69,7 @@ mod tests {
         cubic.on_congestion(now);
         while now.as_secs() < seconds {
             now += Span::from_secs(rtt.as_secs() / cubic.window());
-            cubic.on_data(now, rtt);
+            cubic.on_data(now, 1.0);
         }
         cubic.window()
     }

@@ -5,11 +5,11 @@ mod cubic;
 mod rtt;
 mod window;
 
-pub(crate) use rtt::RttEstimator;
+pub(crate) use rtt::{MIN_RTO, RttEstimator};
 pub(crate) use window::{Sent, Window};
 
+use crate::Time;
 use crate::config::Congestion;
-use crate::{Span, Time};
 
 /// No window shrinks below this many Interests.
 pub(crate) const MINIMUM_WINDOW: f64 = 2.0;
@@ -21,11 +21,14 @@ trait CongestionControl: std::fmt::Debug {
 
     fn in_slow_start(&self) -> bool;
 
-    /// Data has come while the window was what held the sender back.
-    fn on_data(&mut self, now: Time, srtt: Span);
+    /// Data has come while the window was what held the sender back. It counts as `weight` of one.
+    fn on_data(&mut self, now: Time, weight: f64);
 
     /// A loss or a mark, at most one for each window of Interests.
     fn on_congestion(&mut self, now: Time);
+
+    /// The decrease was for a silence, so the window slow-starts again from the least.
+    fn restart(&mut self);
 }
 
 fn control(algorithm: Congestion, initial: f64) -> Option<Box<dyn CongestionControl>> {

@@ -4,7 +4,7 @@ use crate::Span;
 
 const INITIAL_RTO: Span = Span::secs(1);
 /// As in ndn-cxx and Linux; the RFC has a second.
-const MIN_RTO: Span = Span::millis(200);
+pub(crate) const MIN_RTO: Span = Span::millis(200);
 const ALPHA: f64 = 1.0 / 8.0;
 const BETA: f64 = 1.0 / 4.0;
 const K: f64 = 4.0;
@@ -33,10 +33,15 @@ impl RttEstimator {
         (self.srtt > 0.0).then_some(Span(self.srtt as u64))
     }
 
+    /// SRTT + K × RTTVAR.
+    #[inline]
+    pub fn bound(&self) -> Option<Span> {
+        self.smoothed().map(|srtt| srtt + Span((K * self.rttvar) as u64))
+    }
+
     #[inline]
     pub fn timeout(&self) -> Span {
-        self.smoothed()
-            .map_or(INITIAL_RTO, |srtt| (srtt + Span((K * self.rttvar) as u64)).max(MIN_RTO))
+        self.bound().map_or(INITIAL_RTO, |bound| bound.max(MIN_RTO))
     }
 }
 

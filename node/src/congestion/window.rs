@@ -11,6 +11,11 @@ const PACING_GAIN: f64 = 1.25;
 /// A sender that is woken late may make up this much.
 const PACING_CREDIT: Span = Span::millis(2);
 
+/// About how long it takes to learn of a loss and repair it, however short the path.
+const LOSS_FEEDBACK: Span = Span::millis(250);
+/// HyStart++'s pace for a slow start that has met a queue (RFC 9406).
+const CONSERVATIVE_START: f64 = 1.0 / 4.0;
+
 /// One transmission. Serial numbers rise with time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Sent {
@@ -34,6 +39,11 @@ pub(crate) struct Window {
     latest: u64,
     /// What was sent up to this serial cannot cause another decrease. `None` before the first.
     recovery: Option<u64>,
+    /// Until when a queued answer makes the window careful.
+    careful_until: Time,
+    /// The algorithm's clock, which stands while the window may not grow.
+    clock: Time,
+    last_data: Time,
     next_send: Time,
     is_held_by_pacing: bool,
 }
@@ -44,9 +54,9 @@ impl Window {
     }
 
     /// Begins to limit what is in flight, as after congestion at a window of `size`.
-    pub fn bind(&mut self, algorithm: Congestion, size: usize, now: Time) {
+    pub fn bind(&mut self, algorithm: Congestion, size: usize) {
         self.control = control(algorithm, (size as f64).max(MINIMUM_WINDOW));
-        self.decrease(now);
+        self.decrease();
     }
 
     pub fn release(&mut self) {
@@ -98,30 +108,53 @@ impl Window {
         }
     }
 
-    /// Lets the window grow for one Data that took `rtt`.
+    /// Lets the window grow for one Data, on a path whose round trip is `rtt`.
     ///
-    /// Only a timer can prove a loss, which takes many round trips. Until then a window does not
-    /// grow past an overdue Interest, unless it is out of slow start and sees no queue.
+    /// TCP learns of a loss within a round trip, and the algorithms count on that. Here only a timer
+    /// can tell. So while a queue is building, a window gains in that time what TCP's would in a
+    /// round trip, and nothing while an Interest is overdue.
     #[inline]
-    pub fn on_data(&mut self, now: Time, rtt: Span, sees_queue: bool) {
+    pub fn on_data(&mut self, now: Time, rtt: Span, was_queued: bool) {
         let Some(control) = &mut self.control else { return };
-        let is_overdue = self.flights.front().is_some_and(|f| now - f.sent.at > rtt + rtt / 4);
-        if !(is_overdue && (sees_queue || control.in_slow_start())) {
-            control.on_data(now, rtt);
+        if was_queued {
+            self.careful_until = now + LOSS_FEEDBACK;
         }
+        let passed = (now - std::mem::replace(&mut self.last_data, now)).min(rtt);
+        let is_overdue = self.flights.front().is_some_and(|f| now - f.sent.at > rtt + rtt / 4);
+        let weight = match (now < self.careful_until, control.in_slow_start()) {
+            (false, false) => 1.0,
+            _ if is_overdue => return,
+            (false, true) => 1.0,
+            (true, true) => CONSERVATIVE_START,
+            (true, false) => (rtt.as_secs() / LOSS_FEEDBACK.as_secs()).min(1.0),
+        };
+        self.clock += passed;
+        control.on_data(self.clock, weight);
     }
 
-    /// `sent` was lost or its Data marked. Says whether the window shrank.
-    pub fn on_congestion(&mut self, sent: Sent, now: Time) -> bool {
+    /// Data has come that the window may not grow for.
+    pub fn on_idle_data(&mut self, now: Time) {
+        self.last_data = now;
+    }
+
+    /// `sent` was marked or refused. Says whether the window shrank.
+    pub fn on_congestion(&mut self, sent: Sent) -> bool {
         let is_news = self.is_bound() && self.recovery.is_none_or(|until| sent.serial > until);
         if is_news {
-            self.decrease(now);
+            self.decrease();
         }
         is_news
     }
 
-    fn decrease(&mut self, now: Time) {
-        self.control.iter_mut().for_each(|control| control.on_congestion(now));
+    /// `sent` has timed out. If nothing has come since, that is TCP's timeout (RFC 5681, 3.1).
+    pub fn on_loss(&mut self, sent: Sent) {
+        if self.on_congestion(sent) && self.last_data <= sent.at {
+            self.control.iter_mut().for_each(|control| control.restart());
+        }
+    }
+
+    fn decrease(&mut self) {
+        self.control.iter_mut().for_each(|control| control.on_congestion(self.clock));
         self.recovery = Some(self.latest);
     }
 }
@@ -148,12 +181,23 @@ mod tests {
         assert_eq!(window.opens(now), Time::NEVER);
         for serial in 1..=16 {
             window.on_ended(sent(serial));
-            assert_eq!(window.on_congestion(sent(serial), now), serial == 1);
+            assert_eq!(window.on_congestion(sent(serial)), serial == 1);
         }
         let next = Sent { serial: 17, at: now };
         window.on_sent(next, RTT);
         assert_eq!((window.size(), window.opens(now)), (8.0, now + Span::millis(10)));
-        assert!(window.on_congestion(next, now));
+        assert!(window.on_congestion(next));
+    }
+
+    #[test]
+    fn only_a_silence_starts_the_window_afresh() {
+        let sizes = [false, true].map(|is_answered| {
+            let mut window = full();
+            is_answered.then(|| window.on_idle_data(Time::ZERO + RTT));
+            window.on_loss(sent(1));
+            window.size()
+        });
+        assert_eq!(sizes, [2.0, 8.0]);
     }
 
     #[test]

@@ -34,6 +34,9 @@ impl Node {
             interest.nonce = self.router.nonce();
         }
         self.router.tally(&interest).interests += 1;
+        if interest.tags.attempt.is_repeat() {
+            self.router.answer_times.on_retransmission(self.router.now);
+        }
         let rule = self.rule_for(&interest.name);
         if self.is_dead(&interest) {
             return self.interest_loop(rule, from, interest);

@@ -3,12 +3,12 @@
 use smallvec::SmallVec;
 
 use super::layers::{Rule, STRATEGY};
-use super::{Node, discard};
+use super::{Node, Router, discard};
 use crate::strategy::{Faces, Outgoing, Repeats};
 use crate::tables::{Downstream, FibEntry, PitEntry, PitKey, Suppression, Upstream};
 use crate::wire::{Interest, NackReason, Packet, Scope, Tags, Via};
 use crate::world::NextHop;
-use crate::{FaceId, Time};
+use crate::{FaceId, Span, Time};
 
 pub(super) type Hops = SmallVec<[NextHop; 8]>;
 
@@ -46,7 +46,7 @@ impl Node {
         }
         let is_renewal = entry.downstream_like(&asked).is_some_and(|old| old.expires > now);
         let is_repeat = !rule.is_textbook || is_renewal || asked.tags.attempt.is_repeat();
-        asked.joined = !is_repeat && entry.joinable(now).any(|sent| sent.face != asked.face);
+        asked.joined = !is_repeat && self.can_wait_for(&entry, asked.face);
         match entry.downstream_like(&asked) {
             Some(old) => *old = asked,
             None => entry.downstream.push(asked),
@@ -69,6 +69,16 @@ impl Node {
             return self.router.pit.insert(entry);
         }
         self.forward(rule, entry, &asked, interest, is_repeat);
+    }
+
+    /// Whether an answer is on its way to `entry`, from elsewhere than `from`.
+    fn can_wait_for(&self, entry: &PitEntry, from: FaceId) -> bool {
+        let Router { now, answer_times, fib, .. } = &self.router;
+        let longest = match answer_times.is_kept(*now) {
+            true => answer_times.longest(&fib.entry_of(&entry.key)),
+            false => Span::FOREVER,
+        };
+        entry.joinable(*now).any(|out| out.face != from && *now - out.sent <= longest)
     }
 
     /// Another's Interest that is held back has been aggregated; a sender's own has been dropped.

@@ -31,6 +31,9 @@ impl Node {
             }
             // If several Interests went on, nobody can tell whose this answers.
             let is_ambiguous = entry.downstream.iter().filter(|asked| !asked.joined).count() > 1;
+            if self.router.answer_times.is_kept(now) && rule.is_textbook && !is_ambiguous {
+                self.time_answer(&entry, &data.tags);
+            }
             for asked in entry.downstream.iter().filter(|asked| asked.expires > now) {
                 if !std::mem::replace(&mut is_solicited, true) && self.router.has_cache() {
                     self.place(rule, from, &mut data, asked);
@@ -49,6 +52,14 @@ impl Node {
         }
         if !is_solicited {
             discard!(self, unsolicited, &data.name);
+        }
+    }
+
+    fn time_answer(&mut self, entry: &PitEntry, tags: &Tags) {
+        let is_round_trip = !tags.shared && !tags.attempt.is_repeat();
+        if let Some(first) = entry.upstream.first().filter(|_| is_round_trip) {
+            let route = self.router.fib.entry_of(&entry.key);
+            self.router.answer_times.sample(route, self.router.now - first.sent);
         }
     }
 

@@ -9,7 +9,7 @@ use crate::apps::{Ended, Ledger, Notice, Outcome, Stride};
 use crate::config::{FetchSettings, NodeConfig};
 use crate::control::Post;
 use crate::counters::{Counters, Tally};
-use crate::tables::{DeadNonces, Fib, Pit, PitEntry, Store};
+use crate::tables::{AnswerTimes, DeadNonces, Fib, Pit, PitEntry, Store};
 use crate::wire::{ChunkId, Data, Interest, NackReason, Name, Packet, Served, Tags};
 use crate::world::{Face, Routes, World};
 use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
@@ -43,6 +43,7 @@ pub(crate) struct Router {
     /// Apart from `random`, so that a rule's draws do not depend on the traffic.
     nonces: Random,
     pub is_producer: bool,
+    pub(super) answer_times: AnswerTimes,
     pub(super) dead_nonces: DeadNonces,
     /// The nonces that NFD's multicast has handled here.
     pub(super) flooded: DeadNonces,
@@ -81,6 +82,7 @@ impl Router {
             post: Post::default(),
             nonces: stream("nonces"),
             is_producer: contents.any(|content| content.producers.binary_search(&id).is_ok()),
+            answer_times: AnswerTimes::default(),
             dead_nonces: DeadNonces::default(),
             flooded: DeadNonces::default(),
             admitted: 0,

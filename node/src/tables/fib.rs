@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::PitKey;
 use super::rib::{Rib, Route, Target};
 use crate::wire::{Interest, Name, WireName};
 use crate::world::{Destination, NextHop, Routes};
@@ -117,8 +118,13 @@ impl Fib {
         }
     }
 
+    /// The same for what is pending, whose hint is not kept.
+    pub fn entry_of(&self, key: &PitKey) -> FibEntry {
+        key.via.target().map_or_else(|| self.entry(&key.name), FibEntry::Detour)
+    }
+
     #[inline]
-    pub fn entry(&self, name: &Name) -> FibEntry {
+    fn entry(&self, name: &Name) -> FibEntry {
         let catalogue = &self.routes.world().catalogue;
         match name {
             Name::Chunk(chunk) if self.within_catalogue.is_empty() => {

@@ -1,5 +1,6 @@
 //! The forwarder's tables. Each is bounded.
 
+mod answer_times;
 mod dead_nonces;
 mod fib;
 mod pit;
@@ -8,6 +9,7 @@ mod rib;
 mod store;
 mod strategy_choice;
 
+pub(crate) use answer_times::AnswerTimes;
 pub(crate) use dead_nonces::DeadNonces;
 pub(crate) use fib::{Fib, FibEntry, best_first};
 pub(crate) use pit::Pit;

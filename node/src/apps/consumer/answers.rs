@@ -124,7 +124,8 @@ impl Fetcher {
         let is_bloated = rtt > Some(self.settings.lifetime / 4) && path.has_standing_queue(now);
         let is_congested = tags.congested || is_bloated;
         if is_congested {
-            self.shrink_windows(now, pending, true);
+            self.own_window(pending).map(|own| own.on_congestion(pending.sent));
+            self.shrink_shared_window(now, pending);
         }
         is_congested
     }
@@ -138,20 +139,20 @@ impl Fetcher {
         }
         self.leave_windows(pending);
         let (now, path) = (router.now, &mut self.paths[pending.path]);
-        if is_congested || (pending.owner.is_none() && !path.window.is_bound()) {
+        if pending.owner.is_none() && !path.window.is_bound() {
             return;
         }
         let srtt = path.timer.estimator.smoothed().unwrap_or_default();
         let rtt = srtt.max(path.profile.round_trip(length)).max(Span::micros(1));
         // A window grows only while it is what holds Interests back (RFC 7661).
-        if pending.is_shared && path.has_backlog() {
+        if pending.is_shared && path.has_backlog() && !is_congested {
             path.window.on_data(now, rtt, path.sees_queue);
         }
-        let owner = pending.owner.and_then(|id| self.transfers.get_mut(&id));
-        if let Some(window) = owner.and_then(|transfer| transfer.window.as_mut())
-            && window.size() < f64::from(self.settings.window)
-        {
-            window.on_data(now, rtt, path.sees_queue);
+        let (was_queued, limit) = (path.sees_queue, f64::from(self.settings.window));
+        match self.own_window(pending) {
+            Some(own) if own.size() < limit && !is_congested => own.on_data(now, rtt, was_queued),
+            Some(own) => own.on_idle_data(now),
+            None => {}
         }
     }
 }

@@ -160,8 +160,8 @@ impl Path {
         self.bound_until = now + BOUND_FOR;
         let was_least = self.window.size() <= MINIMUM_WINDOW;
         if !self.window.is_bound() {
-            self.window.bind(algorithm, self.capacity as usize + 1, now);
-        } else if self.window.on_congestion(sent, now) && was_least {
+            self.window.bind(algorithm, self.capacity as usize + 1);
+        } else if self.window.on_congestion(sent) && was_least {
             // A delay that outlasts the least window is not this consumer's queue.
             self.forget_base();
         }

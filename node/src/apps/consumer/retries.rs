@@ -7,7 +7,7 @@ use super::super::Outcome;
 use super::timer::{backed_off, patience, pause};
 use super::{Alarm, Fetcher, Pending};
 use crate::Time;
-use crate::congestion::Window;
+use crate::congestion::{MIN_RTO, Window};
 use crate::forwarder::Router;
 use crate::wire::{ChunkId, NackReason};
 use crate::world::Outages;
@@ -36,7 +36,11 @@ impl Fetcher {
     #[inline]
     pub(super) fn set_timer(&mut self, router: &Router, chunk: ChunkId) {
         let pending = &self.pending[&chunk];
-        let due = self.due(router, chunk, pending);
+        let mut due = self.due(router, chunk, pending);
+        if self.any_path.estimator.smoothed().is_none() && self.settings.retries > 0 {
+            // The first answers may show that the initial timeout is far too long.
+            due = due.min(router.now + MIN_RTO);
+        }
         if due < Time::NEVER {
             self.alarms
                 .push(Reverse((due, Alarm::Interest { serial: pending.sent.serial, chunk })));
@@ -57,7 +61,10 @@ impl Fetcher {
                 let path = &self.paths[pending.path];
                 let is_congestion = path.timer.has_answered_since(pending.sent.at)
                     && (pending.is_excess || path.has_standing_queue(router.now));
-                self.shrink_windows(router.now, &pending, is_congestion);
+                if is_congestion {
+                    self.shrink_shared_window(router.now, &pending);
+                }
+                self.own_window(&pending).into_iter().for_each(|own| own.on_loss(pending.sent));
                 pending.timeouts += 1;
             }
             Some(NackReason::Congestion) => pending.timeouts += 1,
@@ -74,7 +81,7 @@ impl Fetcher {
         let Some(mut pending) = self.pending.remove(&chunk) else { return };
         pending.refusal = Some(reason);
         if reason == NackReason::Congestion {
-            self.shrink_windows(router.now, &pending, false);
+            self.own_window(&pending).map(|own| own.on_congestion(pending.sent));
         } else if pending.sent.at < self.routes_changed && !self.is_cut_off(router, &pending) {
             // It met the routes as they changed, which costs it no retry.
             return self.retry(router, chunk, pending);
@@ -117,7 +124,7 @@ impl Fetcher {
         self.drain(router, path);
     }
 
-    fn own_window(&mut self, pending: &Pending) -> Option<&mut Window> {
+    pub(super) fn own_window(&mut self, pending: &Pending) -> Option<&mut Window> {
         self.transfers.get_mut(&pending.owner?)?.window.as_deref_mut()
     }
 
@@ -129,12 +136,8 @@ impl Fetcher {
         }
     }
 
-    /// A request's own window takes any loss for congestion; the shared one needs to be sure.
-    pub(super) fn shrink_windows(&mut self, now: Time, pending: &Pending, is_sure: bool) {
-        self.own_window(pending)
-            .into_iter()
-            .for_each(|own| _ = own.on_congestion(pending.sent, now));
-        if is_sure && pending.is_shared {
+    pub(super) fn shrink_shared_window(&mut self, now: Time, pending: &Pending) {
+        if pending.is_shared {
             self.paths[pending.path].on_congestion(self.settings.congestion, pending.sent, now);
         }
     }

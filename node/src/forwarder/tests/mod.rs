@@ -1,5 +1,8 @@
 //! A router with three neighbours, the last of which produces `/video`.
 
+mod reach;
+mod repeats;
+
 use super::*;
 use crate::apps::Ended;
 use crate::wire::{Component, Data, Interest, NackReason, Payload};
@@ -7,6 +10,8 @@ use crate::world::{Outages, examples};
 use crate::{NodeId, ObjectId, Span};
 
 const UPSTREAM: u32 = 2;
+/// The face of an application.
+const APP: u32 = 9;
 const CHUNK: ChunkId = ChunkId { object: ObjectId(0), segment: 0 };
 
 struct Bench(Node);
@@ -34,9 +39,19 @@ impl Bench {
         Data::sign(self.name(uri), &Payload::default(), Span::millis(fresh_ms), None, names)
     }
 
-    /// What the node sends, as `Interest>face`, `Data>face` or a Nack's reason.
+    fn serve(&mut self, prefix: &str, face: u32) -> Vec<String> {
+        let now = self.0.router.now;
+        self.0.add_route(now, &prefix.parse().unwrap(), Route::application(FaceId(face)));
+        self.sent()
+    }
+
     fn give(&mut self, millis: u64, face: u32, packet: Packet) -> Vec<String> {
         self.0.receive(Time::ZERO + Span::millis(millis), FaceId(face), packet);
+        self.sent()
+    }
+
+    /// What the node has sent, as `Interest>face`, `Data>face` or a Nack's reason.
+    fn sent(&mut self) -> Vec<String> {
         let describe = |(FaceId(face), packet)| match packet {
             Packet::Interest(_) => format!("Interest>{face}"),
             Packet::Data(_) => format!("Data>{face}"),
@@ -72,7 +87,7 @@ fn a_retransmission_goes_on_but_a_looped_interest_is_refused() {
     let mut bench = Bench::new(|_| ());
     bench.ask(0, 0, "/app/x", 1);
     assert_eq!(bench.ask(1, 1, "/app/x", 1), ["Duplicate>1"]);
-    assert_eq!(bench.ask(2, 0, "/app/x", 2), ["Interest>2"]);
+    assert_eq!(bench.ask(10, 0, "/app/x", 2), ["Interest>2"]);
 }
 
 #[test]
@@ -144,8 +159,8 @@ fn a_full_pit_refuses_new_names_and_still_serves_its_own() {
     let mut bench = Bench::new(|config| config.pit_size = 1);
     bench.ask(0, 0, "/app/a", 1);
     assert_eq!(bench.ask(0, 0, "/app/b", 2), ["Congestion>0"]);
-    assert_eq!(bench.ask(0, 0, "/app/a", 3), ["Interest>2"]);
-    assert_eq!(bench.answer(1, "/app/a"), ["Data>0"]);
+    assert_eq!(bench.ask(10, 0, "/app/a", 3), ["Interest>2"]);
+    assert_eq!(bench.answer(11, "/app/a"), ["Data>0"]);
 }
 
 #[test]
