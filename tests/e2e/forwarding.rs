@@ -124,6 +124,22 @@ fn no_request_fails_while_its_producer_stays_reachable() {
 }
 
 #[test]
+fn multicast_needs_no_retry_and_no_interest_crosses_a_link_twice() {
+    for seed in 0..20 {
+        let mut random = Random::stream(seed, &["crossing"]);
+        let (mut network, pairs) = mesh(seed, &mut random);
+        (0..pairs.len()).for_each(|at| network["links"][at]["weight"] = json!(1 + random.below(5)));
+        let sets =
+            ["forwarding=multicast", "defaults.node={cache: 0, retries: 0}", "content.0.objects=2"];
+        let results = Lab::with(&network.to_string()).sim(&sets);
+        assert_eq!(results.get("requests.failed") + results.get("drops.hop_limit"), 0.0, "{seed}");
+        // Each way, an Interest and an answer to the one that came.
+        let mut links = results.summary["links"].as_array().unwrap().iter();
+        assert!(links.all(|link| link["offered"].as_f64().unwrap() <= 2.0 * results.get("chunks")));
+    }
+}
+
+#[test]
 fn a_request_that_is_cut_off_ends_promptly_as_no_route_under_every_scheme() {
     let cut =
         "events=[{at: 0s, link: [north, origin], set: down}, {at: 0s, node: south, set: down}]";

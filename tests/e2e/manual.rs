@@ -105,10 +105,11 @@ fn every_link_in_the_manual_leads_to_a_file() {
 
 #[test]
 fn every_strategy_and_metric_is_in_the_manual() {
-    let [strategies, metrics] = ["strategies", "results"]
+    let [strategies, forwarding, metrics] = ["strategies", "forwarding", "results"]
         .map(|page| fs::read_to_string(repository(&format!("docs/{page}.md"))).unwrap());
     for name in ["strategy", "eviction", "forwarding"].into_iter().flat_map(listed) {
-        assert!(strategies.contains(&format!("`{name}`")), "{name}");
+        let quoted = format!("`{name}`");
+        assert!(strategies.contains(&quoted) || forwarding.contains(&quoted), "{name}");
     }
     for key in Lab::new().results(&["sim", "line"]).summary.as_object().unwrap().keys() {
         assert!(metrics.contains(&format!("`{key}")), "{key}");

@@ -89,7 +89,7 @@ impl Node {
 
     #[inline]
     fn content_store_miss(&mut self, rule: Rule, from: FaceId, mut interest: Interest) {
-        if rule.conduct.floods && !rule.is_textbook && self.was_flooded(from, &interest) {
+        if rule.conduct.floods && self.was_flooded(from, &interest) {
             return self.interest_loop(rule, from, interest);
         }
         let (nonce, tags) = (interest.nonce, interest.tags);

@@ -6,7 +6,7 @@ use super::layers::{Rule, STRATEGY};
 use super::{Node, Router, discard};
 use crate::strategy::{Faces, Outgoing, Repeats};
 use crate::tables::{Downstream, FibEntry, PitEntry, PitKey, Suppression, Upstream};
-use crate::wire::{Interest, NackReason, Packet, Scope, Tags, Via};
+use crate::wire::{Attempt, Interest, NackReason, Packet, Scope, Tags, Via};
 use crate::world::NextHop;
 use crate::{FaceId, Span, Time};
 
@@ -45,8 +45,12 @@ impl Node {
             return self.interest_loop(rule, asked.face, asked.interest(&interest));
         }
         let is_renewal = entry.downstream_like(&asked).is_some_and(|old| old.expires > now);
-        let is_repeat = !rule.is_textbook || is_renewal || asked.tags.attempt.is_repeat();
-        asked.joined = !is_repeat && self.can_wait_for(&entry, asked.face);
+        let is_repeat = match asked.tags.attempt {
+            _ if !rule.is_textbook => true,
+            Attempt::UNKNOWN => is_renewal,
+            attempt => attempt.is_repeat(),
+        };
+        asked.joined = !is_repeat && self.can_wait_for(&entry, &asked);
         match entry.downstream_like(&asked) {
             Some(old) => *old = asked,
             None => entry.downstream.push(asked),
@@ -71,14 +75,16 @@ impl Node {
         self.forward(rule, entry, &asked, interest, is_repeat);
     }
 
-    /// Whether an answer is on its way to `entry`, from elsewhere than `from`.
-    fn can_wait_for(&self, entry: &PitEntry, from: FaceId) -> bool {
+    /// Whether an answer is on its way to `entry`, from elsewhere than where it is awaited.
+    fn can_wait_for(&self, entry: &PitEntry, asked: &Downstream) -> bool {
         let Router { now, answer_times, fib, .. } = &self.router;
         let longest = match answer_times.is_kept(*now) {
             true => answer_times.longest(&fib.entry_of(&entry.key)),
             false => Span::FOREVER,
         };
-        entry.joinable(*now).any(|out| out.face != from && *now - out.sent <= longest)
+        let may_turn_back = asked.tags.via != entry.key.via;
+        let mut timely = entry.joinable(*now).filter(|out| *now - out.sent <= longest);
+        timely.any(|out| out.face != asked.face || may_turn_back)
     }
 
     /// Another's Interest that is held back has been aggregated; a sender's own has been dropped.
@@ -116,10 +122,7 @@ impl Node {
         is_repeat: bool,
     ) {
         let route = self.router.fib.entry_for(&interest);
-        let mut hops = self.eligible_hops(rule, &route, asked.face, &interest);
-        if is_repeat && !rule.conduct.floods {
-            keep_least_tried(&mut hops, &mut entry, self.router.now);
-        }
+        let hops = self.offered_hops(rule, &route, &mut entry, asked.face, &interest, is_repeat);
         let outgoing = Outgoing {
             from: asked.face,
             interest: &interest,
@@ -146,6 +149,14 @@ impl Node {
         }
         let leads_on =
             |face| !rule.conduct.floods || hops.iter().any(|h| h.face == face && h.closer);
+        if rule.conduct.floods && rule.is_textbook && !is_repeat {
+            // The answer to an earlier Interest may be coming that way, which a Nack would undo.
+            let now = self.router.now;
+            let is_awaited = |sent: &mut Upstream| sent.is_pending(now);
+            faces.retain(|face| {
+                leads_on(*face) || !entry.upstream_on(*face).is_some_and(is_awaited)
+            });
+        }
         if let Some((&last, others)) = faces.split_last() {
             let mut interest = interest;
             for &face in others {
@@ -159,22 +170,37 @@ impl Node {
         self.router.pit.insert(entry);
     }
 
-    /// Where the Interest may go, best first. Only a detour may turn back the way it came.
+    /// What the rule may choose from, best first.
     #[inline]
-    pub(super) fn eligible_hops(
+    fn offered_hops(
         &mut self,
         rule: Rule,
         route: &FibEntry,
+        entry: &mut PitEntry,
         from: FaceId,
         interest: &Interest,
+        is_repeat: bool,
     ) -> Hops {
-        let (router, is_detour) = (&mut self.router, interest.tags.via != Via::FREE);
-        let mut hops = Hops::from_slice(router.fib.hops(route));
+        let (mut hops, now) = (Hops::from_slice(self.router.fib.hops(route)), self.router.now);
+        let mut last_resorts = Hops::new();
         if rule.conduct.probes {
-            for hop in router.fib.last_resorts(route) {
-                hops.extend(hops.iter().all(|known| known.face != hop.face).then_some(hop));
+            let is_other = |hop: &NextHop| hops.iter().all(|known| known.face != hop.face);
+            last_resorts.extend(self.router.fib.last_resorts(route).into_iter().filter(is_other));
+        }
+        for hops in [&mut hops, &mut last_resorts].into_iter().filter(|hops| !hops.is_empty()) {
+            self.keep_eligible(hops, from, interest);
+            if is_repeat && !rule.conduct.floods {
+                keep_least_tried(hops, entry, now);
             }
         }
+        hops.extend(last_resorts);
+        hops
+    }
+
+    /// Leaves the hops within the Interest's scope. Only a detour may turn back the way it came.
+    #[inline]
+    pub(super) fn keep_eligible(&self, hops: &mut Hops, from: FaceId, interest: &Interest) {
+        let (router, is_detour) = (&self.router, interest.tags.via != Via::FREE);
         let stays_here = match interest.name.scope() {
             Scope::Localhost => true,
             Scope::Localhop => router.neighbour(from).is_some(),
@@ -184,7 +210,6 @@ impl Node {
             true => is_detour && hop.closer && router.neighbour(from).is_some(),
             false => !stays_here || router.neighbour(hop.face).is_none(),
         });
-        hops
     }
 
     /// The strategy steers the catalogue's Interests. A repeat is the forwarding rule's, since the

@@ -45,7 +45,7 @@ pub(crate) struct Router {
     pub is_producer: bool,
     pub(super) answer_times: AnswerTimes,
     pub(super) dead_nonces: DeadNonces,
-    /// The nonces that NFD's multicast has handled here.
+    /// The nonces that multicast has handled here.
     pub(super) flooded: DeadNonces,
     /// PIT entries made and answers given at once; and those of both that Data ended.
     pub(super) admitted: u64,

@@ -114,9 +114,11 @@ impl Node {
 
     fn multicast_to_unasked(&mut self, entry: &mut PitEntry) {
         let Some(held) = entry.held.clone() else { return };
-        let (rule, route) = (self.rule_for(&held.name), self.router.fib.entry_for(&held));
+        let route = self.router.fib.entry_for(&held);
         for asked in entry.downstream.clone() {
-            for hop in self.eligible_hops(rule, &route, asked.face, &held) {
+            let mut hops = self.router.fib.hops(&route).into();
+            self.keep_eligible(&mut hops, asked.face, &held);
+            for hop in hops {
                 if asked.expires > self.router.now && entry.upstream_on(hop.face).is_none() {
                     self.outgoing_interest(entry, hop.face, asked.interest(&held), hop.closer);
                 }

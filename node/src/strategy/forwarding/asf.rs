@@ -127,13 +127,16 @@ impl Namespace {
         }
     }
 
-    /// Sorts first for the best hop.
-    fn rank(&self, hop: &NextHop) -> (Health, Option<Span>, u64, FaceId) {
+    /// Sorts first for the best hop. Those that have timed out take turns.
+    fn rank(&self, hop: &NextHop) -> (Health, u64, u64, FaceId) {
         let known = self.faces.iter().find(|known| known.face == hop.face);
         let health = known.map_or(Health::Unmeasured, |known| known.health);
-        let rtt =
-            known.filter(|_| health == Health::Working).and_then(|known| known.rtt.smoothed());
-        (health, rtt, hop.distance, hop.face)
+        let within = known.and_then(|known| match health {
+            Health::Working => known.rtt.smoothed().map(|srtt| srtt.0),
+            Health::Unmeasured => None,
+            Health::TimedOut => Some(known.used.0),
+        });
+        (health, within.unwrap_or(0), hop.distance, hop.face)
     }
 
     /// An unmeasured hop, or else rank j of n with the weight n + 1 - j.
