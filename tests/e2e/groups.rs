@@ -1,5 +1,7 @@
 //! Hit ratios by what was delivered, and the figures of each workload and consumer.
 
+use serde_json::json;
+
 use crate::harness::{Lab, Results, assert_near, rows};
 use crate::networks::CHAIN;
 
@@ -84,4 +86,38 @@ fn naming_workloads_changes_no_request_and_a_name_is_given_once() {
     );
     let said = lab.refused(&["check", "net.yaml", "--set", &pair("name: a,", "name: a,")]);
     assert!(said.contains("two workloads are called `a`"), "{said}");
+}
+
+#[test]
+fn a_flood_of_missing_names_fills_the_pit_and_only_its_victims_are_warned_of() {
+    let lab = Lab::with(
+        "
+duration: 6s
+interval: 1s
+defaults: {node: {cache: 0, lifetime: 1s, retries: 0}}
+nodes: {user: , bot: , gate: {pit_size: 1000}, shop: }
+links: [[user, gate], [bot, gate], [gate, shop]]
+content: [{prefix: /shop, producers: [shop], objects: 10, object_size: 1KB}]
+workload:
+  - {name: people, consumers: [user], rate: 50/s}
+  - {name: flood, consumers: [bot], rate: 200/s, arrivals: constant, missing: true, stop: 3s}
+",
+    );
+    let results = lab.results(&["sim", "net.yaml", "--record", "nodes"]);
+    assert_eq!(results.get("workloads.flood.failures.timeout"), 600.0);
+    assert_eq!(results.get("requests.failed"), 600.0);
+    assert_eq!(
+        [&results.summary["failed_ratio"], &results.summary["warnings"]],
+        [&json!(0.0), &json!([])]
+    );
+    let series = results.csv("timeseries-nodes.csv");
+    let gate = series.iter().filter(|row| row["node"] == "gate");
+    let pit: Vec<u32> = gate.map(|row| row["pit"].parse().unwrap()).collect();
+    // An entry lives for a second, and is swept out within half a second more.
+    assert!((199..=305).contains(&pit[2]) && pit[5] < 5, "{pit:?}");
+
+    let full = lab.sim(&["nodes.gate.pit_size=100"]);
+    assert!(full.get("workloads.people.failures.pit_full") > 10.0);
+    let warning = full.summary["warnings"][0]["message"].as_str().unwrap();
+    assert!(warning.contains("`pit-full`") && warning.contains("`gate` above 100"), "{warning}");
 }

@@ -13,7 +13,7 @@ duration: 2s
 warmup: 500ms
 drain: 1s
 interval: 250ms
-defaults: {node: {cache: 0, lifetime: 200ms}, link: {delay: 2ms}}
+defaults: {node: {cache: 0, lifetime: 200ms, retries: 0}, link: {delay: 2ms}}
 nodes: {'a,1': , b: , =r: {cache: 20 objects}, s: {cache: 10 objects}, p: }
 links: [{between: ['a,1', =r], loss: 5%}, [b, =r], {between: [=r, s], bandwidth: 2Mbps, queue: 3 packets}, [s, p]]
 content: [{prefix: /v, producers: [p], objects: 200, object_size: 2KB, chunk_size: 1KB}]

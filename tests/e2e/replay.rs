@@ -11,7 +11,7 @@ use crate::harness::Lab;
 const NET: &str = r#"
 duration: 4s
 interval: 1s
-defaults: {node: {cache: 0}}
+defaults: {node: {cache: 0, retries: 0}}
 nodes: {=a: {x: 0, y: 0}, "</script><b>": {cache: 1 objects, x: 2, y: 1}, p: {x: 4, y: 0}}
 links: [[=a, "</script><b>"], ["</script><b>", p]]
 content: [{prefix: /v, producers: [p], objects: 1, object_size: 1KB}]

@@ -157,6 +157,13 @@ fn failures_are_warned_of_on_the_terminal_and_atop_the_report() {
 }
 
 #[test]
+fn requests_that_pile_up_behind_a_cut_are_failures_and_no_overload() {
+    let cut = "events=[{at: 8s, link: [r1, origin], set: down}]";
+    let results = Lab::with(CHAIN).sim(&["duration=10s", "warmup=4s", cut]);
+    assert_eq!(codes(&results), ["failed-requests"]);
+}
+
+#[test]
 fn a_scenario_can_expect_to_have_no_warnings() {
     let lab = Lab::with(&format!("{NARROW}expect: {{warnings: 0}}"));
     assert_eq!(lab.command(&["sim", "net.yaml"]).output().unwrap().status.code(), Some(1));

@@ -39,7 +39,9 @@ fn remedy(evidence: &Evidence, group: &Group, outcome: Outcome) -> String {
         consumers.map(|node| network.nodes[node.index()].fetch.retries).min().unwrap_or(0)
     };
     let cure = match outcome {
-        Outcome::NoRoute => format!("Restore the path that was first missed at {first:.1} s"),
+        Outcome::NoRoute => {
+            format!("Restore the path whose absence failed requests from {first:.1} s on")
+        }
         Outcome::PitFull => {
             let nodes = network.topology.nodes().zip(&ending.nodes);
             let (node, report) = nodes

@@ -120,7 +120,9 @@ fn keeps_growing(evidence: &Evidence, stretch: &Stretch, is_saturated: bool) -> 
     let (early, late) = timeline.bins()[bins.clone()].split_at(bins.len() / 4);
     let (early, late) = (requests(early), requests(late));
     let is_slower = late.delay_ms() > early.delay_ms().map(|delay| 1.1 * delay);
-    is_saturated || is_steady && is_large && is_slower
+    // Requests that retry for want of a route stay open too.
+    let unrouted: u64 = timeline.bins()[bins.clone()].iter().map(|bin| bin.unrouted).sum();
+    is_saturated || is_steady && is_large && is_slower && growth > unrouted as f64
 }
 
 /// Where queues are short, the excess is dropped, and the backlog stops growing.
