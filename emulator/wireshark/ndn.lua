@@ -8,7 +8,7 @@ local ccnemu = Proto("ccnemu", "ccnemu link-layer fields")
 local INTEREST, DATA, NAME, LP_PACKET = 5, 6, 7, 100
 local FRAGMENT, SEQUENCE, FRAG_INDEX, FRAG_COUNT, NACK = 80, 81, 82, 83, 800
 local CONGESTION_MARK = 832
-local TRAIL, MARK, VIA = 900, 904, 908
+local TRAIL, MARK, VIA, REPEAT = 900, 904, 908, 912
 local CONTENT, FINAL_BLOCK, GENERIC = 21, 26, 8
 local MOST_FRAGMENTS = 20000
 
@@ -50,12 +50,14 @@ local own = {
   missed = ProtoField.bool("ccnemu.missed", "Missed by a cache", 8, nil, 0x08),
   shared = ProtoField.bool("ccnemu.shared", "Fetched for another Interest", 8, nil, 0x10),
   cached = ProtoField.bool("ccnemu.cached", "Served by a cache", 8, nil, 0x20),
+  attempt = ProtoField.bool("ccnemu.first_attempt", "A first attempt", 8, nil, 0x80),
   hops = ProtoField.uint16("ccnemu.hops", "Links crossed"),
   stamp = ProtoField.uint32("ccnemu.stamp", "Due (steps of 256 ns)"),
   owner = ProtoField.uint8("ccnemu.mark.owner", "Mark's owner"),
   first = ProtoField.uint32("ccnemu.mark.first", "Mark, first number"),
   second = ProtoField.uint32("ccnemu.mark.second", "Mark, second number"),
   via = ProtoField.uint32("ccnemu.via", "Steered to node"),
+  since = ProtoField.uint32("ccnemu.repeat", "Repeats the attempt at (ms)", base.DEC, nil, 0x7fffffff),
   direct = ProtoField.bool("ccnemu.direct", "Past its detour"),
 }
 ccnemu.fields = own
@@ -202,16 +204,18 @@ end
 
 -- The link layer ----------------------------------------------------------------------------------
 
-local OWN_LENGTHS = { [TRAIL] = 7, [MARK] = 9, [VIA] = 4 }
+local OWN_LENGTHS = { [TRAIL] = 7, [MARK] = 9, [VIA] = 4, [REPEAT] = 4 }
 
 local function show_own(tree, element)
   local value = element.value
   if element.kind == TRAIL then
-    for _, flag in ipairs({ "class", "measured", "missed", "shared", "cached" }) do
+    for _, flag in ipairs({ "class", "measured", "missed", "shared", "cached", "attempt" }) do
       tree:add(own[flag], value:range(0, 1))
     end
     tree:add(own.hops, value:range(1, 2))
     tree:add(own.stamp, value:range(3, 4))
+  elseif element.kind == REPEAT then
+    tree:add(own.since, value)
   elseif element.kind == MARK then
     tree:add(own.owner, value:range(0, 1))
     tree:add(own.first, value:range(1, 4))

@@ -54,7 +54,10 @@ fn long_flows_share_a_link_fairly_and_fill_it_with_few_repeats() {
             assert!(busy(&whole) >= 0.85, "{case}: {} busy", busy(&whole));
             assert!(whole.get("retransmissions") < 0.05 * 24_000.0, "{case}");
             // While all are still running.
-            let shares = column(&lab.sim(&[&congestion, "drain=14s"]), "chunks");
+            let mut endless = dumbbell(flows, queue);
+            (0..flows).for_each(|flow| endless["content"][flow]["object_size"] = json!("1GB"));
+            let cut_short = Lab::with(&endless.to_string()).sim(&[&congestion, "drain=30s"]);
+            let shares = column(&cut_short, "chunks");
             assert!(jain(&shares) >= 0.9, "{case}: {shares:?}");
         }
     }
@@ -79,15 +82,16 @@ fn marks_keep_a_long_queue_short_without_a_drop() {
 
 #[test]
 fn fragmented_chunks_fill_a_link_with_a_queue_of_ten_frames() {
-    for (flows, window) in [(1, "16"), (1, "unlimited"), (2, "16")] {
-        let mut network = dumbbell(flows, 10);
+    for (bandwidth, window) in [(10, "16"), (10, "unlimited"), (20, "unlimited")] {
+        let mut network = dumbbell(1, 10);
+        network["links"][0]["bandwidth"] = json!(format!("{bandwidth}Mbps"));
         network["links"][0]["mtu"] = json!(1_500);
-        (0..flows).for_each(|flow| network["content"][flow]["chunk_size"] = json!("8KB"));
+        network["content"][0]["chunk_size"] = json!("8KB");
         let results =
             Lab::with(&network.to_string()).sim(&[&format!("defaults.node.window={window}")]);
-        assert_eq!(results.get("requests.completed"), flows as f64);
-        let goodput = 24.0 * 8.0 / results.get("end_s");
-        assert!(goodput >= 8.0, "{flows} flows, window {window}: {goodput} Mbps");
+        assert_eq!(results.get("requests.completed"), 1.0);
+        let share = 24.0 * 8.0 / results.get("end_s") / f64::from(bandwidth);
+        assert!(share >= 0.8, "{bandwidth} Mbps, window {window}: {share}");
     }
 }
 

@@ -167,7 +167,9 @@ fn fragments_into_a_short_queue_do_not_starve_an_overloaded_consumer() {
     let sets =
         ["warmup=0s", "workload.0.rate=150/s", "links.1.queue=10 packets", "links.1.mtu=1500"];
     let results = Lab::with(CHAIN).sim(&[&SATURATED[..], &sets].concat());
-    assert!(results.get("requests.completed") >= 0.95 * 450.0);
+    assert_eq!(results.get("requests.completed"), 450.0);
+    // The content alone takes 28.8 s, and is to fill 80% of the link.
+    assert!(results.get("end_s") < 28.8 / 0.8, "{}", results.get("end_s"));
 }
 
 #[test]

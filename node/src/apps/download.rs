@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::consumer::backed_off;
 use super::publication::{METADATA, UNVERSIONED, split_segment};
 use crate::config::Congestion;
-use crate::congestion::{RttEstimator, Sent, Window};
+use crate::congestion::{Queue, RttEstimator, Sent, Window};
 use crate::wire::{Component, Data, Interest, Malformed, NackReason, Name, Packet, WireName, tlv};
 use crate::{Random, Span, Time};
 
@@ -187,7 +187,7 @@ impl Download {
             } else if let Some(srtt) = self.rtt.smoothed()
                 && self.window.size() < LARGEST_WINDOW
             {
-                self.window.on_data(now, srtt, false);
+                self.window.on_data(now, srtt, Queue::Empty);
             } else {
                 self.window.on_idle_data(now);
             }

@@ -6,13 +6,13 @@ mod rtt;
 mod window;
 
 pub(crate) use rtt::{MIN_RTO, RttEstimator};
-pub(crate) use window::{Sent, Window};
+pub(crate) use window::{Queue, Sent, Window};
 
 use crate::Time;
 use crate::config::Congestion;
 
 /// No window shrinks below this many Interests.
-pub(crate) const MINIMUM_WINDOW: f64 = 2.0;
+const MINIMUM_WINDOW: f64 = 2.0;
 
 /// How a window grows and shrinks. It begins in slow start.
 trait CongestionControl: std::fmt::Debug {

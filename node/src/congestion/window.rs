@@ -16,6 +16,18 @@ const LOSS_FEEDBACK: Span = Span::millis(250);
 /// HyStart++'s pace for a slow start that has met a queue (RFC 9406).
 const CONSERVATIVE_START: f64 = 1.0 / 4.0;
 
+/// Into a shallow queue, pacing alone sets the rate, and the window allows this many more.
+const SHALLOW_SLACK: f64 = 2.0;
+
+/// What an answer has met at the bottleneck.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Queue {
+    Empty,
+    Building,
+    /// It holds too little to be seen, or to take two Interests sent close together.
+    Shallow,
+}
+
 /// One transmission. Serial numbers rise with time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Sent {
@@ -41,6 +53,7 @@ pub(crate) struct Window {
     recovery: Option<u64>,
     /// Until when a queued answer makes the window careful.
     careful_until: Time,
+    is_shallow: bool,
     /// The algorithm's clock, which stands while the window may not grow.
     clock: Time,
     last_data: Time,
@@ -54,8 +67,8 @@ impl Window {
     }
 
     /// Begins to limit what is in flight, as after congestion at a window of `size`.
-    pub fn bind(&mut self, algorithm: Congestion, size: usize) {
-        self.control = control(algorithm, (size as f64).max(MINIMUM_WINDOW));
+    pub fn bind(&mut self, algorithm: Congestion, size: f64) {
+        self.control = control(algorithm, size.max(MINIMUM_WINDOW));
         self.decrease();
     }
 
@@ -76,7 +89,8 @@ impl Window {
     /// When the next Interest may leave; never while the window is full.
     #[inline]
     pub fn opens(&mut self, now: Time) -> Time {
-        if self.in_flight as f64 + 1.0 > self.size() {
+        let slack = if self.is_shallow { SHALLOW_SLACK } else { 0.0 };
+        if self.in_flight as f64 + 1.0 > self.size() + slack {
             self.is_held_by_pacing = false;
             return Time::NEVER;
         }
@@ -92,7 +106,8 @@ impl Window {
         self.flights.push_back(Flight { sent, is_open: true });
         if self.recovery.is_some() {
             let credit = if self.is_held_by_pacing { PACING_CREDIT } else { Span::ZERO };
-            let gap = Span((srtt.0 as f64 / (PACING_GAIN * control.window())) as u64);
+            let gain = if self.is_shallow && !control.in_slow_start() { 1.0 } else { PACING_GAIN };
+            let gap = Span((srtt.0 as f64 / (gain * control.window())) as u64);
             self.next_send = self.next_send.max(sent.at - credit) + gap;
             self.is_held_by_pacing = self.next_send <= sent.at;
         }
@@ -114,9 +129,10 @@ impl Window {
     /// can tell. So while a queue is building, a window gains in that time what TCP's would in a
     /// round trip, and nothing while an Interest is overdue.
     #[inline]
-    pub fn on_data(&mut self, now: Time, rtt: Span, was_queued: bool) {
+    pub fn on_data(&mut self, now: Time, rtt: Span, queue: Queue) {
         let Some(control) = &mut self.control else { return };
-        if was_queued {
+        self.is_shallow = queue == Queue::Shallow;
+        if queue != Queue::Empty {
             self.careful_until = now + LOSS_FEEDBACK;
         }
         let passed = (now - std::mem::replace(&mut self.last_data, now)).min(rtt);
@@ -151,6 +167,16 @@ impl Window {
         if self.on_congestion(sent) && self.last_data <= sent.at {
             self.control.iter_mut().for_each(|control| control.restart());
         }
+    }
+
+    /// `sent` was lost from a burst that no queue could hold, which says nothing of the path's
+    /// capacity. So the window slow-starts again, paced.
+    pub fn on_burst_lost(&mut self, sent: Sent) {
+        if self.recovery.is_none() {
+            self.control.iter_mut().for_each(|control| control.restart());
+            self.recovery = Some(self.latest);
+        }
+        self.on_loss(sent);
     }
 
     fn decrease(&mut self) {
@@ -205,7 +231,7 @@ mod tests {
         let mut window = full();
         for (serial, millis, size) in [(2, 100, 17.0), (3, 126, 17.0), (1, 127, 17.0)] {
             window.on_ended(sent(serial));
-            window.on_data(Time::ZERO + Span::millis(millis), RTT, false);
+            window.on_data(Time::ZERO + Span::millis(millis), RTT, Queue::Empty);
             assert_eq!(window.size(), size);
         }
     }

@@ -123,8 +123,13 @@ impl Fetcher {
         // A longer queue would outlast the PIT entries that wait for it.
         let is_bloated = rtt > Some(self.settings.lifetime / 4) && path.has_standing_queue(now);
         let is_congested = tags.congested || is_bloated;
+        let will_bloat = !path.window.is_bound()
+            && path.demand_backlog(now) > self.settings.lifetime / 4
+            && path.has_standing_queue(now);
         if is_congested {
             self.own_window(pending).map(|own| own.on_congestion(pending.sent));
+        }
+        if is_congested || will_bloat {
             self.shrink_shared_window(now, pending);
         }
         is_congested
@@ -144,13 +149,14 @@ impl Fetcher {
         }
         let srtt = path.timer.estimator.smoothed().unwrap_or_default();
         let rtt = srtt.max(path.profile.round_trip(length)).max(Span::micros(1));
+        let queue = path.queue(tags, length);
         // A window grows only while it is what holds Interests back (RFC 7661).
         if pending.is_shared && path.has_backlog() && !is_congested {
-            path.window.on_data(now, rtt, path.sees_queue);
+            path.window.on_data(now, rtt, queue);
         }
-        let (was_queued, limit) = (path.sees_queue, f64::from(self.settings.window));
+        let limit = f64::from(self.settings.window);
         match self.own_window(pending) {
-            Some(own) if own.size() < limit && !is_congested => own.on_data(now, rtt, was_queued),
+            Some(own) if own.size() < limit && !is_congested => own.on_data(now, rtt, queue),
             Some(own) => own.on_idle_data(now),
             None => {}
         }

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use super::profile::Profile;
 use super::timer::Timer;
 use crate::config::Congestion;
-use crate::congestion::{MINIMUM_WINDOW, Sent, Window};
+use crate::congestion::{Queue, Sent, Window};
 use crate::wire::{ChunkId, Served, Tags};
 use crate::world::Destination;
 use crate::{Span, Time};
@@ -22,6 +22,8 @@ const STANDING_INTERVAL: Span = Span::millis(100);
 const STANDING_SAMPLES: u32 = 4;
 /// The window binds for this long after the last sign of congestion, and while any request waits.
 const BOUND_FOR: Span = Span::secs(2);
+/// A queue for fewer chunks than this overflows before it shows in the round trip.
+const SHALLOW: u64 = 4;
 const MOST_SOURCES: usize = 32;
 
 /// Answers that would all take equally long on idle links.
@@ -32,6 +34,14 @@ struct Source {
     log_length: u32,
     /// The least round trip without its serialisation, in nanoseconds.
     base: i64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Queued {
+    since: Time,
+    samples: u32,
+    least: Span,
+    most: Span,
 }
 
 #[derive(Debug)]
@@ -51,10 +61,11 @@ pub(super) struct Path {
     bound_until: Time,
     sources: SmallVec<[Source; 4]>,
     /// Whether the last round trip was longer than its source's least.
-    pub sees_queue: bool,
-    /// Since when, and for how many samples, the producer's answers have been queued.
-    queued_since: Time,
-    queued_samples: u32,
+    sees_queue: bool,
+    /// The producer's answers since the last that was not queued.
+    queued: Option<Queued>,
+    /// The size at which the window was bound.
+    bound_at: f64,
     /// When the bottleneck would be done with what this consumer has wanted.
     busy_until: Time,
 }
@@ -74,8 +85,8 @@ impl Path {
             bound_until: Time::ZERO,
             sources: SmallVec::new(),
             sees_queue: false,
-            queued_since: Time::ZERO,
-            queued_samples: 0,
+            queued: None,
+            bound_at: 0.0,
             busy_until: Time::ZERO,
         }
     }
@@ -87,7 +98,7 @@ impl Path {
 
     fn forget_base(&mut self) {
         self.sources.clear();
-        self.queued_samples = 0;
+        self.queued = None;
     }
 
     #[inline]
@@ -143,26 +154,50 @@ impl Path {
         // Two caches may be as many hops away and not as far, so only the producer is compared.
         if served == Served::Producer {
             let is_queued = self.sees_queue && queueing > STANDING_DELAY;
-            self.queued_samples = if is_queued { self.queued_samples.saturating_add(1) } else { 0 };
-            if self.queued_samples == 1 {
-                self.queued_since = now;
-            }
+            let first = Queued { since: now, samples: 0, least: queueing, most: queueing };
+            let Queued { since, samples, least, most } = self.queued.unwrap_or(first);
+            let (least, most) = (least.min(queueing), most.max(queueing));
+            let samples = samples.saturating_add(1);
+            self.queued = is_queued.then_some(Queued { since, samples, least, most });
         }
     }
 
+    /// What an answer with `tags` has met, as far as can be told.
+    #[inline]
+    pub fn queue(&self, tags: &Tags, length: u64) -> Queue {
+        if tags.hops >= self.profile.bottleneck_hops && self.profile.holds(length) < SHALLOW {
+            Queue::Shallow
+        } else if self.sees_queue {
+            Queue::Building
+        } else {
+            Queue::Empty
+        }
+    }
+
+    /// A queue builds and wavers, whereas a path that has grown longer adds the same to every trip.
     #[inline]
     pub fn has_standing_queue(&self, now: Time) -> bool {
-        self.queued_samples >= STANDING_SAMPLES && now >= self.queued_since + STANDING_INTERVAL
+        self.queued.is_some_and(|Queued { since, samples, least, most }| {
+            samples >= STANDING_SAMPLES
+                && now >= since + STANDING_INTERVAL
+                && most - least > most / 8
+        })
+    }
+
+    /// How far the bottleneck would be behind with what this consumer has wanted.
+    pub fn demand_backlog(&self, now: Time) -> Span {
+        self.busy_until - now
     }
 
     /// Shrinks the shared window, from what the path delivers in a round trip if it was unbound.
     pub fn on_congestion(&mut self, algorithm: Congestion, sent: Sent, now: Time) {
         self.bound_until = now + BOUND_FOR;
-        let was_least = self.window.size() <= MINIMUM_WINDOW;
         if !self.window.is_bound() {
-            self.window.bind(algorithm, self.capacity as usize + 1);
-        } else if self.window.on_congestion(sent) && was_least {
-            // A delay that outlasts the least window is not this consumer's queue.
+            self.bound_at = f64::from(self.capacity) + 1.0;
+            self.window.bind(algorithm, self.bound_at);
+        } else if self.window.on_congestion(sent) && self.window.size() < self.bound_at / 3.0 {
+            // A delay that outlasts so deep a cut is not this consumer's queue.
+            self.bound_at = self.window.size();
             self.forget_base();
         }
     }

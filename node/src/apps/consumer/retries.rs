@@ -64,7 +64,13 @@ impl Fetcher {
                 if is_congestion {
                     self.shrink_shared_window(router.now, &pending);
                 }
-                self.own_window(&pending).into_iter().for_each(|own| own.on_loss(pending.sent));
+                match self.own_window(&pending) {
+                    Some(own) if pending.is_excess && pending.is_shared => {
+                        own.on_burst_lost(pending.sent)
+                    }
+                    Some(own) => own.on_loss(pending.sent),
+                    None => {}
+                }
                 pending.timeouts += 1;
             }
             Some(NackReason::Congestion) => pending.timeouts += 1,
