@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::harness::{Lab, Results, assert_near};
-use crate::networks::CHAIN;
+use crate::networks::{CHAIN, DIAMOND};
 
 /// Long downloads to `flows` consumers over 10 Mbps, with a round trip of 24 ms. That holds 27
 /// frames of a 1 KB chunk.
@@ -148,6 +148,45 @@ fn a_near_cache_and_a_far_producer_are_not_taken_for_a_queue() {
         Lab::with(CHAIN).sim(&[&sets[..], &[&congestion]].concat()).get("delay_ms.mean")
     };
     assert_eq!(delay("cubic"), delay("none"));
+}
+
+#[test]
+fn random_loss_on_idle_links_throttles_no_scheme() {
+    let sets = ["duration=20s", "warmup=0s", "defaults.link.loss=2%", "content.0.object_size=40KB"];
+    let strategies =
+        ["hash-routing", "vip", "nccm", "rscb", "nc-ccn"].map(|s| format!("strategy={s}"));
+    for scheme in strategies.iter().map(String::as_str).chain(["forwarding=nearest-replica"]) {
+        let delay = |congestion: &str| {
+            let congestion = format!("defaults.node.congestion={congestion}");
+            let sets = [&sets[..], &[scheme, &congestion]].concat();
+            Lab::with("extends: geant").sim(&sets).get("delay_ms.mean")
+        };
+        assert_eq!(delay("cubic"), delay("none"), "{scheme}");
+    }
+}
+
+#[test]
+fn a_slow_path_among_fast_ones_is_not_taken_for_loss() {
+    let links = "links=[[alice, north], [north, origin], \
+                 {between: [alice, south], delay: 60ms}, {between: [south, origin], delay: 60ms}]";
+    let results = Lab::with(DIAMOND).sim(&[links, "forwarding=random", "workload.0.rate=15/s"]);
+    assert!(results.get("delay_ms.max") > 240.0 && results.get("retransmissions") == 0.0);
+}
+
+#[test]
+fn a_link_that_grows_faster_is_not_held_to_its_old_rate() {
+    let faster = "events=[{at: 0s, link: [r1, origin], set: {bandwidth: 100Mbps}}]";
+    let slow = "links.1={between: [r1, origin], bandwidth: 1Mbps, queue: 50 packets}";
+    let sets = [
+        faster,
+        slow,
+        "strategy=none",
+        "defaults.link.loss=1%",
+        "workload.0.rate=1000/s",
+        "duration=10s",
+    ];
+    let results = Lab::with(CHAIN).sim(&sets);
+    assert!(results.get("delay_ms.mean") < 1.2 * expected_delay_ms(8.2, 0.01, 4));
 }
 
 #[test]

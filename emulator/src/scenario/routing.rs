@@ -89,6 +89,15 @@ pub fn notices(network: &Network, registry: &Registry) -> BTreeSet<String> {
     let (catalogue, mut notices, mut routes) = (&network.catalogue, BTreeSet::new(), None);
     for config in &network.nodes {
         let strategy = registry.find(Role::Strategy, &config.strategy.name);
+        for prefix in config.routes.keys().filter(|prefix| !catalogue.covers(prefix)) {
+            let longer = catalogue.contents().iter().find(|c| c.prefix.starts_with(prefix));
+            notices.extend(longer.map(|content| {
+                format!(
+                    "{} is longer than the route for {prefix}, and does not follow it",
+                    content.prefix
+                )
+            }));
+        }
         let routed = || config.routes.keys().filter(|prefix| catalogue.covers(prefix));
         if let Some(own) = strategy.filter(|entry| entry.replaces.contains(&Role::Forwarding)) {
             let ruled = config.forwarding_by_prefix.keys().filter(|p| catalogue.covers(p));

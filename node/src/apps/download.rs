@@ -94,7 +94,7 @@ impl Download {
         let limit = self.last.unwrap_or(self.delivered).min(self.delivered + MOST_AHEAD);
         for (segment, attempt) in self.outstanding.extract_if(.., |_, a| a.deadline <= now) {
             self.window.on_ended(attempt.sent);
-            self.window.on_loss(attempt.sent);
+            self.window.on_congestion(attempt.sent);
             self.lost.insert(segment, attempt);
         }
         let mut interests = Vec::new();
@@ -188,8 +188,6 @@ impl Download {
                 && self.window.size() < LARGEST_WINDOW
             {
                 self.window.on_data(now, srtt, Queue::Empty);
-            } else {
-                self.window.on_idle_data(now);
             }
         } else if self.lost.remove(&number).is_none() {
             return;

@@ -12,5 +12,5 @@ pub use download::Download;
 pub(crate) use ledger::Ledger;
 use ledger::Receipt;
 pub use ledger::{Ended, Outcome, Request};
-pub(crate) use producer::{is_ignored, produce};
+pub(crate) use producer::{is_ignored, is_missing, produce};
 pub use publication::Publication;

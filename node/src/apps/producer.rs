@@ -65,6 +65,11 @@ pub(crate) fn is_ignored(router: &Router, interest: &Interest) -> bool {
     missing_under(name, catalogue).is_some_and(|content| content.producers.contains(&router.id))
 }
 
+/// Whether `name` is one that a workload of `missing` names asks for.
+pub(crate) fn is_missing(name: &Name, catalogue: &Catalogue) -> bool {
+    matches!(name, Name::Other(name) if missing_under(name, catalogue).is_some())
+}
+
 /// `/prefix/32=missing/seq=<serial>`, which is routed like the content's objects and is none.
 pub(super) fn missing_name(content: &Content, serial: u64) -> WireName {
     content.prefix.child(MISSING.0, MISSING.1).numbered(Component::SEQUENCE, serial)

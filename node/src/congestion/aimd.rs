@@ -28,8 +28,8 @@ impl CongestionControl for Aimd {
         self.cwnd += if self.in_slow_start() { weight } else { weight / self.cwnd.floor() };
     }
 
-    fn on_congestion(&mut self, _: Time) {
-        self.ssthresh = (self.cwnd / 2.0).max(MINIMUM_WINDOW);
+    fn on_congestion(&mut self, _: Time, least: f64) {
+        self.ssthresh = (self.cwnd / 2.0).max(least);
         self.cwnd = self.ssthresh;
     }
 
@@ -50,9 +50,9 @@ mod tests {
             aimd.window()
         };
         assert_eq!(round(&mut aimd), 16.0);
-        aimd.on_congestion(Time::ZERO);
+        aimd.on_congestion(Time::ZERO, 2.0);
         assert_eq!((aimd.window(), round(&mut aimd)), (8.0, 9.0));
-        (0..5).for_each(|_| aimd.on_congestion(Time::ZERO));
+        (0..5).for_each(|_| aimd.on_congestion(Time::ZERO, 2.0));
         assert_eq!(aimd.window(), 2.0);
     }
 }

@@ -1,4 +1,4 @@
-//! CUBIC (RFC 9438) as ndncatchunks runs it: without fast convergence.
+//! CUBIC (RFC 9438), with the constants of ndncatchunks.
 
 use super::{CongestionControl, MINIMUM_WINDOW};
 use crate::Time;
@@ -11,7 +11,7 @@ const ALPHA: f64 = 3.0 * (1.0 - BETA) / (1.0 + BETA);
 pub(super) struct Cubic {
     cwnd: f64,
     ssthresh: f64,
-    /// The window before the last decrease, when that was, and how long it takes to regain.
+    /// The window to return to, when the last decrease was, and how long it takes to regain.
     w_max: f64,
     epoch: Time,
     k: f64,
@@ -46,10 +46,13 @@ impl CongestionControl for Cubic {
         self.cwnd = (self.cwnd + (target - self.cwnd) * acked).max(self.w_est);
     }
 
-    fn on_congestion(&mut self, now: Time) {
-        (self.w_max, self.epoch) = (self.cwnd, now);
-        self.k = (self.w_max * (1.0 - BETA) / C).cbrt();
-        self.ssthresh = (self.cwnd * BETA).max(MINIMUM_WINDOW);
+    fn on_congestion(&mut self, now: Time, least: f64) {
+        // Fast convergence: a flow that is losing ground gives up more of it.
+        let is_shrinking = self.cwnd < self.w_max;
+        self.w_max = if is_shrinking { self.cwnd * (1.0 + BETA) / 2.0 } else { self.cwnd };
+        self.epoch = now;
+        self.k = ((self.w_max - self.cwnd * BETA) / C).cbrt();
+        self.ssthresh = (self.cwnd * BETA).max(least);
         (self.cwnd, self.w_est) = (self.ssthresh, self.ssthresh);
     }
 
@@ -66,7 +69,7 @@ mod tests {
     /// The window this long after a decrease from 1,000, with a round trip of `millis`.
     fn window_after(seconds: f64, millis: u64) -> f64 {
         let (mut cubic, mut now, rtt) = (Cubic::new(1000.0), Time::ZERO, Span::millis(millis));
-        cubic.on_congestion(now);
+        cubic.on_congestion(now, 2.0);
         while now.as_secs() < seconds {
             now += Span::from_secs(rtt.as_secs() / cubic.window());
             cubic.on_data(now, 1.0);

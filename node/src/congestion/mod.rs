@@ -11,7 +11,7 @@ pub(crate) use window::{Queue, Sent, Window};
 use crate::Time;
 use crate::config::Congestion;
 
-/// No window shrinks below this many Interests.
+/// No window shrinks below this many Interests, unless a queue shows that they are too many.
 const MINIMUM_WINDOW: f64 = 2.0;
 
 /// How a window grows and shrinks. It begins in slow start.
@@ -25,9 +25,9 @@ trait CongestionControl: std::fmt::Debug {
     fn on_data(&mut self, now: Time, weight: f64);
 
     /// A loss or a mark, at most one for each window of Interests.
-    fn on_congestion(&mut self, now: Time);
+    fn on_congestion(&mut self, now: Time, least: f64);
 
-    /// The decrease was for a silence, so the window slow-starts again from the least.
+    /// Falls to the least window, and slow-starts from there.
     fn restart(&mut self);
 }
 

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::{CongestionControl, MINIMUM_WINDOW, control};
 use crate::config::Congestion;
+use crate::random::scramble;
 use crate::{Span, Time};
 
 /// RFC 9002's margin over one window a round trip.
@@ -11,8 +12,8 @@ const PACING_GAIN: f64 = 1.25;
 /// A sender that is woken late may make up this much.
 const PACING_CREDIT: Span = Span::millis(2);
 
-/// About how long it takes to learn of a loss and repair it, however short the path.
-const LOSS_FEEDBACK: Span = Span::millis(250);
+/// About how long an overdue Interest takes to time out, however short the path.
+const LOSS_FEEDBACK: Span = Span::millis(180);
 /// HyStart++'s pace for a slow start that has met a queue (RFC 9406).
 const CONSERVATIVE_START: f64 = 1.0 / 4.0;
 
@@ -135,6 +136,15 @@ impl Window {
         if queue != Queue::Empty {
             self.careful_until = now + LOSS_FEEDBACK;
         }
+        if queue == Queue::Building
+            && self.recovery.is_some()
+            && self.in_flight as f64 + 2.0 > control.window()
+        {
+            // In step with a full queue, the same flows would take every place that comes free
+            // (Floyd and Jacobson, 1992). So the next Interest waits a random moment.
+            let most = (rtt.0 as f64 / control.window() / 4.0) as u64;
+            self.next_send = self.next_send.max(now + Span(scramble(now.0) % (most + 1)));
+        }
         let passed = (now - std::mem::replace(&mut self.last_data, now)).min(rtt);
         let is_overdue = self.flights.front().is_some_and(|f| now - f.sent.at > rtt + rtt / 4);
         let weight = match (now < self.careful_until, control.in_slow_start()) {
@@ -148,25 +158,13 @@ impl Window {
         control.on_data(self.clock, weight);
     }
 
-    /// Data has come that the window may not grow for.
-    pub fn on_idle_data(&mut self, now: Time) {
-        self.last_data = now;
-    }
-
-    /// `sent` was marked or refused. Says whether the window shrank.
+    /// `sent` was lost, marked or refused. Says whether the window shrank.
     pub fn on_congestion(&mut self, sent: Sent) -> bool {
         let is_news = self.is_bound() && self.recovery.is_none_or(|until| sent.serial > until);
         if is_news {
             self.decrease();
         }
         is_news
-    }
-
-    /// `sent` has timed out. If nothing has come since, that is TCP's timeout (RFC 5681, 3.1).
-    pub fn on_loss(&mut self, sent: Sent) {
-        if self.on_congestion(sent) && self.last_data <= sent.at {
-            self.control.iter_mut().for_each(|control| control.restart());
-        }
     }
 
     /// `sent` was lost from a burst that no queue could hold, which says nothing of the path's
@@ -176,11 +174,13 @@ impl Window {
             self.control.iter_mut().for_each(|control| control.restart());
             self.recovery = Some(self.latest);
         }
-        self.on_loss(sent);
+        self.on_congestion(sent);
     }
 
     fn decrease(&mut self) {
-        self.control.iter_mut().for_each(|control| control.on_congestion(self.clock));
+        let is_queued = self.last_data < self.careful_until && !self.is_shallow;
+        let least = if is_queued { 1.0 } else { MINIMUM_WINDOW };
+        self.control.iter_mut().for_each(|control| control.on_congestion(self.clock, least));
         self.recovery = Some(self.latest);
     }
 }
@@ -213,17 +213,6 @@ mod tests {
         window.on_sent(next, RTT);
         assert_eq!((window.size(), window.opens(now)), (8.0, now + Span::millis(10)));
         assert!(window.on_congestion(next));
-    }
-
-    #[test]
-    fn only_a_silence_starts_the_window_afresh() {
-        let sizes = [false, true].map(|is_answered| {
-            let mut window = full();
-            is_answered.then(|| window.on_idle_data(Time::ZERO + RTT));
-            window.on_loss(sent(1));
-            window.size()
-        });
-        assert_eq!(sizes, [2.0, 8.0]);
     }
 
     #[test]

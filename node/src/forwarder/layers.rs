@@ -2,6 +2,7 @@
 
 use super::{Node, Router};
 use crate::Time;
+use crate::apps::is_missing;
 use crate::control::Delivery;
 use crate::strategy::{Choice, Conduct, Flow, Registry, Scheme};
 use crate::wire::{Name, WireName};
@@ -43,7 +44,8 @@ impl Node {
         let layer = self.choices.find(name, catalogue);
         let conduct = self.layers[usize::from(layer)].conduct;
         let is_catalogue = catalogue.object_of(name).is_some();
-        Rule { layer, conduct, is_catalogue, is_textbook: is_catalogue && conduct.is_textbook }
+        let is_textbook = conduct.is_textbook && (is_catalogue || is_missing(name, catalogue));
+        Rule { layer, conduct, is_catalogue, is_textbook }
     }
 
     /// Offers a trigger to the strategy, then to the forwarding rule, until one takes it.

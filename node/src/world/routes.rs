@@ -50,6 +50,7 @@ pub struct Routes {
     distances: Vec<OnceLock<Box<[u64]>>>,
     /// For each destination and node, the nearest node that all its paths there must pass.
     dominators: Vec<OnceLock<Box<[Option<NodeId>]>>>,
+    slowest: Vec<OnceLock<Box<[Span]>>>,
     /// The routes with nothing down.
     intact: OnceLock<Box<Routes>>,
 }
@@ -59,8 +60,9 @@ impl Routes {
         let destinations = world.topology.node_count() + world.catalogue.contents().len();
         let distances = vec![OnceLock::new(); destinations];
         let dominators = vec![OnceLock::new(); destinations];
+        let slowest = vec![OnceLock::new(); destinations];
         let (reversed, intact) = (OnceLock::new(), OnceLock::new());
-        Self { world, outages, reversed, distances, dominators, intact }
+        Self { world, outages, reversed, distances, dominators, slowest, intact }
     }
 
     pub fn world(&self) -> &Arc<World> {
@@ -182,6 +184,24 @@ impl Routes {
     pub fn path(&self, from: NodeId, to: Destination) -> impl Iterator<Item = &Face> {
         let step = move |at| self.ways(at, to).min_by_key(|(hop, _)| hop.distance).map(|way| way.1);
         std::iter::successors(step(from), move |face| step(face.neighbour))
+    }
+
+    /// The most propagation delay, there and back, of a path that comes nearer with every hop.
+    pub fn slowest_round_trip(&self, from: NodeId, to: Destination) -> Span {
+        self.slowest[self.root(to)].get_or_init(|| {
+            let (topology, distances) = (&self.world.topology, self.distances(to));
+            let mut nearest_first: Vec<_> = topology.nodes().collect();
+            nearest_first.sort_by_key(|node| distances[node.index()]);
+            let mut slowest = vec![Span::ZERO; distances.len()];
+            for node in nearest_first {
+                let delay = |pipe| topology.settings(pipe).delay;
+                let trips = self.ways(node, to).filter(|(hop, _)| hop.closer).map(|(_, face)| {
+                    delay(face.pipe) + delay(face.pipe.reverse()) + slowest[face.neighbour.index()]
+                });
+                slowest[node.index()] = trips.max().unwrap_or_default();
+            }
+            slowest.into()
+        })[from.index()]
     }
 
     /// The propagation delay of the best path, there and back.

@@ -137,28 +137,26 @@ impl Fetcher {
 
     #[inline]
     fn answered(&mut self, router: &Router, pending: &Pending, tags: &Tags, length: u64) {
-        self.paths[pending.path].on_answer(tags, length, pending.delivered);
+        self.paths[pending.path].on_answer(router.now, tags, length, pending.delivered);
         let is_congested = self.learn(router, pending, tags, length);
         if !pending.is_in_flight {
             return;
         }
         self.leave_windows(pending);
         let (now, path) = (router.now, &mut self.paths[pending.path]);
-        if pending.owner.is_none() && !path.window.is_bound() {
+        if is_congested || (pending.owner.is_none() && !path.window.is_bound()) {
             return;
         }
         let srtt = path.timer.estimator.smoothed().unwrap_or_default();
         let rtt = srtt.max(path.profile.round_trip(length)).max(Span::micros(1));
         let queue = path.queue(tags, length);
         // A window grows only while it is what holds Interests back (RFC 7661).
-        if pending.is_shared && path.has_backlog() && !is_congested {
+        if pending.is_shared && path.has_backlog() {
             path.window.on_data(now, rtt, queue);
         }
         let limit = f64::from(self.settings.window);
-        match self.own_window(pending) {
-            Some(own) if own.size() < limit && !is_congested => own.on_data(now, rtt, queue),
-            Some(own) => own.on_idle_data(now),
-            None => {}
+        if let Some(own) = self.own_window(pending).filter(|own| own.size() < limit) {
+            own.on_data(now, rtt, queue);
         }
     }
 }

@@ -25,7 +25,7 @@ use crate::wire::{ChunkId, Data, NackReason, Packet, Tags};
 use crate::world::Destination;
 use crate::{Map, ObjectId, Time};
 use missing::Missing;
-use path::Path;
+use path::{Excess, Path};
 use profile::Profile;
 use timer::Timer;
 
@@ -78,8 +78,7 @@ struct Transfer {
     chunks: u32,
     /// Parts asked for and not yet received.
     outstanding: u32,
-    /// Whether its first window was more than the path holds.
-    is_excess: bool,
+    excess: Excess,
     /// `None` if the first window is all there is.
     window: Option<Box<Window>>,
     to_resend: VecDeque<ChunkId>,
@@ -102,7 +101,7 @@ struct Pending {
     path: usize,
     /// Whether the path's shared window governs it.
     is_shared: bool,
-    is_excess: bool,
+    excess: Excess,
     measured: bool,
     first_sent: Time,
     sent: Sent,
@@ -134,7 +133,7 @@ pub(crate) struct Fetcher {
     crowded_out: BTreeSet<u64>,
     paths: Vec<Path>,
     path_to: Map<Destination, usize>,
-    /// Stands in for the timer of a path that has had no answer yet.
+    /// Stands in for the timer of a path that has had few answers.
     any_path: Timer,
     /// Alarms that have lost their meaning stay until they are due.
     alarms: BinaryHeap<Reverse<(Time, Alarm)>>,
@@ -172,12 +171,19 @@ impl Fetcher {
         let length = catalogue.chunk_length(ChunkId { object, segment: 0 }) as u64;
         let parts = chunks.div_ceil(part);
         let mut first_window = parts.min(self.settings.window);
-        let (mut window, mut is_excess) = (None, false);
+        let (mut window, mut excess) = (None, Excess::None);
         if self.settings.congestion != Congestion::None {
-            if u64::from(first_window) > self.paths[path].profile.holds(length) {
+            let profile = &self.paths[path].profile;
+            if u64::from(first_window) > profile.holds(length) {
                 first_window = first_window.min(INITIAL_WINDOW);
             }
-            is_excess = self.paths[path].is_excess(router.now, first_window, length);
+            // Nor may the last of them expire in the queue.
+            let waiting = self.settings.lifetime - profile.round_trip(length);
+            let in_time = waiting.0 / profile.service_time(length).0.max(1);
+            if u64::from(first_window) > in_time + 1 {
+                first_window = (in_time / 2).max(1) as u32;
+            }
+            excess = self.paths[path].on_request(router.now, first_window, length);
             window = (first_window < parts)
                 .then(|| Window::new(self.settings.congestion, first_window as usize).into());
         }
@@ -189,7 +195,7 @@ impl Fetcher {
             opening: first_window.saturating_mul(part),
             chunks,
             outstanding: 0,
-            is_excess,
+            excess,
             window,
             to_resend: VecDeque::new(),
             alarm: Time::NEVER,

@@ -2,7 +2,8 @@
 //!
 //! A request's first Interests leave before any answer can pace them, and a workload of small
 //! requests has no others. The shared window, like RFC 3124's macroflow, governs these. It binds
-//! only on a sign that a loss was not random.
+//! only when a loss cannot well be random. A standing queue and an excess of demand are both signs
+//! of that, but either can mislead: answers take several paths, and links change.
 
 use std::collections::{BTreeSet, VecDeque};
 
@@ -20,11 +21,25 @@ use crate::{Span, Time};
 const STANDING_DELAY: Span = Span::millis(4);
 const STANDING_INTERVAL: Span = Span::millis(100);
 const STANDING_SAMPLES: u32 = 4;
+/// One sign is enough with a queue of this length, or once this share of Interests is lost.
+const LONG_QUEUE: Span = Span::millis(250);
+const COLLAPSE: f64 = 0.75;
+const LOSS_MEMORY: f64 = 64.0;
 /// The window binds for this long after the last sign of congestion, and while any request waits.
 const BOUND_FOR: Span = Span::secs(2);
 /// A queue for fewer chunks than this overflows before it shows in the round trip.
 const SHALLOW: u64 = 4;
 const MOST_SOURCES: usize = 32;
+
+/// How a request's first window compares with what the path's queues hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Excess {
+    None,
+    /// Together with the requests before it, it is more.
+    Demand,
+    /// It is more by itself.
+    Burst,
+}
 
 /// Answers that would all take equally long on idle links.
 #[derive(Debug)]
@@ -58,6 +73,10 @@ pub(super) struct Path {
     /// Answers so far, and how many came during the last one's round trip.
     pub delivered: u32,
     capacity: u32,
+    /// When an answer last came over the bottleneck.
+    last_crossing: Time,
+    /// The share of recent Interests that timed out.
+    loss: f64,
     bound_until: Time,
     sources: SmallVec<[Source; 4]>,
     /// Whether the last round trip was longer than its source's least.
@@ -82,6 +101,8 @@ impl Path {
             alarm: Time::NEVER,
             delivered: 0,
             capacity: 0,
+            last_crossing: Time::ZERO,
+            loss: 0.0,
             bound_until: Time::ZERO,
             sources: SmallVec::new(),
             sees_queue: false,
@@ -106,12 +127,12 @@ impl Path {
         !self.waiting.is_empty() || !self.to_resend.is_empty()
     }
 
-    /// A request begins with a burst of chunks. Says whether, with those before it, that is more
-    /// than the path's queues hold.
+    /// A request begins with a burst of chunks.
     #[inline]
-    pub fn is_excess(&mut self, now: Time, chunks: u32, length: u64) -> bool {
+    pub fn on_request(&mut self, now: Time, chunks: u32, length: u64) -> Excess {
         let service = self.profile.service_time(length);
-        let room = service * self.profile.holds(length);
+        let holds = self.profile.holds(length);
+        let room = service * holds;
         self.busy_until = self.busy_until.clamp(now, now + room) + service * chunks.into();
         let is_excess = self.busy_until > now + room;
         if self.window.is_bound() {
@@ -121,19 +142,44 @@ impl Path {
                 self.window.release();
             }
         }
-        is_excess
+        match is_excess {
+            true if u64::from(chunks) > holds => Excess::Burst,
+            true => Excess::Demand,
+            false => Excess::None,
+        }
+    }
+
+    /// A chunk that was wanted does not cross the bottleneck after all.
+    #[inline]
+    pub fn refund(&mut self, length: u64) {
+        self.busy_until = self.busy_until - self.profile.service_time(length);
     }
 
     /// Counts an answer to an Interest that left when `delivered` had the value `before`.
     #[inline]
-    pub fn on_answer(&mut self, tags: &Tags, length: u64, before: u32) {
+    pub fn on_answer(&mut self, now: Time, tags: &Tags, length: u64, before: u32) {
         self.delivered = self.delivered.wrapping_add(1);
+        self.loss -= self.loss / LOSS_MEMORY;
         if tags.hops >= self.profile.bottleneck_hops {
-            self.capacity = self.delivered.wrapping_sub(before);
+            (self.capacity, self.last_crossing) = (self.delivered.wrapping_sub(before), now);
+        } else {
+            self.refund(length);
         }
-        if tags.hops < self.profile.bottleneck_hops {
-            self.busy_until = self.busy_until - self.profile.service_time(length);
+    }
+
+    /// Counts a timeout, and says whether it is to be taken for congestion.
+    pub fn on_timeout(&mut self, now: Time, sent: Sent, excess: Excess) -> bool {
+        // A path that answers nothing is broken rather than congested.
+        if !self.timer.has_answered_since(sent.at) {
+            return false;
         }
+        self.loss += (1.0 - self.loss) / LOSS_MEMORY;
+        let is_queued = self.has_standing_queue(now);
+        let is_excess = excess != Excess::None && self.last_crossing > sent.at;
+        let is_plain = (is_queued && is_excess)
+            || (is_excess && excess == Excess::Burst)
+            || (is_queued && self.queued.is_some_and(|queued| queued.most > LONG_QUEUE));
+        is_plain || ((is_queued || is_excess) && (self.window.is_bound() || self.loss > COLLAPSE))
     }
 
     /// Takes the round trip of a chunk that nobody had to ask for twice.

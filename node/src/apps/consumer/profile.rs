@@ -11,6 +11,8 @@ pub(super) struct Profile {
     /// The propagation delay there and back, and how far jitter can spread it.
     delay: Span,
     pub jitter: Span,
+    /// The delay of the slowest path that a forwarding rule may take instead.
+    pub slowest: Span,
     /// Of the Data's links together.
     nanos_per_byte: f64,
     bottleneck: Bandwidth,
@@ -28,6 +30,7 @@ impl Profile {
         let mut profile = Self {
             delay: Span::ZERO,
             jitter: Span::ZERO,
+            slowest: routes.slowest_round_trip(from, to),
             nanos_per_byte: 0.0,
             bottleneck: Bandwidth(u64::MAX),
             bottleneck_hops: 0,

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
 
 use super::super::Outcome;
+use super::path::Excess;
 use super::timer::{backed_off, patience, pause};
 use super::{Alarm, Fetcher, Pending};
 use crate::Time;
@@ -25,11 +26,15 @@ impl Fetcher {
             _ if self.settings.retries == 0 => return expires,
             _ => {}
         }
-        let timer =
-            if path.timer.estimator.smoothed().is_some() { &path.timer } else { &self.any_path };
+        // An answer that comes after its retransmission's is never timed, so at first there is time
+        // for the slowest.
+        let measured = match path.timer.is_seasoned() {
+            true => path.timer.timeout(),
+            false => self.any_path.timeout().max(path.profile.slowest * 5 / 4),
+        };
         // Caches may have given every answer so far, and the next must come from the producer.
         let floor = path.profile.round_trip(router.world.catalogue.chunk_length(chunk) as u64) * 2;
-        let timeout = backed_off(timer.timeout().max(floor), pending.timeouts);
+        let timeout = backed_off(measured.max(floor), pending.timeouts);
         (path.timer.starts(pending.sent).max(pending.renewed) + timeout).min(expires)
     }
 
@@ -57,18 +62,14 @@ impl Fetcher {
         let Some(mut pending) = self.pending.remove(&chunk) else { return };
         match pending.refusal {
             None => {
-                // A path that answers nothing is broken rather than congested.
-                let path = &self.paths[pending.path];
-                let is_congestion = path.timer.has_answered_since(pending.sent.at)
-                    && (pending.is_excess || path.has_standing_queue(router.now));
-                if is_congestion {
+                if self.paths[pending.path].on_timeout(router.now, pending.sent, pending.excess) {
                     self.shrink_shared_window(router.now, &pending);
                 }
                 match self.own_window(&pending) {
-                    Some(own) if pending.is_excess && pending.is_shared => {
+                    Some(own) if pending.excess == Excess::Burst && pending.is_shared => {
                         own.on_burst_lost(pending.sent)
                     }
-                    Some(own) => own.on_loss(pending.sent),
+                    Some(own) => _ = own.on_congestion(pending.sent),
                     None => {}
                 }
                 pending.timeouts += 1;

@@ -102,7 +102,7 @@ impl Fetcher {
     /// Asks for the request's next part, or joins another request that has.
     #[inline]
     fn ask(&mut self, router: &mut Router, id: u64, transfer: &mut Transfer) {
-        let Transfer { object, measured, path, next: segment, is_excess, .. } = *transfer;
+        let Transfer { object, measured, path, next: segment, excess, .. } = *transfer;
         let (chunk, now) = (ChunkId { object, segment }, router.now);
         transfer.next = segment.saturating_add(router.stride.part()).min(transfer.chunks);
         transfer.outstanding += 1;
@@ -113,6 +113,7 @@ impl Fetcher {
                 let (tally, chunks) = (router.counters.tally(measured), transfer.next - segment);
                 tally.interests += u64::from(chunks);
                 tally.aggregated += u64::from(chunks);
+                self.paths[path].refund(router.world.catalogue.chunk_length(chunk) as u64);
             }
             Entry::Vacant(vacant) => {
                 vacant.insert(Pending {
@@ -120,7 +121,7 @@ impl Fetcher {
                     owner: transfer.window.as_ref().map(|_| id),
                     path,
                     is_shared: segment < transfer.opening,
-                    is_excess,
+                    excess,
                     measured,
                     first_sent: now,
                     sent: Sent::default(),

@@ -16,6 +16,7 @@ const LONGEST_PAUSE: Span = Span::millis(500);
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Timer {
     pub estimator: RttEstimator,
+    samples: u32,
     longest: Span,
     longest_before: Span,
     period_ends: Time,
@@ -28,11 +29,18 @@ impl Timer {
     #[inline]
     pub fn sample(&mut self, now: Time, rtt: Span) {
         self.estimator.sample(rtt);
+        self.samples = self.samples.saturating_add(1);
         if now >= self.period_ends {
             self.longest_before = std::mem::take(&mut self.longest);
             self.period_ends = now + MEMORY;
         }
         self.longest = self.longest.max(rtt);
+    }
+
+    /// Whether it has had samples enough to know how they vary.
+    #[inline]
+    pub fn is_seasoned(&self) -> bool {
+        self.samples >= 32
     }
 
     #[inline]

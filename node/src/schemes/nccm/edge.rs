@@ -127,6 +127,8 @@ impl Edge {
     /// Takes a coded chunk. One that adds nothing is replaced from a server.
     pub fn arrived(&mut self, router: &mut Router, id: GenerationId, (block, tags): Arrival) {
         let Some(decoding) = self.decodings.get_mut(&id) else { return };
+        // An earlier round may be what filled the cache.
+        let tags = Tags { missed: decoding.rounds > 0, ..tags };
         if !decoding.gathering.insert(&block, tags) {
             self.useless += u64::from(decoding.cause.measured);
             return self.repair(router, id);

@@ -78,6 +78,8 @@ impl Rscb {
         tags: Tags,
         act: impl FnOnce(&mut ContentRouter, &mut Trigger),
     ) {
+        // The ordinary PIT draws on the same room.
+        self.router.limit(node.pit.limit().saturating_sub(node.pit.len()));
         let (options, counts) = (self.options, &mut self.counts);
         act(
             &mut self.router,

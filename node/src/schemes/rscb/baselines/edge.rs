@@ -16,6 +16,8 @@ struct Series {
     /// The name of the outstanding Interest.
     asked: Option<Name>,
     measured: bool,
+    /// Whether a block may have been lost, and left in the caches on its way.
+    has_repeated: bool,
 }
 
 pub(super) struct Edge {
@@ -47,7 +49,9 @@ impl Edge {
             coefficients: Vec::new(),
             asked: None,
             measured: cause.measured,
+            has_repeated: false,
         });
+        series.has_repeated |= cause.attempt.is_repeat();
         // The Interest that goes in its place is counted instead.
         router.counters.tally(cause.measured).interests -= 1;
         series.express(router, self.matching, cause.attempt);
@@ -64,7 +68,7 @@ impl Edge {
             Packet::Interest(_) => return,
         };
         let Some(block) = generation.unpack(data) else { return };
-        if series.gathering.insert(&block, data.tags) {
+        if series.gathering.insert(&block, Tags { missed: series.has_repeated, ..data.tags }) {
             series.coefficients.extend(block.coefficients());
         } else {
             self.useless += u64::from(series.measured);

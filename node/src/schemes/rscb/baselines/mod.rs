@@ -77,9 +77,7 @@ impl Scheme for CodedLce {
         };
         let Some(block) = block else { return Flow::Continue };
         self.store.touch(generation.id);
-        let mut data = generation.pack(&router.world, interest.name.clone(), &block);
-        // The first attempt may be what brought the blocks here.
-        data.tags.missed = interest.tags.attempt.is_repeat();
+        let data = generation.pack(&router.world, interest.name.clone(), &block);
         router.answer(from, interest, data, served);
         Flow::Taken
     }

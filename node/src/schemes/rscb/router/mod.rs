@@ -278,6 +278,11 @@ impl ContentRouter {
         }
     }
 
+    /// Sets the most generations that may be pending.
+    pub(super) fn limit(&mut self, table_size: usize) {
+        self.settings.table_size = table_size;
+    }
+
     /// How many generations are pending.
     pub(super) fn pending(&self) -> usize {
         self.pending.len()
