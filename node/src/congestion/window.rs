@@ -142,7 +142,7 @@ impl Window {
         {
             // In step with a full queue, the same flows would take every place that comes free
             // (Floyd and Jacobson, 1992). So the next Interest waits a random moment.
-            let most = (rtt.0 as f64 / control.window() / 4.0) as u64;
+            let most = (rtt.0 as f64 / control.window().max(8.0)) as u64;
             self.next_send = self.next_send.max(now + Span(scramble(now.0) % (most + 1)));
         }
         let passed = (now - std::mem::replace(&mut self.last_data, now)).min(rtt);

@@ -56,14 +56,15 @@ impl Fetcher {
 
     #[inline]
     fn credit(&mut self, router: &mut Router, want: Want, pending: &Pending, chunks: &[Data]) {
-        let (id, is_first_attempt) = (want.request, pending.sent.at == pending.first_sent);
+        let (id, is_first_attempt) =
+            (want.request, pending.sent.at == pending.first_sent && pending.nudged.is_none());
         let mut received = None;
         for data in chunks {
             // What does not echo the attempt cannot say whether an earlier one filled its cache.
             let is_sure = is_first_attempt || data.tags.attempt != Attempt::UNKNOWN;
             let receipt = Receipt {
                 asked: want.since,
-                last_asked: pending.sent.at.max(want.since),
+                last_asked: pending.sent.at.max(pending.nudged.unwrap_or_default()).max(want.since),
                 tags: &data.tags,
                 length: data.body.length() as u64,
                 is_hit: is_sure && data.tags.is_hit(),
@@ -101,7 +102,9 @@ impl Fetcher {
         match tags.attempt {
             _ if tags.shared || tags.hops == 0 => None,
             Attempt::FIRST => Some(router.now - pending.first_sent),
-            Attempt::UNKNOWN if pending.timeouts + pending.refusals == 0 => {
+            Attempt::UNKNOWN
+                if pending.timeouts + pending.refusals == 0 && pending.nudged.is_none() =>
+            {
                 Some(router.now - pending.renewed)
             }
             _ => None,

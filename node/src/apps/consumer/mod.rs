@@ -109,6 +109,8 @@ struct Pending {
     is_in_flight: bool,
     /// When it was last sent, refused or brought nearer to being decoded.
     renewed: Time,
+    /// When a request that joined it last asked in its own right.
+    nudged: Option<Time>,
     /// `Path::delivered` when it was sent.
     delivered: u32,
     timeouts: u32,

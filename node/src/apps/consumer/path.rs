@@ -29,6 +29,7 @@ const LOSS_MEMORY: f64 = 64.0;
 const BOUND_FOR: Span = Span::secs(2);
 /// A queue for fewer chunks than this overflows before it shows in the round trip.
 const SHALLOW: u64 = 4;
+const LOSSY_FOR: Span = Span::secs(30);
 const MOST_SOURCES: usize = 32;
 
 /// How a request's first window compares with what the path's queues hold.
@@ -55,6 +56,8 @@ struct Source {
 struct Queued {
     since: Time,
     samples: u32,
+    /// How many of the last were queued for long.
+    long: u32,
     least: Span,
     most: Span,
 }
@@ -77,6 +80,7 @@ pub(super) struct Path {
     last_crossing: Time,
     /// The share of recent Interests that timed out.
     loss: f64,
+    lossy_until: Time,
     bound_until: Time,
     sources: SmallVec<[Source; 4]>,
     /// Whether the last round trip was longer than its source's least.
@@ -103,6 +107,7 @@ impl Path {
             capacity: 0,
             last_crossing: Time::ZERO,
             loss: 0.0,
+            lossy_until: Time::ZERO,
             bound_until: Time::ZERO,
             sources: SmallVec::new(),
             sees_queue: false,
@@ -169,6 +174,7 @@ impl Path {
 
     /// Counts a timeout, and says whether it is to be taken for congestion.
     pub fn on_timeout(&mut self, now: Time, sent: Sent, excess: Excess) -> bool {
+        self.lossy_until = now + LOSSY_FOR;
         // A path that answers nothing is broken rather than congested.
         if !self.timer.has_answered_since(sent.at) {
             return false;
@@ -178,8 +184,17 @@ impl Path {
         let is_excess = excess != Excess::None && self.last_crossing > sent.at;
         let is_plain = (is_queued && is_excess)
             || (is_excess && excess == Excess::Burst)
-            || (is_queued && self.queued.is_some_and(|queued| queued.most > LONG_QUEUE));
+            || (is_queued && self.queued.is_some_and(|queued| queued.long >= STANDING_SAMPLES));
         is_plain || ((is_queued || is_excess) && (self.window.is_bound() || self.loss > COLLAPSE))
+    }
+
+    /// Whether an Interest sent at `sent` has probably met random loss.
+    #[inline]
+    pub fn is_overdue(&self, now: Time, sent: Time, length: u64) -> bool {
+        now < self.lossy_until && !self.window.is_bound() && !self.has_standing_queue(now) && {
+            let usual = self.timer.estimator.bound().unwrap_or(Span::FOREVER);
+            now - sent > usual.max(self.profile.round_trip(length)) * 5 / 4
+        }
     }
 
     /// Takes the round trip of a chunk that nobody had to ask for twice.
@@ -200,11 +215,12 @@ impl Path {
         // Two caches may be as many hops away and not as far, so only the producer is compared.
         if served == Served::Producer {
             let is_queued = self.sees_queue && queueing > STANDING_DELAY;
-            let first = Queued { since: now, samples: 0, least: queueing, most: queueing };
-            let Queued { since, samples, least, most } = self.queued.unwrap_or(first);
+            let first = Queued { since: now, samples: 0, long: 0, least: queueing, most: queueing };
+            let Queued { since, samples, long, least, most } = self.queued.unwrap_or(first);
             let (least, most) = (least.min(queueing), most.max(queueing));
             let samples = samples.saturating_add(1);
-            self.queued = is_queued.then_some(Queued { since, samples, least, most });
+            let long = if queueing > LONG_QUEUE { long.saturating_add(1) } else { 0 };
+            self.queued = is_queued.then_some(Queued { since, samples, long, least, most });
         }
     }
 
@@ -223,7 +239,7 @@ impl Path {
     /// A queue builds and wavers, whereas a path that has grown longer adds the same to every trip.
     #[inline]
     pub fn has_standing_queue(&self, now: Time) -> bool {
-        self.queued.is_some_and(|Queued { since, samples, least, most }| {
+        self.queued.is_some_and(|Queued { since, samples, least, most, .. }| {
             samples >= STANDING_SAMPLES
                 && now >= since + STANDING_INTERVAL
                 && most - least > most / 8

@@ -108,13 +108,7 @@ impl Fetcher {
         transfer.outstanding += 1;
         let want = Want { request: id, since: now };
         match self.pending.entry(chunk) {
-            Entry::Occupied(mut pending) => {
-                pending.get_mut().wanted_by.push(want);
-                let (tally, chunks) = (router.counters.tally(measured), transfer.next - segment);
-                tally.interests += u64::from(chunks);
-                tally.aggregated += u64::from(chunks);
-                self.paths[path].refund(router.world.catalogue.chunk_length(chunk) as u64);
-            }
+            Entry::Occupied(_) => self.join(router, chunk, want, transfer),
             Entry::Vacant(vacant) => {
                 vacant.insert(Pending {
                     wanted_by: SmallVec::from_buf([want]),
@@ -127,6 +121,7 @@ impl Fetcher {
                     sent: Sent::default(),
                     is_in_flight: false,
                     renewed: now,
+                    nudged: None,
                     delivered: 0,
                     timeouts: 0,
                     refusals: 0,
@@ -137,14 +132,32 @@ impl Fetcher {
         }
     }
 
+    /// Waits for what another request has asked for. If that seems lost, the newcomer sends an
+    /// Interest as it would have alone, and the timer runs on.
+    fn join(&mut self, router: &mut Router, chunk: ChunkId, want: Want, transfer: &Transfer) {
+        let Some(pending) = self.pending.get_mut(&chunk) else { return };
+        pending.wanted_by.push(want);
+        let (path, now) = (&mut self.paths[pending.path], router.now);
+        let length = router.world.catalogue.chunk_length(chunk) as u64;
+        path.refund(length);
+        let asked = pending.renewed.max(pending.nudged.unwrap_or_default());
+        if pending.is_in_flight && pending.refusal.is_none() && path.is_overdue(now, asked, length)
+        {
+            pending.nudged = Some(now);
+            count_retransmission(router, pending);
+            return send(router, chunk, pending, Attempt::repeat(pending.first_sent));
+        }
+        let tally = router.counters.tally(transfer.measured);
+        tally.interests += u64::from(transfer.next - chunk.segment);
+        tally.aggregated += u64::from(transfer.next - chunk.segment);
+    }
+
     /// Sends a part again, in its owner's window or else in the shared one.
     fn resend(&mut self, router: &mut Router, chunk: ChunkId, window: Option<&mut Window>) {
         let Some(pending) = self.pending.get_mut(&chunk).filter(|p| !p.is_in_flight) else {
             return;
         };
-        if let Some(record) = router.ledger.get(pending.wanted_by[0].request) {
-            record.retransmissions += 1;
-        }
+        count_retransmission(router, pending);
         pending.is_shared = window.is_none();
         pending.owner = pending.owner.filter(|_| window.is_some());
         let attempt = Attempt::repeat(pending.first_sent);
@@ -160,12 +173,7 @@ impl Fetcher {
         window: Option<&mut Window>,
     ) {
         let Some(pending) = self.pending.get_mut(&chunk) else { return };
-        let mut interest = Interest::new(Name::Chunk(chunk), router.nonce());
-        interest.set_lifetime(self.settings.lifetime);
-        interest.must_be_fresh = router.world.catalogue.content(chunk.object).freshness.is_some();
-        (interest.tags.measured, interest.tags.attempt) = (pending.measured, attempt);
-        router.inject(FaceId::CONSUMER, Packet::Interest(interest));
-
+        send(router, chunk, pending, attempt);
         self.serial += 1;
         let (sent, path) =
             (Sent { serial: self.serial, at: router.now }, &mut self.paths[pending.path]);
@@ -177,5 +185,20 @@ impl Fetcher {
             path.window.on_sent(sent, srtt);
         }
         self.set_timer(router, chunk);
+    }
+}
+
+#[inline]
+fn send(router: &mut Router, chunk: ChunkId, pending: &Pending, attempt: Attempt) {
+    let mut interest = Interest::new(Name::Chunk(chunk), router.nonce());
+    interest.set_lifetime(router.fetch.lifetime);
+    interest.must_be_fresh = router.world.catalogue.content(chunk.object).freshness.is_some();
+    (interest.tags.measured, interest.tags.attempt) = (pending.measured, attempt);
+    router.inject(FaceId::CONSUMER, Packet::Interest(interest));
+}
+
+fn count_retransmission(router: &mut Router, pending: &Pending) {
+    if let Some(record) = router.ledger.get(pending.wanted_by[0].request) {
+        record.retransmissions += 1;
     }
 }
