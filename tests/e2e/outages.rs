@@ -101,7 +101,7 @@ fn a_refused_and_a_retransmitted_request_each_have_an_outcome() {
     // The second is lost for 1 s, and its pauses after that reach 2.63 s with the ninth.
     assert_eq!(outcomes, [["completed", "1"], ["no-route", "9"]]);
     // The first timeout of 1 s, then four hops of 2 ms and their serialisation, with the repeat's tag.
-    assert_near(results.get("delay_ms.mean"), 1_008.1875, 0.001);
+    assert_near(results.get("delay_ms.mean"), 1_008.187_5, 0.001);
     assert_eq!(rows[1]["delay_ms"], "");
 }
 

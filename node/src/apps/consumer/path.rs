@@ -182,8 +182,7 @@ impl Path {
         self.loss += (1.0 - self.loss) / LOSS_MEMORY;
         let is_queued = self.has_standing_queue(now);
         let is_excess = excess != Excess::None && self.last_crossing > sent.at;
-        let is_plain = (is_queued && is_excess)
-            || (is_excess && excess == Excess::Burst)
+        let is_plain = (is_excess && (is_queued || excess == Excess::Burst))
             || (is_queued && self.queued.is_some_and(|queued| queued.long >= STANDING_SAMPLES));
         is_plain || ((is_queued || is_excess) && (self.window.is_bound() || self.loss > COLLAPSE))
     }
