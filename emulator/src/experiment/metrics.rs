@@ -46,8 +46,37 @@ impl<'a> Unconfirmed<'a> {
 
 /// Whether the metric counts failed requests too, so that failures do not bias it.
 pub(super) fn covers_failures(metric: &str) -> bool {
-    let mut parts = metric.rsplit('.');
-    let (field, group) = (parts.next(), parts.next());
-    matches!(field, Some("failed_ratio" | "warnings"))
-        || matches!(group, Some("requests" | "failures" | "drops"))
+    // The name of a node or a workload may be any word, and may hold dots.
+    let parts: Vec<_> = metric.split('.').collect();
+    match parts[..] {
+        ["warnings"] | [.., "failed_ratio"] | ["requests" | "failures" | "drops", _] => true,
+        [.., "requests", "issued" | "completed" | "failed" | "unfinished"] => true,
+        [.., "failures", "timeout" | "no_route" | "pit_full" | "refused" | "abandoned"] => true,
+        ["links", .., field] => field.starts_with("dropped"),
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::covers_failures;
+
+    #[test]
+    fn a_name_does_not_make_a_figure_a_count_of_failures() {
+        let counts = [
+            "drops.loss",
+            "links.a.b.dropped_down",
+            "workloads.a.b.failures.timeout",
+            "consumers.c.requests.failed",
+        ];
+        let others = [
+            "workloads.requests.request_hit_ratio",
+            "consumers.a.failures.chunks",
+            "nodes.drops.cache_hits",
+        ];
+        assert_eq!(
+            (counts.map(covers_failures), others.map(covers_failures)),
+            ([true; 4], [false; 3])
+        );
+    }
 }
