@@ -170,3 +170,19 @@ fn compare_passes_both_options_on_and_does_not_reuse_runs_that_lack_a_series() {
     assert_eq!(files.map(|name| run.join(name).exists()), [true, false, false]);
     assert!(lab.path("x/plots/delay-cdf.svg").exists());
 }
+
+#[test]
+fn the_replay_of_a_series_that_was_cut_short_says_so() {
+    let lab = Lab::with(EVENTFUL);
+    for file in ["timeseries-nodes.csv", "timeseries-links.csv", "timeseries.csv"] {
+        let folder = record(&lab, "sim", &[]).folder;
+        let is_warned =
+            || fs::read_to_string(folder.join("report.html")).unwrap().contains("Damaged:");
+        assert!(!is_warned());
+        let whole = fs::read_to_string(folder.join(file)).unwrap();
+        fs::write(folder.join(file), whole.split_inclusive('\n').take(4).collect::<String>())
+            .unwrap();
+        lab.ok(&["report", folder.to_str().unwrap()]);
+        assert!(is_warned(), "{file}");
+    }
+}

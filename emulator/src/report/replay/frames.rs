@@ -63,6 +63,10 @@ impl Track {
 
 pub struct Frames {
     pub count: usize,
+    /// The files that do not have one row for each interval and part.
+    pub uneven: Vec<&'static str>,
+    /// Of the file that is being read.
+    rows: usize,
     interval: f64,
     intervals: usize,
     /// Intervals to a frame.
@@ -111,6 +115,8 @@ impl Frames {
         let count = intervals.div_ceil(joined);
         let mut frames = Self {
             count,
+            uneven: Vec::new(),
+            rows: 0,
             interval,
             intervals,
             joined,
@@ -121,11 +127,19 @@ impl Frames {
         let [nodes, links] = FILES.map(|name| folder.join(name));
         if nodes.exists() {
             frames.read_nodes(&nodes, network)?;
+            frames.count_rows(FILES[0], network.nodes.len());
         }
         if links.exists() {
             frames.read_links(&links, network)?;
+            frames.count_rows(FILES[1], network.links.len());
         }
         Ok(frames)
+    }
+
+    fn count_rows(&mut self, file: &'static str, parts: usize) {
+        if std::mem::take(&mut self.rows) != parts * self.intervals {
+            self.uneven.push(file);
+        }
     }
 
     fn read_nodes(&mut self, path: &Path, network: &Network) -> Result<()> {
@@ -165,6 +179,7 @@ impl Frames {
                 ((seconds / self.interval + 0.5) as usize / self.joined).min(self.count - 1);
             time.text.clone_into(&mut self.time);
         }
+        self.rows += 1;
         let frame = self.frame;
         for (track, cell) in self.tracks[first..].iter_mut().zip(cells) {
             let is_nothing = match track.column.join {

@@ -49,17 +49,23 @@ pub(super) fn add(
         "events": events.map(|event| json!({"at": event.at_s, "what": event.what})).collect::<Vec<_>>(),
         "warmup": summary.get("warmup_s"),
     });
-    let series = loop {
+    let (series, uneven) = loop {
         let frames = Frames::read(folder, network, interval, times.len(), joined)?;
         let series = frames.to_json();
         if series.len() <= MOST_BYTES || frames.count == 1 {
             data["frames"] = frames.count.into();
-            break series;
+            break (series, frames.uneven);
         }
         joined *= 2;
     };
     data["step"] = (interval * joined as f64).into();
     page.heading("Replay");
+    for file in uneven {
+        page.warning(&format!(
+            "Damaged: {file} and timeseries.csv do not cover the same intervals, so the replay \
+             is wrong where either lacks rows. Repeat the run."
+        ));
+    }
     page.application(
         include_str!("replay.html"),
         &[("replay-run", &data.to_string()), ("replay-series", &series)],
