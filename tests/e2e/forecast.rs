@@ -92,3 +92,42 @@ fn a_run_that_cannot_fit_is_refused_before_it_writes() {
     assert!(!lab.path("results").exists());
     lab.ok(&["check", "net.yaml", "--skip-requests"]);
 }
+
+#[test]
+fn requests_that_can_share_a_copy_are_not_called_overload() {
+    let lab = Lab::with(NARROW);
+    let each = "rate: 70/s, popularity: sequential, arrivals: constant";
+    for sets in [
+        &["workload.0.rate=300/s", "content.0.objects=2"][..],
+        &[&format!("workload=[{{consumers: [c, r], {each}}}]")],
+        &[&format!("workload=[{{consumers: [c], {each}}}, {{consumers: [r], {each}}}]")],
+    ] {
+        assert_eq!(check(&lab, sets)["warnings"], json!([]), "{sets:?}");
+        assert!(lab.sim(sets).get("utilisation.max") < 0.9, "{sets:?}");
+    }
+}
+
+#[test]
+fn a_load_is_judged_by_the_time_that_it_lasts() {
+    let lab = Lab::with(NARROW);
+    let rows: String =
+        (0..=2000).map(|id| format!("{},{}\n", 200.0 + f64::from(id) / 200.0, id + 1)).collect();
+    lab.write("late.csv", rows);
+    for change in [
+        "workload.0.stop=20s",
+        "workload.0.start=280s",
+        "workload.0.requests=2000",
+        "workload=[{trace: late.csv, consumers: [c]}]",
+    ] {
+        let sets = ["duration=300s", change];
+        assert_eq!(check(&lab, &sets)["warnings"][0]["code"], "overload", "{change}");
+        let warning = &lab.sim(&sets).summary["warnings"][0];
+        assert!(
+            warning.to_string().contains("from `s` to `r` was 100% busy"),
+            "{change}: {warning}"
+        );
+    }
+    let batch = ["warmup=0s", "workload.0.rate=1000/s", "workload.0.requests=100"];
+    assert_eq!(check(&lab, &batch)["warnings"], json!([]));
+    assert_eq!(lab.sim(&batch).summary["warnings"], json!([]));
+}

@@ -56,6 +56,50 @@ fn cold_caches_are_warned_of_and_the_suggested_warm_up_cures_them() {
 }
 
 #[test]
+fn a_flood_or_a_trickle_that_starts_first_does_not_hide_cold_caches() {
+    let lab = Lab::with(CHAIN);
+    for first in ["rate: 1/s, missing: true", "rate: 1/s"] {
+        let both = format!(
+            "workload=[{{consumers: [alice], rate: 100/s, start: 1s}}, {{consumers: [alice], {first}}}]"
+        );
+        let cold = lab.sim(&[&COLD[..], &[&both]].concat());
+        assert!(message(&cold).contains("still filling"), "{}", message(&cold));
+        assert!(cold.summary["warnings"][0]["suggested_warmup_s"].as_f64() >= Some(50.0));
+    }
+}
+
+#[test]
+fn the_suggested_warm_up_keeps_what_the_scenario_meant_to_measure() {
+    let lab = Lab::with(CHAIN);
+    for (change, ending) in [
+        ("seed=1", "`."),
+        ("workload.0.stop=8s", "put `stop` off by WARMUP."),
+        (
+            "events=[{at: 8s, link: [r1, origin], set: {delay: 3ms}}]",
+            "put the events off by WARMUP.",
+        ),
+        ("workload.0.requests=800", "remove `requests`."),
+    ] {
+        let cold = lab.sim(&[&COLD[..], &[change]].concat());
+        let ending = ending.replace("WARMUP", suggested(message(&cold), "warmup"));
+        assert!(message(&cold).ends_with(&ending), "{}", message(&cold));
+    }
+}
+
+#[test]
+fn the_suggested_warm_up_is_for_the_objects_that_are_asked_for() {
+    let sets = [&COLD[..], &["nodes.r1.cache=100%", "workload.0.popularity.top=600"]].concat();
+    assert_eq!(suggested(message(&Lab::with(CHAIN).sim(&sets)), "warmup"), "50s");
+}
+
+#[test]
+fn abandoned_requests_do_not_inflate_the_suggested_bandwidth() {
+    let sets =
+        ["duration=4s", "drain=1s", "workload.0.rate=1000/s", "workload.0.arrivals=constant"];
+    assert_eq!(suggested(message(&Lab::with(NARROW).sim(&sets)), "bandwidth"), "10Mbps");
+}
+
+#[test]
 fn full_caches_that_are_still_improving_are_warned_of() {
     // The cache starts full of the least popular objects, and admits one miss in a hundred.
     let preload: Vec<_> = (901..=1000).map(|object| format!("/v/{object}")).collect();
@@ -140,6 +184,25 @@ fn a_busy_link_is_no_overload() {
     ] {
         assert_eq!(codes(&lab.sim(sets)), [""; 0], "{sets:?}");
     }
+}
+
+#[test]
+fn a_link_that_a_closed_loop_fills_is_no_proof_of_overload() {
+    let lab = Lab::with(NARROW);
+    let codes_at = |rate: &str, seed: u32| {
+        let both = format!(
+            "workload=[{{consumers: [r], arrivals: closed-loop, outstanding: 100}}, {{consumers: [c], rate: {rate}}}]"
+        );
+        let sets = [
+            "warmup=5s",
+            "nodes={c: , r: {cache: 50 objects}, s: }",
+            &both,
+            &format!("seed={seed}"),
+        ];
+        codes(&lab.sim(&sets)).join(" ")
+    };
+    (5..=6).for_each(|seed| assert_eq!(codes_at("20/s", seed), "", "{seed}"));
+    assert_eq!(codes_at("300/s", 1), "overload");
 }
 
 #[test]

@@ -13,11 +13,13 @@ use ccnemu_node::{Bandwidth, ChunkId, NodeId, Registry, Span, Time};
 
 use crate::error::Result;
 use crate::network::Network;
-use crate::results::{FEWEST_ARRIVALS, SAFE_LOAD, Warning, two_digits};
-use crate::workload::{Class, Flows, Volume, phases};
+use crate::results::{FEWEST_ARRIVALS, FEWEST_SERVED, SAFE_LOAD, Warning, two_digits};
+use crate::workload::{Class, Flows, Volume, is_brief, loaded, phases};
 
 /// The usual frame of an Interest, in bytes.
 const INTEREST: f64 = 80.0;
+/// So many requests may wait at a link without any overload, and others can join them meanwhile.
+const WAITING: f64 = 12.0;
 /// Following more paths than this would take longer than a check should.
 const MOST_PATHS: usize = 250_000;
 
@@ -40,6 +42,8 @@ struct Offered {
     requests: f64,
     /// The requests for the same object that a request finds under way.
     overlap: f64,
+    /// What each further second under way adds to `overlap`.
+    repeats: f64,
 }
 
 impl Load {
@@ -55,10 +59,10 @@ impl Load {
         if all.map(|flow| flow.consumers.len() * flow.volumes.len()).sum::<usize>() > MOST_PATHS {
             return Ok(None);
         }
-        let (mut phases, timing) = (phases(network), network.timing);
+        let mut phases = phases(network);
         let length = |phase: &Range<Time>| phase.end - phase.start;
         let longest = phases.iter().map(length).max().unwrap_or(Span::ZERO);
-        let shortest = longest.min((timing.length - timing.warmup) / 10);
+        let shortest = longest.min(length(&loaded(network)) / 10);
         phases.retain(|phase| length(phase) >= shortest);
         let loads = phases.iter().take(10).flat_map(|phase| {
             let mut model = Model::new(network, registry, phase.start);
@@ -148,7 +152,7 @@ impl<'a> Model<'a> {
     }
 
     fn add(&mut self, class: &Class, flows: &Flows) {
-        let overhead = self.overhead(class);
+        let (overhead, certain) = (self.overhead(class), 1.0 / self.in_step(class) as f64);
         for flow in &flows.flows {
             for &consumer in &flow.consumers {
                 for (&to, volume) in &flow.volumes {
@@ -158,9 +162,26 @@ impl<'a> Model<'a> {
                             Volume { bytes: volume.bytes + volume.chunks * overhead, ..*volume }
                         }
                     };
-                    self.follow(consumer, to, volume, class, flows);
+                    self.follow(consumer, to, volume, certain, class, flows);
                 }
             }
+        }
+    }
+
+    /// How many consumers may ask for the same objects at about the same time, and share one copy.
+    fn in_step(&self, class: &Class) -> usize {
+        let is_in_order = |other: &&Class| {
+            let own = other.pattern.synthetic().filter(|_| !other.missing);
+            other.content == class.content
+                && own.is_some_and(|own| own.popularity.is_none() && !own.ranking.per_consumer)
+        };
+        if is_in_order(&class) {
+            let all = self.network.workloads.iter().filter(is_in_order);
+            all.map(|other| other.consumers.len()).sum()
+        } else if class.pattern.synthetic().is_some_and(|own| own.synchronised) {
+            class.consumers.len()
+        } else {
+            1
         }
     }
 
@@ -178,17 +199,17 @@ impl<'a> Model<'a> {
     }
 
     /// Adds one consumer's Interests to the links of its route, and the Data to their reverses.
+    /// `certain` is the share of them that no other consumer's can stand in for.
     fn follow(
         &mut self,
         from: NodeId,
         to: Destination,
         volume: Volume,
+        mut certain: f64,
         class: &Class,
         flows: &Flows,
     ) {
         let topology = &self.network.topology;
-        let is_synchronised = class.pattern.synthetic().is_some_and(|own| own.synchronised);
-        let mut certain = if is_synchronised { 1.0 / class.consumers.len() as f64 } else { 1.0 };
         let round_trip = self.routes.round_trip(from, to).as_secs();
         let (mut at, mut cached) = (from, 0.0);
         for face in self.routes.path(from, to) {
@@ -209,6 +230,7 @@ impl<'a> Model<'a> {
                 offered.least_bytes += bytes * certain * share * miss;
                 offered.requests += volume.requests;
                 offered.overlap += volume.requests * concentration * round_trip;
+                offered.repeats += volume.requests * concentration;
             }
             certain = if hops.len() > 1 { 0.0 } else { certain };
             at = face.neighbour;
@@ -217,18 +239,22 @@ impl<'a> Model<'a> {
 
     fn loads(self, phase: &Range<Time>) -> Vec<Load> {
         let (topology, seconds) = (&self.network.topology, (phase.end - phase.start).as_secs());
+        let is_brief = is_brief(self.network);
         let load = |(pipe, offered): (PipeId, &Offered)| {
             let ((from, to), bandwidth) =
                 (topology.ends(pipe), self.settings[pipe.index()].bandwidth);
             let share = |bytes: f64| 8.0 * bytes / bandwidth.0 as f64;
-            let is_steady = offered.requests * seconds >= FEWEST_ARRIVALS as f64;
+            let (most, arrivals) = (share(offered.most_bytes), offered.requests * seconds);
+            let is_steady = arrivals >= FEWEST_ARRIVALS as f64
+                && (!is_brief || arrivals / most.max(1.0) >= FEWEST_SERVED as f64);
+            let overlap = offered.overlap + offered.repeats * WAITING * most / offered.requests;
             is_steady.then(|| Load {
                 from: topology.name(from).into(),
                 to: topology.name(to).into(),
                 bandwidth,
                 start: if self.network.events.is_empty() { Time::ZERO } else { phase.start },
-                least: share(offered.least_bytes) / (1.0 + offered.overlap),
-                most: share(offered.most_bytes),
+                least: share(offered.least_bytes) / (1.0 + overlap),
+                most,
             })
         };
         topology.pipes().zip(&self.offered).filter_map(load).collect()

@@ -100,7 +100,9 @@ fn requests(class: &Class, network: &Network) -> f64 {
             pattern.pace.rate().map_or(0.0, |rate| rate.0 * seconds * class.consumers.len() as f64)
         }
         Pattern::Trace(replay) if active.end <= network.timing.end() => replay.requests as f64,
-        Pattern::Trace(replay) => replay.requests as f64 * seconds / active.end.as_secs(),
+        Pattern::Trace(replay) => {
+            replay.requests as f64 * seconds / (active.end - active.start).as_secs().max(1e-9)
+        }
     }
 }
 

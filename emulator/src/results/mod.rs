@@ -30,7 +30,7 @@ pub use output::Output;
 pub use summary::blank_summary;
 pub use tables::quoted;
 pub use text::{count, readable, two_digits};
-pub use warnings::{FEWEST_ARRIVALS, SAFE_LOAD, TOLERATED_FAILURES, Warning};
+pub use warnings::{FEWEST_ARRIVALS, FEWEST_SERVED, SAFE_LOAD, TOLERATED_FAILURES, Warning};
 
 use crate::error::{Error, Result};
 use crate::link::{PipeSample, Traffic};

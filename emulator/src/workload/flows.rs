@@ -1,7 +1,7 @@
 //! A workload as mean rates between consumers and producers, for predicting the load on links.
 
 use ccnemu_node::internal::{Catalogue, Destination};
-use ccnemu_node::{Map, NodeId, ObjectId, Time};
+use ccnemu_node::{Map, NodeId, ObjectId};
 
 use super::{Class, Pattern, Popularity, Replay, Synthetic, Wish};
 use crate::error::Result;
@@ -103,7 +103,7 @@ impl Flows {
 
     fn traced(replay: &Replay, class: &Class, network: &Network) -> Result<Self> {
         let (catalogue, end) = (&network.catalogue, replay.last_start.min(network.timing.end()));
-        let once = 1.0 / (end - Time::ZERO).as_secs().max(1e-9);
+        let once = 1.0 / (end - replay.first_start).as_secs().max(1e-9);
         let mut by_node: Map<NodeId, Map<_, Volume>> = Map::default();
         for wish in replay.stream(class.content, network)? {
             let Wish { start, node, object } = wish?;

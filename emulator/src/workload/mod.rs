@@ -13,13 +13,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use ccnemu_node::internal::{Ended, Request};
+use ccnemu_node::internal::{Catalogue, Ended, Request};
 use ccnemu_node::{Map, NodeId, ObjectId, Span, Time};
 
 pub use demand::expected_demand;
 pub use flows::{Flows, Volume};
 pub use numbering::Numbering;
-pub use phases::phases;
+pub use phases::{is_brief, loaded, phases};
 pub use popularity::Popularity;
 pub use ranking::{Ranking, Shift};
 pub use replay::Replay;
@@ -66,12 +66,23 @@ impl Class {
     /// When it is expected to make requests, if the run lasts that long.
     pub fn active(&self) -> Range<Time> {
         match &self.pattern {
-            Pattern::Trace(replay) => Time::ZERO..replay.last_start,
+            Pattern::Trace(replay) => replay.first_start..replay.last_start,
             Pattern::Synthetic(own) => {
                 let limit = own.requests.zip(own.pace.rate().filter(|rate| rate.0 > 0.0));
                 let lasts = limit.map(|(most, rate)| Span::from_secs(most as f64 / rate.0));
                 own.start..own.stop.min(own.start + lasts.unwrap_or(Span::FOREVER))
             }
+        }
+    }
+
+    /// It asks for no object of its content with a higher number.
+    pub fn reach(&self, catalogue: &Catalogue) -> u32 {
+        match self.pattern.synthetic().map(|own| own.ranking) {
+            _ if self.missing => 0,
+            Some(ranking) if !ranking.per_consumer && ranking.shift.is_none() => {
+                ranking.ranks(self.content, catalogue)
+            }
+            _ => catalogue.contents()[self.content].objects,
         }
     }
 

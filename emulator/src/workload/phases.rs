@@ -6,9 +6,24 @@ use ccnemu_node::Time;
 
 use crate::network::Network;
 
-/// They cover the time from the end of the warm-up to the end of the requests.
-pub fn phases(network: &Network) -> Vec<Range<Time>> {
+/// The measured time, without what comes before the first workload or after the last.
+pub fn loaded(network: &Network) -> Range<Time> {
     let (start, end) = (Time::ZERO + network.timing.warmup, network.timing.end());
+    let loads = network.workloads.iter().map(|class| class.active());
+    let loads = loads.map(|active| active.start.max(start)..active.end.min(end));
+    let loads = loads.filter(|active| !active.is_empty());
+    loads.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(start..end)
+}
+
+/// Whether all load falls within a tenth of the measured time, as a batch of downloads does.
+pub fn is_brief(network: &Network) -> bool {
+    let Range { start, end } = loaded(network);
+    end - start < (network.timing.length - network.timing.warmup) / 10
+}
+
+/// They cover the time that is [`loaded`].
+pub fn phases(network: &Network) -> Vec<Range<Time>> {
+    let Range { start, end } = loaded(network);
     let loads = network.workloads.iter().map(|class| class.active());
     let changes = loads.flat_map(|active| [active.start, active.end]);
     let changes = changes.chain(network.events.iter().map(|event| event.at));

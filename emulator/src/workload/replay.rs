@@ -25,6 +25,7 @@ pub struct Replay {
     pub consumers: Vec<NodeId>,
     pub renumber: bool,
     pub numbering: Arc<Numbering>,
+    pub first_start: Time,
     pub last_start: Time,
     pub requests: u64,
 }
@@ -48,12 +49,14 @@ impl Replay {
         let (file, mut trace) = (Place::file(&self.path), trace::open(&self.path)?);
         let mut pass = Pass { replay: self, topology, rows: 0, clients: Map::default() };
         let (mut nodes, mut last_start, mut is_timed) = (BTreeSet::new(), None, false);
+        let mut first_start = None;
         for record in trace.by_ref() {
             let record = record?;
             let place = file.line(record.line);
             let (start, node) = pass.assign(&record, &place)?;
             numbering.learn(&record.object, &place)?;
             nodes.insert(node);
+            first_start.get_or_insert(start);
             (last_start, is_timed) = (Some(start), record.time.is_some());
         }
         let (mut notices, requests) = (trace.notices(), pass.rows as u64);
@@ -61,6 +64,7 @@ impl Replay {
             notices.push(format!("{file}: clients shared out among the consumers: {clients}"));
         }
         self.requests = requests;
+        self.first_start = first_start.unwrap_or_default();
         self.last_start = last_start.ok_or_else(|| {
             file.error("the trace has no requests", "write one on each line; of a log, GETs count")
         })?;

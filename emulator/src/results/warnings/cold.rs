@@ -44,16 +44,7 @@ pub fn find(evidence: &Evidence, is_disturbed: bool) -> Option<Warning> {
     let Finding { cause, warmup } = findings.max_by(|a, b| a.warmup.total_cmp(&b.warmup))?;
     let timing = network.timing;
     let warmup = round_up(warmup.max(1.5 * timing.warmup.as_secs()));
-    let remedy = match timing.duration {
-        Some(duration) => {
-            format!(
-                "Set `warmup: {warmup}` and `duration: {}`",
-                warmup + (duration - timing.warmup)
-            )
-        }
-        None if warmup < timing.length => format!("Set `warmup: {warmup}`"),
-        None => format!("Use a longer trace, with `warmup: {warmup}`"),
-    };
+    let remedy = super::warmup::remedy(network, warmup, established(evidence));
     let message = format!("{cause}, so the figures are not those of a steady state. {remedy}.");
     Some(Warning {
         suggested_warmup_s: Some(warmup.as_secs()),
@@ -61,20 +52,36 @@ pub fn find(evidence: &Evidence, is_disturbed: bool) -> Option<Warning> {
     })
 }
 
+/// When enough requests had been measured for any further workload to be a change of load.
+fn established(Evidence { timeline, .. }: &Evidence) -> Time {
+    let mut issued = 0;
+    let early = timeline.bins().iter().take_while(|bin| {
+        issued += bin.requests.issued();
+        issued < FEWEST_REQUESTS
+    });
+    timeline.time(early.count())
+}
+
 /// The first moment after `start` at which the scenario itself empties a cache or brings new load.
-fn first_upset(network: &Network, start: Time) -> Time {
-    let starts = network.workloads.iter().filter(|c| !c.missing).map(|class| class.active().start);
+fn first_upset(evidence: &Evidence, start: Time) -> Time {
+    let (network, established) = (evidence.network, established(evidence));
+    let starts = starts(network).filter(|&at| at > established);
     let crashes = network.events.iter().filter(|event| matches!(event.change, Change::Node { .. }));
     let upsets = starts.chain(crashes.map(|event| event.at));
     upsets.filter(|&at| at > start).fold(network.timing.end(), Time::min)
 }
 
+/// Of the workloads that can fill a cache.
+fn starts(network: &Network) -> impl Iterator<Item = Time> {
+    network.workloads.iter().filter(|class| !class.missing).map(|class| class.active().start)
+}
+
 fn filling(evidence: &Evidence) -> Option<Finding> {
     let Evidence { network, ending, series, .. } = evidence;
     let mut levels = series.occupancy(ending.nodes.iter().map(chunks_held).sum());
-    let origin = network.workloads.iter().map(|class| class.active().start).min()?;
+    let origin = starts(network).min()?;
     let start = origin.max(Time::ZERO + network.timing.warmup);
-    let limit = first_upset(network, start);
+    let limit = first_upset(evidence, start);
     levels.retain(|level| level.requests > 0 && level.time - network.timing.interval < limit);
     let (last, earlier) = levels.split_last()?;
     let age = |level: &Occupancy| (level.time - origin).as_secs();
@@ -118,18 +125,32 @@ fn chunks_held(report: &NodeReport) -> u64 {
 /// How many times its present contents a cache can hold; three quarters of them have no more room.
 fn room(Evidence { network, ending, .. }: &Evidence) -> f64 {
     let Network { topology, catalogue, .. } = network;
+    let wanted = wanted_bytes(network);
     let room_at = |(node, report): (NodeId, &NodeReport)| {
         let bytes = |(&object, &chunks): (_, &u32)| {
             catalogue.size(object).0 as f64 * f64::from(chunks)
                 / f64::from(catalogue.chunks(object))
         };
-        let capacity = topology.vertex(node).cache.bytes(catalogue).0.min(catalogue.total_size().0);
+        let capacity = topology.vertex(node).cache.bytes(catalogue).0.min(wanted);
         let held: f64 = report.cached.iter().map(bytes).sum();
         (held > 0.0).then(|| capacity as f64 / held)
     };
     let mut rooms: Vec<_> = topology.nodes().zip(&ending.nodes).filter_map(room_at).collect();
     rooms.sort_by(f64::total_cmp);
     rooms.get(rooms.len() * 3 / 4).map_or(1.0, |room| room.max(1.0))
+}
+
+/// The size of all that the workloads can ask for, from a sample of each content's objects.
+fn wanted_bytes(Network { catalogue, workloads, .. }: &Network) -> u64 {
+    let of_content = |content: usize| {
+        let own = workloads.iter().filter(|class| class.content == content);
+        let reach = own.map(|class| class.reach(catalogue)).max().unwrap_or(0);
+        let step = reach / 1000 + 1;
+        let sample = (1..=reach).step_by(step as usize);
+        let sample = sample.filter_map(|number| catalogue.object(content, number.into()));
+        sample.map(|object| catalogue.size(object).0 as f64).sum::<f64>() * f64::from(step)
+    };
+    (0..catalogue.contents().len()).map(of_content).sum::<f64>() as u64
 }
 
 /// A scheme that works in rounds does not yet run the caches during its first.

@@ -5,12 +5,13 @@ mod failures;
 mod overload;
 mod timeline;
 mod transient;
+mod warmup;
 
 use ccnemu_node::Span;
 use serde::{Deserialize, Serialize};
 
 pub use failures::TOLERATED_FAILURES;
-pub use overload::{FEWEST_ARRIVALS, SAFE_LOAD};
+pub use overload::{FEWEST_ARRIVALS, FEWEST_SERVED, SAFE_LOAD};
 pub use timeline::Timeline;
 
 use super::Ending;

@@ -10,13 +10,14 @@ use ccnemu_node::{Bandwidth, Time};
 use super::timeline::requests;
 use super::transient::mean;
 use super::{Evidence, Warning};
-use crate::network::Change;
-use crate::results::tables::utilisation;
-use crate::results::{count, two_digits};
-use crate::workload::phases;
+use crate::network::{Change, Network};
+use crate::results::{count, ratio, two_digits};
+use crate::workload::{is_brief, phases};
 
 /// Fewer requests are a few downloads, which fill a link without any harm.
 pub const FEWEST_ARRIVALS: u64 = 20;
+/// A brief load is a batch of downloads too, unless this many are served while it lasts.
+pub const FEWEST_SERVED: u64 = 100;
 /// A phase of fewer bins is too short to judge.
 const FEWEST_BINS: usize = 20;
 /// A backlog may grow by this many requests by chance.
@@ -44,13 +45,27 @@ impl Stretch {
 
 struct Bottleneck {
     pipe: PipeId,
+    /// Of the time under load; over 1 if it went on sending afterwards.
     utilisation: f64,
     /// The share of its frames for which the queue had no room.
     overflow: f64,
 }
 
+impl Bottleneck {
+    /// By open loops; closed loops and applications fill any link.
+    fn is_saturated(&self, network: &Network) -> bool {
+        self.utilisation >= SATURATED
+            && network.software.apps.is_empty()
+            && network.workloads.iter().all(|class| !class.pattern.is_closed_loop())
+    }
+}
+
 pub fn find(evidence: &Evidence) -> Option<Warning> {
     let Evidence { network, timeline, .. } = evidence;
+    let served: u64 = timeline.bins().iter().map(|bin| bin.departures).sum();
+    if is_brief(network) && served < FEWEST_SERVED {
+        return None;
+    }
     let (backlog, link) = (timeline.backlog(), bottleneck(evidence));
     let stretch = |bins: Range<usize>| {
         let arrivals: u64 = timeline.bins()[bins.clone()].iter().map(|bin| bin.arrivals).sum();
@@ -66,7 +81,7 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
     if stretches.is_empty() {
         stretches.extend(stretch(0..backlog.len()));
     }
-    let is_saturated = link.as_ref().is_some_and(|link| link.utilisation >= SATURATED);
+    let is_saturated = link.as_ref().is_some_and(|link| link.is_saturated(network));
     // A surge that the network worked off while the load went on was no overload.
     let last = timeline.bins().iter().rposition(|bin| bin.arrivals > 0)?;
     let growing = stretches.iter().rev().find(|stretch| {
@@ -93,12 +108,17 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
     Some(Warning::new("overload", format!("{cause}. {}.", remedy(evidence, stretch, link))))
 }
 
-fn bottleneck(Evidence { network, ending, .. }: &Evidence) -> Option<Bottleneck> {
+fn bottleneck(Evidence { network, ending, timeline, .. }: &Evidence) -> Option<Bottleneck> {
+    let loaded = timeline.time(timeline.bins().len()) - timeline.time(0);
     let of = |pipe: PipeId| {
         let traffic = &ending.pipes[pipe.index()];
         let overflow = traffic.dropped_queue + traffic.dropped_aqm;
         let overflow = overflow as f64 / traffic.offered.max(1) as f64;
-        Some(Bottleneck { pipe, utilisation: utilisation(network, ending, pipe)?, overflow })
+        Some(Bottleneck {
+            pipe,
+            utilisation: ratio(traffic.measured.busy.0 as f64, loaded.0)?,
+            overflow,
+        })
     };
     let busy = network.topology.pipes().filter_map(of).filter(|link| link.utilisation >= BUSY);
     busy.max_by(|a, b| a.utilisation.total_cmp(&b.utilisation))
@@ -128,10 +148,8 @@ fn keeps_growing(evidence: &Evidence, stretch: &Stretch, is_saturated: bool) -> 
 /// Where queues are short, the excess is dropped, and the backlog stops growing.
 fn shedding(evidence: &Evidence, link: &Bottleneck) -> Option<String> {
     let Evidence { network, groups, .. } = evidence;
-    let is_open_loop = network.software.apps.is_empty()
-        && network.workloads.iter().all(|class| !class.pattern.is_closed_loop());
     let is_losing = groups.all.failed_ratio() > Some(super::TOLERATED_FAILURES);
-    let is_full = is_open_loop && link.utilisation >= SATURATED || is_losing;
+    let is_full = link.is_saturated(network) || is_losing;
     (is_full && link.overflow > 0.02).then(|| {
         format!(
             "a queue stayed full and dropped {:.0}% of its frames, so delays measure retries",
@@ -144,7 +162,7 @@ fn remedy(evidence: &Evidence, stretch: &Stretch, link: Option<Bottleneck>) -> S
     let Evidence { network, timeline, .. } = evidence;
     let bins = &timeline.bins()[stretch.bins.clone()];
     let totals = requests(bins);
-    let shed = totals.failed - bins.iter().map(|bin| bin.unrouted).sum::<u64>();
+    let shed: u64 = bins.iter().map(|bin| bin.shed).sum();
     // The first and the last quarter are three quarters of the stretch apart.
     let unserved = (stretch.growth().max(0.0) / 0.75).max(shed as f64);
     let served = (1.0 - unserved / stretch.arrivals).max(0.01);
@@ -169,7 +187,7 @@ fn remedy(evidence: &Evidence, stretch: &Stretch, link: Option<Bottleneck>) -> S
     };
     format!(
         "The link from `{from}` to `{to}` was {:.0}% busy; lower the rates by {} or give it {wider}",
-        link.utilisation * 100.0,
+        link.utilisation.min(1.0) * 100.0,
         cut(load)
     )
 }

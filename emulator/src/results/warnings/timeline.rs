@@ -1,4 +1,4 @@
-//! The measured time in equal bins, whatever the scenario's `interval`, for finding trends.
+//! The measured time under load in equal bins, whatever the scenario's `interval`, for finding trends.
 
 use std::ops::Range;
 
@@ -7,6 +7,7 @@ use ccnemu_node::{Map, Span, Time};
 
 use crate::network::Network;
 use crate::results::demand::Totals;
+use crate::workload::loaded;
 
 const BINS: usize = 200;
 
@@ -19,6 +20,8 @@ pub struct Bin {
     pub departures: u64,
     /// Those of its requests that failed for want of a route, whatever the load.
     pub unrouted: u64,
+    /// Those that the network gave up on. Abandoned ones were still part of the backlog.
+    pub shed: u64,
 }
 
 /// It leaves out requests for `missing` names.
@@ -26,7 +29,7 @@ pub struct Timeline {
     start: Time,
     width: Span,
     bins: Vec<Bin>,
-    /// Open-loop requests that were open when the warm-up ended.
+    /// Open-loop requests that were open when the first bin began.
     carried: u64,
     /// When the first measured request failed with each outcome, by its word.
     first_failures: Map<&'static str, Time>,
@@ -34,8 +37,8 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn new(network: &Network) -> Self {
-        let start = Time::ZERO + network.timing.warmup;
-        let width = Span(((network.timing.end() - start).0 / BINS as u64).max(1));
+        let Range { start, end } = loaded(network);
+        let width = Span(((end - start).0 / BINS as u64).max(1));
         Self {
             start,
             width,
@@ -60,6 +63,10 @@ impl Timeline {
             bin.requests.add(totals);
             bin.arrivals += open_loop;
             bin.unrouted += u64::from(*outcome == Outcome::NoRoute);
+            bin.shed += u64::from(matches!(
+                outcome,
+                Outcome::Timeout | Outcome::PitFull | Outcome::Refused
+            ));
         }
         if let Some(bin) = self.bin(*end) {
             bin.departures += open_loop;
