@@ -230,7 +230,7 @@ fn a_full_pit_is_an_outcome_of_its_own() {
 fn a_flood_of_missing_names_fills_the_pit_under_any_scheme() {
     let workload = "workload=[{name: flood, consumers: [alice], rate: 100/s, arrivals: constant, missing: true}, \
                     {name: people, consumers: [alice], rate: 10/s, arrivals: constant, start: 1s}]";
-    for scheme in ["strategy=lce", "strategy=rscb", "forwarding=multicast"] {
+    for scheme in ["strategy=lce", "strategy=rscb", "strategy=nc-ccn", "forwarding=multicast"] {
         let sets = [workload, scheme, "nodes.r1.pit_size=50", "defaults.node.retries=0"];
         let rows = Lab::with(CHAIN).sim(&sets).csv("requests.csv");
         let count = |outcome: &str| rows.iter().filter(|row| row["outcome"] == outcome).count();

@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use super::super::{Outcome, Receipt};
+use super::super::{Outcome, Receipt, is_missing};
 use super::missing::Missing;
 use super::{Fetcher, Notice, Pending, Want};
 use crate::Span;
@@ -20,7 +20,10 @@ impl Fetcher {
             }
             Notice::Packet(Packet::Nack(interest, reason)) => match &interest.name {
                 Name::Chunk(chunk) => self.refused(router, *chunk, reason),
-                Name::Other(name) => Missing::refused(router, name, reason),
+                Name::Other(name) if is_missing(&interest.name, &router.world.catalogue) => {
+                    Missing::refused(router, name, reason)
+                }
+                Name::Other(_) => {}
             },
             Notice::Packet(Packet::Interest(_)) => {}
             Notice::Progress(chunk, tags) => self.progress(router, chunk, &tags),
