@@ -123,9 +123,7 @@ impl<'a> Model<'a> {
         let mut outages = Outages::default();
         for event in network.events.iter().take_while(|event| event.at <= now) {
             outages = event.change.outages_after(&outages).unwrap_or(outages);
-            for (pipe, adjustment) in event.change.adjustments() {
-                settings[pipe.index()] = adjustment.applied_to(settings[pipe.index()]);
-            }
+            event.change.adjust(&mut settings);
         }
         let cache = |node: NodeId| match &network.nodes[node.index()] {
             config if config.strategy.name == "none" && config.preload.is_empty() => 0.0,

@@ -4,11 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::block::CodedBlock;
 use crate::ObjectId;
-use crate::wire::{ChunkId, Data, Name, Payload, WireName};
+use crate::wire::{ChunkId, Component, Data, Name, Payload, WireName};
 use crate::world::{Catalogue, World};
-
-/// The type of the name component that numbers a generation: NDN's sequence number.
-const GENERATION_COMPONENT: u64 = 58;
 
 /// One generation of one object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -61,7 +58,7 @@ impl Generation {
 
     /// `/prefix/<object>/seq=<index>`.
     pub(crate) fn name(&self, catalogue: &Catalogue) -> WireName {
-        catalogue.object_name(self.id.object).numbered(GENERATION_COMPONENT, self.id.index.into())
+        catalogue.object_name(self.id.object).numbered(Component::SEQUENCE, self.id.index.into())
     }
 
     /// The generation that `name` is, or lies under.
@@ -72,7 +69,7 @@ impl Generation {
             let object = &name.bytes()[..before];
             before += component.whole.len();
             let index =
-                (component.kind == GENERATION_COMPONENT).then(|| component.number().ok())??;
+                (component.kind == Component::SEQUENCE).then(|| component.number().ok())??;
             let object = world.catalogue.object_named(object)?;
             Self::new(world, GenerationId { object, index: index.try_into().ok()? }, size)
         })

@@ -4,13 +4,10 @@ use smallvec::SmallVec;
 
 use super::layers::Rule;
 use super::{Node, discard};
+use crate::FaceId;
 use crate::strategy::Flow;
-use crate::tables::{Downstream, PitEntry, PitKey};
+use crate::tables::{DeadNonces, Downstream, PitEntry, PitKey};
 use crate::wire::{Data, Interest, NackReason, Packet, Tags, Via};
-use crate::{FaceId, Span};
-
-/// Data that goes stale sooner than a nonce is forgotten cannot be relied on to stop a loop.
-const SHORT_LIVED: Span = Span::secs(6);
 
 impl Node {
     pub(super) fn incoming_data(&mut self, from: FaceId, mut data: Data) {
@@ -26,7 +23,9 @@ impl Node {
                 continue;
             }
             self.router.satisfied += 1;
-            if !rule.is_textbook && entry.key.must_be_fresh && data.body.freshness() < SHORT_LIVED {
+            // Data that goes stale sooner than a nonce is forgotten cannot be relied on to stop a loop.
+            let is_short_lived = data.body.freshness() < DeadNonces::LIFETIME;
+            if !rule.is_textbook && entry.key.must_be_fresh && is_short_lived {
                 self.router.bury_nonces(&entry, now);
             }
             // If several Interests went on, nobody can tell whose this answers.

@@ -11,7 +11,7 @@ use crate::control::Post;
 use crate::counters::{Counters, Tally};
 use crate::tables::{AnswerTimes, DeadNonces, Fib, Pit, PitEntry, Store};
 use crate::wire::{ChunkId, Data, Interest, NackReason, Name, Packet, Served, Tags};
-use crate::world::{Face, Routes, World};
+use crate::world::{Destination, Face, Routes, World};
 use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
 
 /// What a node asks of its engine.
@@ -116,6 +116,10 @@ impl Router {
         self.routes().outages().nodes.contains(&self.id)
     }
 
+    pub fn is_cut_off(&self, from: Destination) -> bool {
+        self.routes().distance(self.id, from).is_none()
+    }
+
     #[inline]
     pub fn has_cache(&self) -> bool {
         self.store.capacity() > 0
@@ -217,10 +221,9 @@ impl Router {
     /// a route ends as if it had been told so, whether or not its scheme sends Nacks.
     pub fn finish(&mut self, request: u64, outcome: Outcome) {
         let Some(mut ended) = self.ledger.close(self.now, request, outcome) else { return };
-        if outcome == Outcome::Timeout {
-            let producer = self.world.catalogue.destination(ended.request.object);
-            let is_cut_off = self.routes().distance(self.id, producer).is_none();
-            ended.outcome = if is_cut_off { Outcome::NoRoute } else { outcome };
+        let producer = || self.world.catalogue.destination(ended.request.object);
+        if outcome == Outcome::Timeout && self.is_cut_off(producer()) {
+            ended.outcome = Outcome::NoRoute;
         }
         self.outbox.ended.push(ended);
     }

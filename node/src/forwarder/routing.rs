@@ -13,14 +13,13 @@ impl Node {
     /// Follows a change in what is down. A node that goes down loses its cache and its PIT.
     pub fn set_routes(&mut self, now: Time, routes: Arc<Routes>) {
         self.router.now = now;
-        self.router.fib.set_routes(Arc::clone(&routes));
+        self.router.fib.set_routes(routes);
         if self.router.is_down() {
             self.router.store.clear();
             self.router.counters.drops.expired += self.router.pit.extract(|_| true).len() as u64;
             self.give_up(now, Outcome::NoRoute);
         }
-        let links = routes.world().topology.faces(self.router.id);
-        let is_up = |face: FaceId| links.get(face.index()).is_none_or(|l| routes.is_up(l.pipe));
+        let is_up = |face: FaceId| self.router.fib.link_is_up(face) != Some(false);
         self.router.pit.extract(|entry| {
             entry.upstream.retain(|sent| is_up(sent.face));
             // What was sent may have been lost further on, so nobody new should wait for it.

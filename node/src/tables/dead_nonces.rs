@@ -4,8 +4,6 @@ use super::hash;
 use crate::wire::{Name, Via};
 use crate::{Map, Span, Time};
 
-/// As in NFD.
-const LIFETIME: Span = Span::secs(6);
 /// Under a flood nonces are forgotten early, after between one and two times this many others.
 const GENERATION: usize = 1 << 17;
 
@@ -19,6 +17,9 @@ pub(crate) struct DeadNonces {
 }
 
 impl DeadNonces {
+    /// As in NFD.
+    pub const LIFETIME: Span = Span::secs(6);
+
     #[inline]
     pub fn contains(&self, name: &Name, via: Via, nonce: u32, now: Time) -> bool {
         now < self.newer_until && {
@@ -33,8 +34,8 @@ impl DeadNonces {
             self.older = std::mem::take(&mut self.newer);
             self.older_until = self.newer_until;
         }
-        self.newer_until = self.newer_until.max(since + LIFETIME);
-        self.newer.insert(hash(&(name, via, nonce)), since + LIFETIME);
+        self.newer_until = self.newer_until.max(since + Self::LIFETIME);
+        self.newer.insert(hash(&(name, via, nonce)), since + Self::LIFETIME);
     }
 }
 

@@ -77,9 +77,7 @@ impl Fetcher {
         }
         let Some((count, object)) = received else { return };
         if count == router.world.catalogue.chunks(object) {
-            if !self.transfers.is_empty() {
-                self.transfers.remove(&id);
-            }
+            self.transfers.remove(&id);
             router.finish(id, Outcome::Completed);
         } else if let Some(mut transfer) = self.transfers.remove(&id) {
             transfer.outstanding -= 1;

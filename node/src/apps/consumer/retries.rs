@@ -101,7 +101,7 @@ impl Fetcher {
     }
 
     fn is_cut_off(&self, router: &Router, pending: &Pending) -> bool {
-        router.routes().distance(router.id, self.paths[pending.path].destination).is_none()
+        router.is_cut_off(self.paths[pending.path].destination)
     }
 
     /// Whether to give up rather than ask again. Without a route, silence is waited out no longer
@@ -118,8 +118,7 @@ impl Fetcher {
     fn retry(&mut self, router: &mut Router, chunk: ChunkId, mut pending: Pending) {
         self.leave_windows(&pending);
         pending.is_in_flight = false;
-        let (owner, path) =
-            (pending.owner.filter(|id| self.transfers.contains_key(id)), pending.path);
+        let (owner, path) = (pending.owner, pending.path);
         self.pending.insert(chunk, pending);
         match owner.and_then(|id| self.transfers.remove_entry(&id)) {
             Some((id, mut transfer)) => {

@@ -267,7 +267,7 @@ impl ContentRouter {
         let Some(pending) = self.pending.get_mut(&node.generation()) else { return };
         if pending.held_until.is_some_and(|until| until <= node.now()) {
             forward(node, pending);
-            if pending.pit_in.0.iter().all(|(_, owed)| owed.is_satisfied()) {
+            if pending.is_satisfied() {
                 self.pending.remove(&node.generation());
             }
         } else if pending.expires <= node.now() {
@@ -300,7 +300,7 @@ impl ContentRouter {
 
     fn forget_if_satisfied(&mut self, node: &mut impl Surroundings) {
         let Some(pending) = self.pending.get(&node.generation()) else { return };
-        if pending.pit_in.0.iter().all(|(_, owed)| owed.is_satisfied()) {
+        if pending.is_satisfied() {
             node.tally(Tally::Aggregated, pending.missed);
             self.pending.remove(&node.generation());
         }

@@ -110,10 +110,23 @@ impl Pending {
         if will_decode { self.temporary.lacking(wanted) } else { wanted - known }
     }
 
+    /// Whether no face is owed anything.
+    pub(super) fn is_satisfied(&self) -> bool {
+        self.pit_in.0.iter().all(|(_, owed)| owed.is_satisfied())
+    }
+
     /// Whether more blocks are on their way, or will be asked for when the hold ends.
     pub(super) fn expects_more(&self) -> bool {
         self.held_until.is_some() || self.pit_out.0.iter().any(|(_, sent)| !sent.is_satisfied())
     }
+}
+
+/// Takes `chunks` out of both, and gives those that either had.
+fn withdraw(interest: &mut SetInterest, originals: &mut ChunkSet, chunks: ChunkSet) -> ChunkSet {
+    let had = (interest.chunks() | *originals) & chunks;
+    *interest = interest.map(|subset| subset - chunks);
+    *originals = *originals - chunks;
+    had
 }
 
 impl PitIn {
@@ -134,10 +147,7 @@ impl PitIn {
 
     /// Forgets `chunks`, and gives those of them that were owed.
     pub(super) fn withdraw(&mut self, chunks: ChunkSet) -> ChunkSet {
-        let owed = self.chunks() & chunks;
-        self.interest = self.interest.map(|subset| subset - chunks);
-        self.originals = self.originals - chunks;
-        owed
+        withdraw(&mut self.interest, &mut self.originals, chunks)
     }
 
     /// Algorithm 4, lines 9 to 16: the blocks of `holding` to send now, which it then owes no more.
@@ -182,10 +192,7 @@ impl PitOut {
 
     /// Forgets `chunks`, and gives those of them that were asked for.
     pub(super) fn withdraw(&mut self, chunks: ChunkSet) -> ChunkSet {
-        let asked = (self.interest.chunks() | self.originals) & chunks;
-        self.interest = self.interest.map(|subset| subset - chunks);
-        self.originals = self.originals - chunks;
-        asked
+        withdraw(&mut self.interest, &mut self.originals, chunks)
     }
 
     /// Whether `block` is made from a chunk that was asked for.
