@@ -19,18 +19,17 @@ fn che(objects: u32, exponent: f64, size: f64) -> f64 {
     weights.iter().map(|&w| w * present(w, low)).sum::<f64>() / weights.iter().sum::<f64>()
 }
 
-fn check_che(engine: &str) {
+fn check_che(command: &[&str]) {
     let sets = [
         "duration=5s",
         "warmup=500ms",
         "workload.0.rate=2500/s",
         "defaults.link={bandwidth: 1Gbps, delay: 200us}",
     ];
-    assert_near(
-        Lab::with(CHAIN).engine(engine, &sets).get("hit_ratio"),
-        che(1_000, 0.8, 100.0),
-        0.02,
-    );
+    let sets = sets.into_iter().flat_map(|set| ["--set", set]);
+    let results =
+        Lab::with(CHAIN).results(&command.iter().copied().chain(sets).collect::<Vec<_>>());
+    assert_near(results.get("hit_ratio"), che(1_000, 0.8, 100.0), 0.02);
 }
 
 /// Replays `rows` of time, node and object over `scenario`.
@@ -72,7 +71,7 @@ fn holders(results: &Results) -> Vec<String> {
 
 #[test]
 fn one_lru_cache_follows_che() {
-    check_che("sim");
+    check_che(&["sim", "net.yaml"]);
 }
 
 #[test]
@@ -266,7 +265,8 @@ mod real_time {
 
     #[test]
     fn one_lru_cache_follows_che() {
-        check_che("run");
+        // On a late host requests overlap and are aggregated, which Che's model leaves out.
+        check_che(&["run", "net.yaml", "--dilate", "5"]);
     }
 
     #[test]
