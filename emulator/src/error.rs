@@ -107,3 +107,25 @@ impl<T, E: Into<std::io::Error>> Doing<T> for Result<T, E> {
         })
     }
 }
+
+/// An error for a name that is not among `known`, which suggests the nearest.
+pub fn unknown<'a>(
+    place: &Place,
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Error {
+    let known: Vec<_> = known.into_iter().collect();
+    let typed: String = name.to_lowercase().chars().take(100).collect();
+    let likeness = |other: &str| strsim::jaro_winkler(&typed, &other.to_lowercase());
+    let nearest =
+        known.iter().map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0));
+    let shown = known.iter().take(24).copied().collect::<Vec<_>>().join(", ");
+    let choices = format!("{shown}{}", if known.len() > 24 { ", ..." } else { "" });
+    let remedy = match nearest {
+        Some((likeness, nearest)) if likeness > 0.7 => format!("did you mean `{nearest}`?"),
+        Some(_) => format!("use one of: {choices}"),
+        None => format!("there is no {what} to choose here; remove it"),
+    };
+    place.error(format!("unknown {what} `{name}`"), remedy)
+}

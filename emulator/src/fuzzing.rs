@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use ccnemu_node::Registry;
 pub use ccnemu_node::internal::fuzzing::{frames, messages};
 
+use crate::files::{topology, trace};
+use crate::results::known_figures;
 use crate::scenario::{self, Source};
-use crate::{topology, trace};
 
 /// Has `read` look at `input` as a file, and removes the file again.
 fn as_file(input: &[u8], read: impl FnOnce(&PathBuf)) {
@@ -20,7 +21,8 @@ fn as_file(input: &[u8], read: impl FnOnce(&PathBuf)) {
 pub fn scenarios(input: &[u8]) {
     let registry = Registry::default();
     let build = |text: &str| {
-        scenario::build(&Source::from_text(text, "/nowhere/net.yaml".as_ref())?, &registry)
+        let source = Source::from_text(text, "/nowhere/net.yaml".as_ref())?;
+        scenario::build(&source, &registry, known_figures)
     };
     if let Ok(network) = build(&String::from_utf8_lossy(input)) {
         let resolved = scenario::resolved(&network, &registry);

@@ -25,22 +25,20 @@ mod cli;
 mod dump;
 mod error;
 mod experiment;
+mod files;
 mod forecast;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
-mod input;
 mod interrupt;
 mod link;
 mod live;
 mod network;
+mod number;
 mod realtime;
 mod report;
 mod results;
 mod scenario;
 mod sim;
-mod software;
-mod topology;
-mod trace;
 mod workload;
 
 pub use ccnemu_node::{

@@ -17,6 +17,7 @@ mod groups;
 mod harness;
 mod icarus;
 mod input;
+mod layout;
 mod links;
 mod manual;
 mod names;

@@ -15,8 +15,8 @@ use super::say;
 use crate::capture::Recording;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
-use crate::live::{Captured, Request};
-use crate::results::count;
+use crate::number::count;
+use crate::realtime::control::{Captured, Request};
 
 /// After Ctrl-C, frames that the emulator still holds get this long to come.
 const LAST_FRAMES: Duration = Duration::from_millis(250);

@@ -2,8 +2,8 @@
 
 use super::options::NetOption;
 use crate::error::Result;
-use crate::live::Request;
 use crate::network::Change;
+use crate::realtime::control::Request;
 use crate::scenario::link_changes;
 
 #[derive(clap::Args)]

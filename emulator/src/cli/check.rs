@@ -10,7 +10,7 @@ use super::print;
 use crate::error::Result;
 use crate::experiment::{Design, Planner};
 use crate::forecast::{self, Load, Size};
-use crate::results::count;
+use crate::number::count;
 use crate::scenario::{Experiment, Source};
 
 #[derive(clap::Args)]

@@ -8,13 +8,11 @@ use ccnemu_node::Registry;
 use super::options::FileOptions;
 use super::run::dilation;
 use super::{print, report, say};
-use crate::error::{Error, Place, Result};
-use crate::experiment::{
-    self, Design, Draft, Engine, Folder, Input, Manifest, Plan, Planner, Sweep, Variant, slurm,
-};
+use crate::error::{Error, Place, Result, unknown};
+use crate::experiment::{self, Design, Draft, Folder, Input, Manifest, Plan, Planner, slurm};
 use crate::forecast::{self, Size};
 use crate::results::file_name;
-use crate::scenario::{self, Experiment, Field, Overrides, Source, Value};
+use crate::scenario::{self, Engine, Experiment, Field, Overrides, Source, Sweep, Value, Variant};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Executor {
@@ -219,7 +217,7 @@ impl Compare {
 fn choose(variants: &[Variant], name: &str) -> Result<Variant> {
     variants.iter().find(|variant| variant.name == name).cloned().ok_or_else(|| {
         let known = variants.iter().map(|variant| variant.name.as_str());
-        scenario::unknown(&Place::named("--variants"), "variant", name, known)
+        unknown(&Place::named("--variants"), "variant", name, known)
     })
 }
 
@@ -227,7 +225,7 @@ fn choose_sweep(sweeps: &[(String, Vec<Sweep>)], name: &str) -> Result<Vec<Sweep
     let found = sweeps.iter().find(|(own, _)| own == name);
     found.map(|(_, keys)| keys.clone()).ok_or_else(|| {
         let known = sweeps.iter().map(|(own, _)| own.as_str());
-        scenario::unknown(&Place::named("--sweep"), "sweep", name, known)
+        unknown(&Place::named("--sweep"), "sweep", name, known)
     })
 }
 

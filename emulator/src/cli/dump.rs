@@ -9,7 +9,7 @@ use ccnemu_node::{Set, Span, Time};
 use super::{print, say};
 use crate::dump::{self, Quest, Sighting, Skipped};
 use crate::error::{Error, Result};
-use crate::results::count;
+use crate::number::count;
 
 pub const DISSECTOR: &str = include_str!("../../wireshark/ndn.lua");
 

@@ -12,7 +12,7 @@ use nix::unistd::{Pid, getpgrp, tcgetpgrp, tcsetpgrp};
 use super::options::NetOption;
 use super::say;
 use crate::error::{Doing, Result};
-use crate::live::Door;
+use crate::realtime::Door;
 
 const PASSED_ON: [Signal; 8] = [
     Signal::SIGHUP,

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf, absolute};
 
 use super::{print, say};
 use crate::error::{Doing, Place, Result};
-use crate::input::read_text;
+use crate::files::input::read_text;
 use crate::scenario::{BUILT_IN, starter};
 
 #[derive(clap::Args)]

@@ -7,7 +7,7 @@ use ccnemu_node::{Registry, UnitError};
 use crate::error::Result;
 use crate::live::Client;
 use crate::network::Network;
-use crate::results::Output;
+use crate::results::{Output, known_figures};
 use crate::scenario::{self, Overrides};
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ impl ScenarioOptions {
     pub fn load(&self, registry: &Registry) -> Result<Network> {
         let (strategy, eviction) = (self.strategy.clone(), self.eviction.clone());
         let overrides = Overrides { seed: self.seed, strategy, eviction, sets: self.sets.clone() };
-        let network = scenario::load(&self.scenario, &overrides, registry)?;
+        let network = scenario::load(&self.scenario, &overrides, registry, known_figures)?;
         network.notices.iter().for_each(|notice| super::say(format_args!("note: {notice}")));
         Ok(network)
     }

@@ -4,7 +4,8 @@ use ccnemu_node::Time;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::network::Network;
-use crate::results::{Recorder, count};
+use crate::number::count;
+use crate::results::Recorder;
 
 pub struct Progress {
     bar: ProgressBar,

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::{print, say};
 use crate::error::{Error, Place, Result};
-use crate::experiment::{Comparison, Folder, Manifest, Outcomes};
+use crate::experiment::{self, Comparison, Folder, Manifest, Outcomes};
 use crate::report;
 
 #[derive(clap::Args)]
@@ -52,7 +52,7 @@ pub fn experiment(folder: &Folder, manifest: &Manifest) -> Result<()> {
     let unsaid = outcomes.notes.iter().filter(|note| !manifest.notices.contains(note));
     unsaid.for_each(|note| say(format_args!("note: {note}")));
     print(&comparison)?;
-    report::write_experiment(folder, &comparison)?;
+    experiment::write_report(folder, &comparison)?;
     let [page, table] = ["report.html", "results.csv"].map(|name| folder.path().join(name));
     print(format_args!("\nreport   {}\nresults  {}\n", page.display(), table.display()))?;
     match outcomes.runs.iter().filter(|run| !run.status.finished()).count() {

@@ -12,9 +12,9 @@ use super::options::{NetOption, quantity};
 use super::say;
 use crate::error::{Doing, Error, Place, Result};
 use crate::interrupt;
-use crate::live::Door;
 use crate::live::transfer::{Face, Fetched, since_epoch};
-use crate::results::count;
+use crate::number::count;
+use crate::realtime::Door;
 
 /// `put` holds the file in memory, so that it cannot change under its version.
 const LARGEST_FILE: ByteSize = ByteSize(4_000_000_000);

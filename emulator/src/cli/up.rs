@@ -15,8 +15,9 @@ use super::run::RealTime;
 use super::watch::print_listing;
 use super::{print, say};
 use crate::error::{Doing, Error, Result};
-use crate::live::{Client, Post, Rendezvous, Reply, Request, process_handle};
-use crate::realtime::Tenure;
+use crate::live::Client;
+use crate::realtime::control::{Post, Rendezvous, Reply, Request};
+use crate::realtime::{Tenure, process_handle};
 use crate::results::readable;
 
 /// How long `down` waits for the processes to go once the results are written, in milliseconds.

@@ -6,8 +6,10 @@ use ccnemu_node::{FaceId, NodeId};
 use super::options::NetOption;
 use super::{print, say};
 use crate::error::{Error, Result};
-use crate::live::{Client, Reply, Request, address, host_names, to_json, to_text};
-use crate::results::count;
+use crate::live::{Client, to_json, to_text};
+use crate::number::count;
+use crate::realtime::control::{Reply, Request};
+use crate::realtime::{address, host_names};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Table {

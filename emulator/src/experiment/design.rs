@@ -4,32 +4,13 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::results::is_within;
-use crate::scenario::{self, Experiment, Field, Shape, Source, Value};
+use crate::scenario::{Experiment, Source, Sweep, Variant};
 
 /// A mistyped `--seeds` should be refused at once, not fill the disk.
 const MOST_RUNS: usize = 100_000;
 const USUAL_SEEDS: u64 = 5;
-
-/// One contender: a name, and the settings that make it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Variant {
-    pub name: String,
-    /// Their keys are dotted paths. Once planned, they are in the runs' scenarios.
-    #[serde(skip)]
-    pub settings: Vec<Field>,
-}
-
-/// A scenario key and the values it takes.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Sweep {
-    pub key: String,
-    /// How `settings` are shown.
-    pub values: Vec<String>,
-    #[serde(skip)]
-    pub settings: Vec<Value>,
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Design {
@@ -37,60 +18,6 @@ pub(crate) struct Design {
     pub variants: Vec<Variant>,
     pub sweeps: Vec<Sweep>,
     pub seeds: Vec<u64>,
-}
-
-impl Variant {
-    /// Reads `--strategies` for the scenario at `root`.
-    pub fn list(text: &str, root: &Value) -> Result<Vec<Self>> {
-        split(text, ',').into_iter().map(|name| Self::parse(name, root)).collect()
-    }
-
-    fn parse(name: &str, root: &Value) -> Result<Self> {
-        const KEYS: [&str; 3] = ["strategy", "eviction", "forwarding"];
-        let (parts, place) = (split(name, '/'), Place::named("--strategies"));
-        if parts.len() > KEYS.len() || parts.contains(&"") {
-            let cause = format!("`{name}` is not STRATEGY[/EVICTION[/FORWARDING]]");
-            return Err(place.error(cause, "write a list such as lce,lcd/fifo"));
-        }
-        let setting = |(key, part): (&str, &str)| {
-            let value = scenario::chosen(root, key, part, &place)?;
-            Ok(Field { key: key.into(), place: place.clone(), value })
-        };
-        let settings = KEYS.into_iter().zip(parts).map(setting).collect::<Result<_>>()?;
-        Ok(Self { name: name.to_owned(), settings })
-    }
-}
-
-impl Sweep {
-    pub fn new(key: &str, settings: Vec<Value>) -> Self {
-        Self { key: key.into(), values: settings.iter().map(label).collect(), settings }
-    }
-
-    /// Reads one `--vary KEY=V1,V2`.
-    pub fn parse(text: &str) -> Result<Self> {
-        let (key, values) = text.split_once('=').unwrap_or((text, ""));
-        let (key, values, place) = (key.trim(), split(values, ','), Place::named("--vary"));
-        if key.is_empty() || values.contains(&"") {
-            let cause = format!("`{text}` is not a key and a list of values");
-            return Err(place.error(cause, "write it as workload.0.rate=50/s,100/s"));
-        }
-        let values = values.into_iter().map(|value| scenario::from_option(value, &place));
-        Ok(Self::new(key, values.collect::<Result<_>>()?))
-    }
-}
-
-/// A value on one line, as in YAML's flow style.
-fn label(value: &Value) -> String {
-    let entry = |field: &Field| format!("{}: {}", field.key, label(&field.value));
-    match &value.shape {
-        Shape::Scalar { text, .. } => text.clone(),
-        Shape::List(items) => {
-            format!("[{}]", items.iter().map(label).collect::<Vec<_>>().join(", "))
-        }
-        Shape::Map(fields) => {
-            format!("{{{}}}", fields.iter().map(entry).collect::<Vec<_>>().join(", "))
-        }
-    }
 }
 
 impl Design {
@@ -183,24 +110,6 @@ fn distinct<'a>(what: &str, mut names: impl Iterator<Item = &'a String>) -> Resu
     }
 }
 
-/// Splits at `separator`, except inside YAML's brackets, braces and quotes.
-fn split(text: &str, separator: char) -> Vec<&str> {
-    let (mut depth, mut quote, mut previous) = (0, None, separator);
-    let cuts = |c: char| {
-        match (quote, c) {
-            (Some(open), _) if c == open => quote = None,
-            (Some(_), _) => {}
-            (None, '"' | '\'') if !previous.is_alphanumeric() => quote = Some(c),
-            (None, '[' | '{') => depth += 1,
-            (None, ']' | '}') => depth -= 1,
-            _ => {}
-        }
-        previous = c;
-        c == separator && depth <= 0 && quote.is_none()
-    };
-    text.split(cuts).map(str::trim).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -215,27 +124,6 @@ mod tests {
             ..Experiment::default()
         };
         Design::new(section, &source)
-    }
-
-    #[test]
-    fn a_variant_names_strategy_eviction_and_forwarding() {
-        let variants =
-            design("lce, {name: prob, p: 0.3}/fifo/random,prob", &[], 1).unwrap().variants;
-        let settings = |at: usize| -> Vec<_> {
-            variants[at].settings.iter().map(|s| format!("{}={}", s.key, label(&s.value))).collect()
-        };
-        assert_eq!(settings(0), ["strategy=lce"]);
-        assert_eq!(
-            settings(1),
-            ["strategy={name: prob, p: 0.3}", "eviction=fifo", "forwarding=random"]
-        );
-        assert_eq!(settings(2), ["strategy={name: prob, p: 0.1}"], "the scenario's parameters");
-    }
-
-    #[test]
-    fn commas_inside_lists_and_quotes_do_not_separate_values() {
-        let sweep = Sweep::parse("key=[a, b],\"c,d\",o'hare,5/s").unwrap();
-        assert_eq!(sweep.values, ["[a, b]", "c,d", "o'hare", "5/s"]);
     }
 
     #[test]

@@ -12,8 +12,9 @@ use nix::sys::{prctl, signal::Signal};
 
 use super::folder::remove;
 use super::manifest::PROGRAM;
-use super::{Engine, Folder, Input, Manifest, Run};
+use super::{Folder, Input, Manifest, Run};
 use crate::error::{Doing, Error, Result};
+use crate::scenario::Engine;
 
 /// Does the unfinished runs, `jobs` at a time. One that fails does not stop the others.
 pub(crate) fn execute(folder: &Folder, manifest: &Manifest, jobs: usize) {

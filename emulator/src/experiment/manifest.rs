@@ -9,19 +9,11 @@ use sha2::{Digest, Sha256};
 
 use super::Design;
 use crate::error::{Doing, Error, Result};
-use crate::results::Output;
+use crate::results::{Output, slug};
+use crate::scenario::Engine;
 
 /// The running program, even after its file has been replaced by a newer build.
 pub(super) const PROGRAM: &str = "/proc/self/exe";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Engine {
-    /// Virtual time
-    Sim,
-    /// Real time, one run at a time
-    Run,
-}
 
 /// A file that runs read, and a digest of what it held when they were planned.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -128,13 +120,4 @@ fn digest(path: &Path, hash: &mut Sha256) -> std::io::Result<()> {
 
 fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-/// A user's text as a harmless file name.
-pub(crate) fn slug(text: &str) -> String {
-    let words = text.split(|c: char| !(c.is_ascii_alphanumeric() || "._".contains(c)));
-    let words = words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty());
-    let mut slug = words.collect::<Vec<_>>().join("-");
-    slug.truncate(120);
-    if slug.is_empty() { "_".into() } else { slug }
 }

@@ -1,9 +1,9 @@
 //! The metrics that an experiment shows, named by their paths in `summary.json`.
 
-use crate::error::{Place, Result};
+use crate::error::{Place, Result, unknown};
 use crate::network::Network;
 use crate::results::{blank_summary, figures, is_within};
-use crate::scenario::{self, Value};
+use crate::scenario::Value;
 
 /// Finds the names that no run of an experiment can have, before any run starts.
 pub(super) struct Unconfirmed<'a> {
@@ -40,7 +40,7 @@ impl<'a> Unconfirmed<'a> {
         let Some((name, place)) = self.names.first() else { return Ok(()) };
         let groups = self.known.iter().filter_map(|path| Some(path.rsplit_once('.')?.0));
         let known = self.known.iter().map(String::as_str).chain(groups).chain(["scheme"]);
-        Err(scenario::unknown(place, "metric", name, known))
+        Err(unknown(place, "metric", name, known))
     }
 }
 

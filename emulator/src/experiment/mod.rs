@@ -11,14 +11,16 @@ mod manifest;
 mod metrics;
 mod outcomes;
 mod plan;
+mod report;
 pub(crate) mod slurm;
 mod statistics;
 
 pub(crate) use comparison::{Comparison, Row};
-pub(crate) use design::{Design, Sweep, Variant};
+pub(crate) use design::Design;
 pub(crate) use folder::Folder;
 pub(crate) use local::execute;
-pub(crate) use manifest::{Engine, Input, Manifest, Run, slug};
+pub(crate) use manifest::{Input, Manifest, Run};
 pub(crate) use outcomes::Outcomes;
 pub(crate) use plan::{Draft, Plan, Planner};
+pub(crate) use report::write as write_report;
 use statistics::Estimate;

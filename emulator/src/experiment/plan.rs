@@ -6,13 +6,12 @@ use ccnemu_node::internal::Sizes;
 use ccnemu_node::{Map, Registry};
 
 use super::metrics::Unconfirmed;
-use super::{Design, Input, Run, Variant};
+use super::{Design, Input, Run};
 use crate::error::{Error, Place, Result};
 use crate::forecast::Size;
-use crate::network::Network;
-use crate::results::Output;
-use crate::scenario::{self, Field, Source, Value};
-use crate::workload::Pattern;
+use crate::network::{Network, Pattern};
+use crate::results::{Output, known_figures};
+use crate::scenario::{self, Field, Source, Value, Variant};
 
 const MOST_NOTICES: usize = 12;
 
@@ -111,7 +110,7 @@ impl Planner<'_> {
                 set(&sweep.key, &sweep.settings[value])?;
             }
             set("seed", &Value::scalar(&seed.to_string(), &Place::named("--seed")))?;
-            scenario::build(&source, self.registry)
+            scenario::build(&source, self.registry, known_figures)
         };
         build().map_err(|error| {
             let run =

@@ -6,8 +6,9 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::local::{Progress, attempt};
-use super::{Engine, Folder, Input, Manifest};
+use super::{Folder, Input, Manifest};
 use crate::error::{Doing, Error, Result};
+use crate::scenario::Engine;
 
 /// Slurm's default `MaxArraySize` allows no more; beyond it a task does several runs.
 const TASKS: usize = 1000;

@@ -12,9 +12,10 @@ use ccnemu_node::internal::{
 use ccnemu_node::{Bandwidth, ChunkId, NodeId, Registry, Span, Time};
 
 use crate::error::Result;
-use crate::network::Network;
-use crate::results::{FEWEST_ARRIVALS, FEWEST_SERVED, SAFE_LOAD, Warning, two_digits};
-use crate::workload::{Class, Flows, Volume, is_brief, loaded, phases};
+use crate::network::{Class, Network};
+use crate::number::two_digits;
+use crate::results::{FEWEST_ARRIVALS, FEWEST_SERVED, SAFE_LOAD, Warning};
+use crate::workload::{Flows, Volume, is_brief, loaded, phases};
 
 /// The usual frame of an Interest, in bytes.
 const INTEREST: f64 = 80.0;

@@ -7,9 +7,9 @@ use ccnemu_node::{ByteSize, NodeId};
 use nix::sys::statvfs::statvfs;
 
 use crate::error::{Error, Result};
-use crate::network::Network;
-use crate::results::{Output, count, two_digits};
-use crate::workload::{Class, Pattern};
+use crate::network::{Class, Network, Pattern};
+use crate::number::{count, two_digits};
+use crate::results::Output;
 
 /// Usual lengths in bytes, without the names and the numbers whose length is known.
 const REQUEST_ROW: f64 = 72.0;

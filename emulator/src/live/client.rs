@@ -10,9 +10,9 @@ use ccnemu_node::NodeId;
 use ccnemu_node::internal::{Channel, PipeId};
 use nix::sys::socket::{ControlMessageOwned, MsgFlags, getsockopt, recvmsg, sockopt};
 
-use super::{About, Door, Rendezvous, Reply, Request, Status};
-use crate::error::{Doing, Error, Place, Result};
-use crate::scenario::unknown;
+use crate::error::{Doing, Error, Place, Result, unknown};
+use crate::realtime::Door;
+use crate::realtime::control::{About, Rendezvous, Reply, Request, Status};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 

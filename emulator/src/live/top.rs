@@ -2,8 +2,9 @@
 
 use ccnemu_node::internal::{Cell, Listing, Topology, Vitals};
 
-use super::{PipeState, Status, to_text};
-use crate::results::count;
+use super::to_text;
+use crate::number::count;
+use crate::realtime::control::{PipeState, Status};
 
 /// The two lines of the header, and a blank line and a heading for each table.
 const FIXED_LINES: usize = 6;

@@ -13,10 +13,10 @@ use ccnemu_node::internal::{
 use ccnemu_node::{FaceId, NodeId};
 
 use super::poller::Poller;
+use super::process_handle;
 use super::quarters::Quarters;
 use super::tap::{TapSettings, Visit};
 use crate::error::{Doing, Error, Result};
-use crate::live::process_handle;
 use crate::network::Network;
 
 /// The hidden subcommand that makes this program a node.

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf, absolute};
 use ccnemu_node::Time;
 use ccnemu_node::internal::Routes;
 
-use super::desk::Desk;
+use super::control::server::Desk;
+use super::control::{Post, Status};
 use super::fleet::Fleet;
 use super::ip;
 use super::poller::Poller;
 use super::programs::Programs;
 use super::quarters::Quarters;
 use crate::error::{Doing, Error, Result};
-use crate::live::{Post, Status};
 use crate::network::Network;
 
 /// How long a network stays up.

@@ -6,11 +6,11 @@ use ccnemu_node::internal::{Destination, Face, Mac, Routes, Topology, interface_
 use ccnemu_node::{FaceId, NodeId};
 use nix::net::if_::if_nametoindex;
 
+use super::address;
 use super::fleet::Fleet;
 use super::netlink::Netlink;
 use super::tap::Visit;
 use crate::error::{Doing, Result};
-use crate::live::address;
 
 /// Under /proc/sys/net/ipv4. The two directions between nodes may take different paths, and
 /// traceroute wants every answer.

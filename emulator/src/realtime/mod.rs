@@ -1,12 +1,14 @@
 //! The real-time engine: a process and a namespace for each node, and a TAP for each link end.
 
+mod addresses;
 mod cable;
 mod cabling;
-mod desk;
+pub mod control;
 mod fleet;
 pub mod host;
 mod hosting;
 mod ip;
+mod namespace_entry;
 mod netlink;
 mod poller;
 mod programs;
@@ -25,17 +27,19 @@ use ccnemu_node::internal::{
 };
 use ccnemu_node::{NodeId, Registry, Set, Time};
 
+pub use addresses::{address, host_names};
 pub use fleet::NODE_COMMAND;
 pub use hosting::Tenure;
+pub use namespace_entry::{Door, process_handle};
 pub use programs::check_starts;
 
 use crate::capture::Captures;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
-use crate::live::Post;
 use crate::network::Network;
 use crate::results::{Ending, Recorder, Stop};
 use cabling::Cabling;
+use control::Post;
 use fleet::Fleet;
 use hosting::Hosting;
 use poller::Poller;
@@ -111,7 +115,7 @@ fn await_readiness(network: &Network, fleet: &mut Fleet, poller: &mut Poller) ->
         for node in poller
             .wait(Duration::from_millis(100))
             .doing("wait for the nodes")?
-            .filter(|&token| token < desk::DESK)
+            .filter(|&token| token < control::server::DESK)
             .map(|token| NodeId(token as u32))
         {
             fleet.flush(node)?;

@@ -9,8 +9,10 @@ use ccnemu_node::NodeId;
 use ccnemu_node::internal::Topology;
 use nix::mount::{MsFlags, mount};
 
+use super::Door;
+use super::addresses::{host_names, hosts_file};
+use super::control::Rendezvous;
 use crate::error::{Doing, Result};
-use crate::live::{Door, Rendezvous, host_names, hosts_file};
 
 pub struct Quarters {
     /// Empty outside the run, and so shared by all runs.

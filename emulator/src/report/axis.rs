@@ -13,7 +13,7 @@ const MOST_TICKS: usize = 8;
 const PIXELS: (i32, i32) = (0, 780);
 
 #[derive(Clone, Debug)]
-pub(super) struct Axis {
+pub(crate) struct Axis {
     pub title: String,
     range: Range<f64>,
     logarithmic: bool,

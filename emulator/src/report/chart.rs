@@ -29,7 +29,7 @@ const COLOURS: [RGBColor; 10] = [
 
 /// A `y` of NaN is a gap.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Point {
+pub(crate) struct Point {
     pub x: f64,
     pub y: f64,
     /// Half the height of the error bar.
@@ -42,14 +42,14 @@ impl Point {
     }
 }
 
-pub(super) struct Series {
+pub(crate) struct Series {
     /// Empty to leave it out of the legend.
     pub name: String,
     pub points: Vec<Point>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Style {
+pub(crate) enum Style {
     Curve,
     JoinedPoints,
     /// For an axis of categories, between which a line would mean nothing.
@@ -58,7 +58,7 @@ pub(super) enum Style {
     SideBySide,
 }
 
-pub(super) struct Chart {
+pub(crate) struct Chart {
     x: Axis,
     y: Axis,
     series: Vec<Series>,

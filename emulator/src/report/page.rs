@@ -8,11 +8,12 @@ use sha2::{Digest, Sha256};
 
 use super::chart::Chart;
 use crate::error::{Doing, Result};
+use crate::results::slug;
 
 /// Has the browser itself refuse anything from the network, and any script but the page's own.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-pub(super) struct Page {
+pub(crate) struct Page {
     title: String,
     policy: String,
     /// The body.
@@ -95,7 +96,7 @@ impl Page {
     }
 
     fn figure(&mut self, class: &str, name: &str, caption: &str, svg: String) {
-        let mut name = crate::experiment::slug(name);
+        let mut name = slug(name);
         if self.plots.iter().any(|(taken, _)| *taken == name) {
             name = format!("{name}-{}", self.plots.len());
         }

@@ -93,7 +93,7 @@ fn headline(page: &mut Page, summary: &Summary) {
 }
 
 /// The delay distribution and two time series, with a curve for each named results folder.
-pub(super) fn delay_and_hits(
+pub(crate) fn delay_and_hits(
     page: &mut Page,
     runs: &[(String, PathBuf)],
     of: &Summary,

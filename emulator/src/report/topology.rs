@@ -1,6 +1,7 @@
 //! Draws a run's network: links by their load, nodes by their role and their cache hits.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use plotters::prelude::*;
 
@@ -9,6 +10,7 @@ use super::canvas::{
 };
 use super::layout::{self, Position};
 use super::network::{Network, Node};
+use super::page::Page;
 use crate::error::Result;
 
 /// 7 inches: the width of a page's text.
@@ -197,4 +199,12 @@ impl Drawing<'_> {
         ring(canvas, (1640, y), 12)?;
         text("consumer", 1666, y)
     }
+}
+
+/// Adds the picture of the run in `folder` to `page`, with `lead` before the usual caption.
+pub(crate) fn figure(page: &mut Page, folder: &Path, lead: &str) -> Result<()> {
+    let network = Network::read(folder)?;
+    let svg = svg(&network, &Picture::of(&network))?;
+    page.wide_figure("topology", &format!("{lead} {CAPTION}"), svg);
+    Ok(())
 }

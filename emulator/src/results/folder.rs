@@ -50,6 +50,15 @@ pub fn file_name(name: &str) -> String {
     safe
 }
 
+/// A user's text as a harmless file name.
+pub fn slug(text: &str) -> String {
+    let words = text.split(|c: char| !(c.is_ascii_alphanumeric() || "._".contains(c)));
+    let words = words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty());
+    let mut slug = words.collect::<Vec<_>>().join("-");
+    slug.truncate(120);
+    if slug.is_empty() { "_".into() } else { slug }
+}
+
 fn is_ours(name: &str) -> bool {
     OURS.contains(&name) || name.starts_with("scheme-") && name.ends_with(".csv")
 }

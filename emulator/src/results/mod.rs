@@ -23,13 +23,13 @@ use ccnemu_node::internal::{Counters, Ended, NodeReport, Outages, Request, Sampl
 use ccnemu_node::{NodeId, Registry, Time};
 use serde_json::Value as Json;
 
-pub use expectations::{Expectation, Wanted, enforce, figures, is_within};
+pub use expectations::{enforce, figures, is_within};
 pub use fidelity::Fidelity;
-pub use folder::{Folder, file_name};
+pub use folder::{Folder, file_name, slug};
 pub use output::Output;
-pub use summary::blank_summary;
+pub use summary::{blank_summary, known_figures};
 pub use tables::quoted;
-pub use text::{count, readable, two_digits};
+pub use text::readable;
 pub use warnings::{FEWEST_ARRIVALS, FEWEST_SERVED, SAFE_LOAD, TOLERATED_FAILURES, Warning};
 
 use crate::error::{Error, Result};

@@ -30,6 +30,11 @@ pub fn blank_summary(network: &Network) -> Json {
     build("run", network, &Groups::new(network), &[], &ending)
 }
 
+/// The figures of the [`blank_summary`], which are those that a scenario can expect something of.
+pub fn known_figures(network: &Network) -> Map<String, Json> {
+    expectations::figures(&blank_summary(network))
+}
+
 pub(super) fn build(
     engine: &str,
     network: &Network,

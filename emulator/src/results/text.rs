@@ -5,19 +5,10 @@ use std::fmt::Write;
 use ccnemu_node::ByteSize;
 use serde_json::Value as Json;
 
+use crate::number::count;
+
 /// The others are left to `summary.json`.
 const MOST_WORKLOADS: usize = 10;
-
-/// A whole number with its thousands marked.
-pub fn count(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
-
-/// The nearest whole number with two significant digits.
-pub fn two_digits(number: f64) -> u64 {
-    let step = 10f64.powf((number.max(10.0).log10().floor()) - 1.0);
-    ((number / step).round() * step) as u64
-}
 
 fn whole(value: &Json) -> String {
     count(value.as_u64().unwrap_or(0))

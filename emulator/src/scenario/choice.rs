@@ -6,8 +6,8 @@ use ccnemu_node::internal::{
 use ccnemu_node::{Parameters, Registry, UnitError};
 use serde_json::{Map, Value as Json, json};
 
-use super::{Shape, Value, unknown};
-use crate::error::{Place, Result};
+use super::{Shape, Value};
+use crate::error::{Place, Result, unknown};
 use crate::network::Network;
 
 /// Reads `lcd` or `{name: prob, p: 0.5}`.

@@ -2,13 +2,14 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Field, Shape, Value, unknown};
-use crate::error::Result;
-use crate::network::Network;
-use crate::results::{Expectation, Wanted, blank_summary, figures};
+use super::{Field, Shape, Value};
+use crate::error::{Result, unknown};
+use crate::network::{Expectation, Network, Wanted};
 
-pub fn read(section: &Value, network: &Network) -> Result<Vec<Expectation>> {
-    let known = figures(&blank_summary(network));
+/// Gives the figures that a network's summary will have, by dotted path, each with a value of its type.
+pub type KnownFigures = fn(&Network) -> Map<String, Json>;
+
+pub fn read(section: &Value, known: &Map<String, Json>) -> Result<Vec<Expectation>> {
     let expectation = |Field { key, place, value }: &Field| {
         // What a scheme reports is known only after the run.
         if !known.contains_key(key) && !key.starts_with("scheme.") {

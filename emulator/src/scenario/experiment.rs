@@ -1,11 +1,21 @@
 //! The `experiment` section: what `ccnemu compare` runs unless its options say otherwise.
 
-use super::{Field, Shape, Value};
+use serde::{Deserialize, Serialize};
+
+use super::{Field, Shape, Sweep, Value, Variant};
 use crate::error::Result;
-use crate::experiment::{Engine, Sweep, Variant};
 
 pub const KEYS: &[&str] = &["variants", "vary", "sweeps", "seeds", "engine", "metrics"];
 const ENGINES: &[(&str, Engine)] = &[("sim", Engine::Sim), ("run", Engine::Run)];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Engine {
+    /// Virtual time
+    Sim,
+    /// Real time, one run at a time
+    Run,
+}
 
 #[derive(Default)]
 pub struct Experiment {

@@ -7,11 +7,11 @@ use ccnemu_node::{Map, NodeId, Set};
 
 use super::links::{self, Statement};
 use super::ranges::Ranged;
-use super::read::{Fields, unknown};
+use super::read::Fields;
 use super::{Shape, Value};
-use crate::error::{Place, Result};
+use crate::error::{Place, Result, unknown};
+use crate::files::topology::{self, MOST_LINKS, MOST_NODES};
 use crate::network::{Adjustment, Position};
-use crate::topology::{self, MOST_LINKS, MOST_NODES};
 
 const LONGEST_NAME: usize = 255;
 

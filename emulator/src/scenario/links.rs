@@ -3,11 +3,12 @@
 use ccnemu_node::internal::{Aqm, Link, LossBurst, PipeSettings, QueueLimit, Topology};
 use serde_json::{Map, Value as Json, json};
 
-use super::read::{Fields, whole};
+use super::read::Fields;
 use super::{Shape, Value};
 use crate::error::{Place, Result};
 use crate::link::check_loss;
 use crate::network::Adjustment;
+use crate::number::whole;
 
 pub const KEYS: &[&str] = &["between", "reverse"];
 pub const SETTINGS: &[&str] = &[

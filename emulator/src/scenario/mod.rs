@@ -29,18 +29,21 @@ mod synthetic;
 mod tests;
 mod timing;
 mod topology;
+mod variants;
 mod workload;
 
 use ccnemu_node::Registry;
 
 pub use document::{Field, Shape, Value};
 pub use events::{caption, link_changes};
-pub use experiment::Experiment;
+pub use expect::KnownFigures;
+pub use experiment::{Engine, Experiment};
 pub use overrides::{Overrides, assignment, chosen, from_option, set};
-pub use read::{Fields, unknown, whole};
+pub use read::Fields;
 pub use resolved::{resolved, to_yaml};
 pub use schema::schema;
 pub use source::{BUILT_IN, Source};
+pub use variants::{Sweep, Variant};
 
 use crate::error::Result;
 use crate::network::Network;
@@ -66,13 +69,19 @@ fn top_keys() -> [&'static [&'static str]; 4] {
 }
 
 /// Reads and checks the file or built-in scenario called `scenario`.
-pub fn load(scenario: &str, overrides: &Overrides, registry: &Registry) -> Result<Network> {
+pub fn load(
+    scenario: &str,
+    overrides: &Overrides,
+    registry: &Registry,
+    figures: KnownFigures,
+) -> Result<Network> {
     let mut source = Source::open(scenario)?;
     overrides.apply(&mut source.root)?;
-    build(&source, registry)
+    build(&source, registry, figures)
 }
 
-pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
+/// Checks a scenario. It may name the rules in `registry`, and under `expect` the `figures`.
+pub fn build(source: &Source, registry: &Registry, figures: KnownFigures) -> Result<Network> {
     let top = source.root.fields(&top_keys())?;
     if let Some(late) = top.get("extends") {
         return Err(
@@ -122,6 +131,7 @@ pub fn build(source: &Source, registry: &Registry) -> Result<Network> {
     network.notices.extend(notices::about(&network));
     network.notices.extend(routing::notices(&network, registry));
     choice::check_schemes(&network, registry, top.get("strategy").map_or(top.place, |s| &s.place))?;
-    network.expectations = top.read("expect", |v| expect::read(v, &network))?.unwrap_or_default();
+    network.expectations =
+        top.read("expect", |v| expect::read(v, &figures(&network)))?.unwrap_or_default();
     Ok(network)
 }

@@ -14,6 +14,7 @@ use super::selection::Selector;
 use super::{Fields, Value, budget, choice, routing};
 use crate::error::Result;
 use crate::network::Position;
+use crate::number::whole;
 
 /// These may also stand at the top of a scenario.
 pub const CHOICES: &[&str] = &["strategy", "eviction", "forwarding", "forwarding_by_prefix"];
@@ -194,7 +195,7 @@ pub fn capacity(value: &Value, catalogue: &Catalogue) -> Result<Capacity> {
     let chunks = || counted(text, &["chunk"]).map(Capacity::Chunks);
     let bytes = || value.quantity().ok().map(Capacity::Bytes);
     objects.or_else(chunks).or_else(bytes).ok_or_else(|| {
-        let n = super::read::whole(text).unwrap_or(50);
+        let n = whole(text).unwrap_or(50);
         value.expected(format!("a cache size such as `{n} objects`, `{n} chunks`, `2MB` or `1%`"))
     })
 }

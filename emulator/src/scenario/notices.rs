@@ -6,8 +6,7 @@ use ccnemu_node::internal::{Aqm, Capacity, ETHERNET_HEADER, PipeId, PipeSettings
 use ccnemu_node::{NodeId, Time};
 
 use crate::link::MARKING_THRESHOLD;
-use crate::network::Network;
-use crate::workload::{Class, Pattern};
+use crate::network::{Class, Network, Pattern};
 
 pub fn about(network: &Network) -> Vec<String> {
     let mut notices = cut_off_consumers(network);

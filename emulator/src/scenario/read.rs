@@ -8,29 +8,8 @@ use ccnemu_node::internal::Topology;
 use ccnemu_node::{NodeId, UnitError, decimal};
 
 use super::document::{Field, Shape, Value};
-use crate::error::{Error, Place, Result};
-
-/// An error for a name that is not among `known`, which suggests the nearest.
-pub fn unknown<'a>(
-    place: &Place,
-    what: &str,
-    name: &str,
-    known: impl IntoIterator<Item = &'a str>,
-) -> Error {
-    let known: Vec<_> = known.into_iter().collect();
-    let typed: String = name.to_lowercase().chars().take(100).collect();
-    let likeness = |other: &str| strsim::jaro_winkler(&typed, &other.to_lowercase());
-    let nearest =
-        known.iter().map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0));
-    let shown = known.iter().take(24).copied().collect::<Vec<_>>().join(", ");
-    let choices = format!("{shown}{}", if known.len() > 24 { ", ..." } else { "" });
-    let remedy = match nearest {
-        Some((likeness, nearest)) if likeness > 0.7 => format!("did you mean `{nearest}`?"),
-        Some(_) => format!("use one of: {choices}"),
-        None => format!("there is no {what} to choose here; remove it"),
-    };
-    place.error(format!("unknown {what} `{name}`"), remedy)
-}
+use crate::error::{Error, Place, Result, unknown};
+use crate::number::whole;
 
 impl Value {
     pub fn error(&self, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
@@ -154,16 +133,6 @@ impl Value {
         let (name, names) = (self.text()?, topology.nodes().map(|node| topology.name(node)));
         topology.find(name).ok_or_else(|| unknown(&self.place, "node", name, names))
     }
-}
-
-/// A whole number, perhaps written as `1_000` or `1e6`.
-pub fn whole(text: &str) -> Option<u64> {
-    let exact = |number: f64| {
-        (number.fract() == 0.0 && (0.0..9e15).contains(&number)).then_some(number as u64)
-    };
-    // `1.000` is a thousand in much of the world.
-    let is_doubtful = text.split_once('.').is_some_and(|(_, fraction)| fraction == "000");
-    text.parse().ok().or_else(|| decimal(text).ok().filter(|_| !is_doubtful).and_then(exact))
 }
 
 /// A map whose keys have been checked.

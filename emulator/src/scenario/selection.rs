@@ -7,8 +7,8 @@ use ccnemu_node::internal::Topology;
 use ccnemu_node::{NodeId, Random, Share};
 use serde_json::Value as Json;
 
-use super::{Shape, Value, unknown};
-use crate::error::Result;
+use super::{Shape, Value};
+use crate::error::{Result, unknown};
 use crate::network::components;
 
 pub const WORDS: &[&str] =

@@ -11,7 +11,7 @@ use super::graph::Graph;
 use super::selection::Selector;
 use super::{Fields, Source, Value};
 use crate::error::Result;
-use crate::software::{App, Forwarder, Software};
+use crate::network::{App, Forwarder, Software};
 
 pub const KEYS: &[&str] = &["apps", "workdir"];
 pub const APP_KEYS: &[&str] = &["node", "at", "run", "wait"];

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::document::{Shape, Value, parse};
-use super::{starter, unknown};
-use crate::error::{Place, Result};
-use crate::input::read_noting;
+use super::starter;
+use crate::error::{Place, Result, unknown};
+use crate::files::input::read_noting;
 
 /// The name and text of each file in `topologies/`.
 pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/built_in.rs"));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::top_keys;
 use crate::error::Result;
-use crate::topology;
+use crate::files::topology;
 
 const MOST_CONSUMERS: usize = 20;
 

@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use super::content::MOST_OBJECTS;
 use super::{Fields, Value, workload};
 use crate::error::Result;
-use crate::workload::{Pace, Popularity, Ranking, Shift, Synthetic};
+use crate::network::{Pace, Popularity, Ranking, Shift, Synthetic};
 
 pub const KEYS: &[&str] = &[
     "arrivals",

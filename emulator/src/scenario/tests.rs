@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::*;
-use crate::input::testing::survives_damage;
+use crate::files::input::testing::survives_damage;
 
 const SAMPLE: &str = "\
 x-slow: &slow {bandwidth: 10Mbps, queue: 5 packets, aqm: codel, loss_burst: 2.5}
@@ -22,7 +22,9 @@ events: [{at: 1s, link: [a, n0], set: {loss: 1%, aqm: mark}}]
 ";
 
 fn read(text: &str) -> Result<Network> {
-    build(&Source::from_text(text, Path::new("net.yaml"))?, &Registry::default())
+    build(&Source::from_text(text, Path::new("net.yaml"))?, &Registry::default(), |_| {
+        Default::default()
+    })
 }
 
 #[test]

@@ -4,8 +4,7 @@ use ccnemu_node::{Span, Time};
 
 use super::{Fields, Value};
 use crate::error::Result;
-use crate::network::{Event, Timing};
-use crate::workload::Class;
+use crate::network::{Class, Event, Timing};
 
 pub const KEYS: &[&str] = &["duration", "warmup", "drain", "interval"];
 /// Of a scenario that has neither a duration nor a trace.

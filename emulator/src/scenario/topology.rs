@@ -1,10 +1,10 @@
 //! The `topology` section: a graph that is built in, read from a file or generated.
 
 use super::links::SETTINGS;
-use super::{Field, Fields, Shape, Source, Value, unknown};
-use crate::error::Result;
+use super::{Field, Fields, Shape, Source, Value};
+use crate::error::{Result, unknown};
+use crate::files::topology::{self, Generator, Topology};
 use crate::network::Adjustment;
-use crate::topology::{self, Generator, Topology};
 
 pub const IMPORT: &[&str] = &["file", "name", "ignore"];
 /// Each generator with its keys.

@@ -8,9 +8,10 @@ use serde_json::{Value as Json, json};
 
 use super::content::{self, MOST_OBJECTS, prefix};
 use super::selection::{Selector, describe_nodes};
-use super::{Fields, Source, Value, synthetic, unknown};
-use crate::error::{Place, Result};
-use crate::workload::{Class, Numbering, Pattern, Replay};
+use super::{Fields, Source, Value, synthetic};
+use crate::error::{Place, Result, unknown};
+use crate::network::{Class, Numbering, Pattern, Replay};
+use crate::workload;
 
 pub const SHARED: &[&str] = &["name", "consumers", "prefix", "rate"];
 pub const TRACE: &[&str] = &["trace", "speedup", "renumber"];
@@ -81,7 +82,7 @@ fn survey(
         _ => Numbering::new(&prefix, traces.iter().any(|(replay, ..)| replay.renumber)),
     };
     for (replay, consumers, _) in &mut traces {
-        let (nodes, more) = replay.survey(&mut numbering, topology)?;
+        let (nodes, more) = workload::survey(replay, &mut numbering, topology)?;
         **consumers = nodes;
         notices.extend(more);
     }

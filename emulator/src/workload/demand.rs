@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use ccnemu_node::internal::Demand;
 use ccnemu_node::{NodeId, ObjectId, Rate, Span, Time};
 
-use super::{Class, Pattern, Popularity, Synthetic, Wish};
+use super::ranking::Order;
+use super::{Wish, replay};
 use crate::error::{Error, Result};
-use crate::network::Network;
+use crate::network::{Class, Network, Pattern, Popularity, Synthetic};
 
 type Rates = BTreeMap<(NodeId, ObjectId), f64>;
 
@@ -21,7 +22,7 @@ pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
             Pattern::Synthetic(pattern) => add_synthetic(&mut rates, pattern, class, network)?,
             Pattern::Trace(replay) => {
                 let once = 1.0 / network.timing.length.as_secs().max(1e-3);
-                for wish in replay.stream(class.content, network)? {
+                for wish in replay::stream(replay, class.content, network)? {
                     let Wish { start, node, object } = wish?;
                     if start < network.timing.measured().1 {
                         *rates.entry((node, object)).or_default() += once;
@@ -54,7 +55,7 @@ fn add_synthetic(
     let spent = pattern.start + Span::from_secs(most as f64 / rate);
     let periods = periods(pattern, spent.min(pattern.stop).min(network.timing.end()));
     for &node in &class.consumers {
-        let order = pattern.ranking.order(class.content, node, network);
+        let order = Order::new(pattern.ranking, class.content, node, network);
         for &(from, to) in &periods {
             let mean_rate = rate * ((to - from).as_secs() / length);
             let numbers = (1..).map(|rank| order.number(rank, from));

@@ -3,9 +3,9 @@
 use ccnemu_node::internal::{Catalogue, Destination};
 use ccnemu_node::{Map, NodeId, ObjectId};
 
-use super::{Class, Pattern, Popularity, Replay, Synthetic, Wish};
+use super::{Wish, replay};
 use crate::error::Result;
-use crate::network::Network;
+use crate::network::{Class, Network, Pattern, Popularity, Replay, Synthetic};
 
 /// Beyond this rank, one object stands for a block of this fraction of its rank.
 const EXACT_RANKS: u32 = 1024;
@@ -105,7 +105,7 @@ impl Flows {
         let (catalogue, end) = (&network.catalogue, replay.last_start.min(network.timing.end()));
         let once = 1.0 / (end - replay.first_start).as_secs().max(1e-9);
         let mut by_node: Map<NodeId, Map<_, Volume>> = Map::default();
-        for wish in replay.stream(class.content, network)? {
+        for wish in replay::stream(replay, class.content, network)? {
             let Wish { start, node, object } = wish?;
             if start > end {
                 break;

@@ -2,7 +2,6 @@
 
 mod demand;
 mod flows;
-mod numbering;
 mod phases;
 mod popularity;
 mod ranking;
@@ -11,89 +10,18 @@ mod synthetic;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
-use ccnemu_node::internal::{Catalogue, Ended, Request};
-use ccnemu_node::{Map, NodeId, ObjectId, Span, Time};
+use ccnemu_node::internal::{Ended, Request};
+use ccnemu_node::{Map, NodeId, ObjectId, Time};
 
 pub use demand::expected_demand;
 pub use flows::{Flows, Volume};
-pub use numbering::Numbering;
 pub use phases::{is_brief, loaded, phases};
-pub use popularity::Popularity;
-pub use ranking::{Ranking, Shift};
-pub use replay::Replay;
-pub use synthetic::{Pace, Synthetic};
+pub use replay::survey;
 
 use crate::error::Result;
-use crate::network::Network;
+use crate::network::{Class, Network, Pattern};
 use synthetic::Consumer;
-
-/// One item under `workload`.
-#[derive(Clone, Debug)]
-pub struct Class {
-    /// Under which the results give its figures.
-    pub name: Option<String>,
-    /// Whether it asks for names that no producer answers.
-    pub missing: bool,
-    /// A position in the catalogue.
-    pub content: usize,
-    /// Every node at which it makes requests, sorted.
-    pub consumers: Vec<NodeId>,
-    pub pattern: Pattern,
-}
-
-#[derive(Clone, Debug)]
-pub enum Pattern {
-    Synthetic(Synthetic),
-    Trace(Replay),
-}
-
-impl Pattern {
-    pub fn synthetic(&self) -> Option<&Synthetic> {
-        match self {
-            Self::Synthetic(pattern) => Some(pattern),
-            Self::Trace(_) => None,
-        }
-    }
-
-    pub fn is_closed_loop(&self) -> bool {
-        self.synthetic().is_some_and(|pattern| pattern.pace.rate().is_none())
-    }
-}
-
-impl Class {
-    /// When it is expected to make requests, if the run lasts that long.
-    pub fn active(&self) -> Range<Time> {
-        match &self.pattern {
-            Pattern::Trace(replay) => replay.first_start..replay.last_start,
-            Pattern::Synthetic(own) => {
-                let limit = own.requests.zip(own.pace.rate().filter(|rate| rate.0 > 0.0));
-                let lasts = limit.map(|(most, rate)| Span::from_secs(most as f64 / rate.0));
-                own.start..own.stop.min(own.start + lasts.unwrap_or(Span::FOREVER))
-            }
-        }
-    }
-
-    /// It asks for no object of its content with a higher number.
-    pub fn reach(&self, catalogue: &Catalogue) -> u32 {
-        match self.pattern.synthetic().map(|own| own.ranking) {
-            _ if self.missing => 0,
-            Some(ranking) if !ranking.per_consumer && ranking.shift.is_none() => {
-                ranking.ranks(self.content, catalogue)
-            }
-            _ => catalogue.contents()[self.content].objects,
-        }
-    }
-
-    /// `None` if it goes on for as long as the run does.
-    pub fn last_start(&self) -> Option<Time> {
-        match &self.pattern {
-            Pattern::Synthetic(_) => None,
-            Pattern::Trace(replay) => Some(replay.last_start),
-        }
-    }
-}
 
 /// A request before it has a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -139,10 +67,13 @@ impl<'a> Requests<'a> {
         for (class, position) in network.workloads.iter().zip(0..=u16::MAX) {
             match &class.pattern {
                 Pattern::Trace(replay) => {
-                    requests.add(Source::Trace(replay.stream(class.content, network)?), 1)?;
+                    requests
+                        .add(Source::Trace(replay::stream(replay, class.content, network)?), 1)?;
                 }
                 Pattern::Synthetic(pattern) => {
-                    for consumer in pattern.consumers(class, network, &mut earlier_classes) {
+                    for consumer in
+                        synthetic::consumers(pattern, class, network, &mut earlier_classes)
+                    {
                         requests.add(Source::Consumer(consumer), pattern.pace.at_once())?;
                     }
                 }

@@ -1,53 +1,25 @@
-//! The Zipf-Mandelbrot law: rank `k` is asked for in proportion to `(k + offset)^-zipf`.
+//! Draws ranks by their popularity.
 
 use std::sync::Arc;
 
 use ccnemu_node::Random;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Popularity {
-    pub zipf: f64,
-    pub offset: f64,
-}
-
-impl Default for Popularity {
-    fn default() -> Self {
-        Self { zipf: 0.8, offset: 0.0 }
-    }
-}
-
-impl Popularity {
-    pub const UNIFORM: Self = Self { zipf: 0.0, offset: 0.0 };
-
-    pub(super) fn weight(self, rank: u32) -> f64 {
-        (f64::from(rank) + self.offset).powf(-self.zipf)
-    }
-
-    fn weights(self, ranks: u32) -> impl Iterator<Item = f64> {
-        (1..=ranks).map(move |rank| self.weight(rank))
-    }
-
-    /// The probability of each rank.
-    pub fn shares(self, ranks: u32) -> impl Iterator<Item = f64> {
-        let total: f64 = self.weights(ranks).sum();
-        self.weights(ranks).map(move |weight| weight / total)
-    }
-
-    pub fn table(self, ranks: u32) -> Table {
-        let mut sum = 0.0;
-        let add = |weight| {
-            sum += weight;
-            sum
-        };
-        Table(self.weights(ranks).map(add).collect())
-    }
-}
+use crate::network::Popularity;
 
 /// The cumulative weights of the ranks.
 #[derive(Clone)]
 pub struct Table(Arc<[f64]>);
 
 impl Table {
+    pub fn new(law: Popularity, ranks: u32) -> Self {
+        let mut sum = 0.0;
+        let add = |weight| {
+            sum += weight;
+            sum
+        };
+        Self(law.weights(ranks).map(add).collect())
+    }
+
     /// A rank, from 1.
     pub fn draw(&self, random: &mut Random) -> u64 {
         let last = self.0.len() - 1;
@@ -61,7 +33,7 @@ mod tests {
     use super::*;
 
     fn frequencies(popularity: Popularity, ranks: u32) -> Vec<f64> {
-        let (table, mut random) = (popularity.table(ranks), Random::stream(1, &["zipf"]));
+        let (table, mut random) = (Table::new(popularity, ranks), Random::stream(1, &["zipf"]));
         let mut seen = vec![0.0; ranks as usize];
         (0..200_000).for_each(|_| seen[table.draw(&mut random) as usize - 1] += 1.0 / 200_000.0);
         seen

@@ -1,25 +1,9 @@
 //! Which object holds each rank of popularity, for each consumer and at each time.
 
-use ccnemu_node::internal::{Catalogue, scramble};
-use ccnemu_node::{NodeId, Random, Span, Time};
+use ccnemu_node::internal::scramble;
+use ccnemu_node::{NodeId, Random, Time};
 
-use crate::network::Network;
-
-/// By default, object `k` has rank `k` for everyone and for good.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Ranking {
-    pub per_consumer: bool,
-    /// Only this many of the first ranks are asked for.
-    pub top: Option<u32>,
-    pub shift: Option<Shift>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Shift {
-    pub every: Span,
-    /// How many objects move from the bottom to the top. `None` ranks them all afresh.
-    pub by: Option<u64>,
-}
+use crate::network::{Network, Ranking, Shift};
 
 /// One consumer's ranking. It takes no memory for each object, so it suits any catalogue.
 pub(super) struct Order {
@@ -29,21 +13,15 @@ pub(super) struct Order {
     own_key: Option<u64>,
 }
 
-impl Ranking {
-    pub(super) fn ranks(self, content: usize, catalogue: &Catalogue) -> u32 {
-        catalogue.contents()[content].objects.min(self.top.unwrap_or(u32::MAX))
-    }
-
-    pub(super) fn order(self, content: usize, node: NodeId, network: &Network) -> Order {
+impl Order {
+    pub(super) fn new(ranking: Ranking, content: usize, node: NodeId, network: &Network) -> Self {
         let content = &network.catalogue.contents()[content];
         let prefix = content.prefix.to_string();
         let key = |name| Random::stream(network.seed, &["ranking", &prefix, name]).bits();
-        let own_key = self.per_consumer.then(|| key(network.topology.name(node)));
-        Order { objects: content.objects.into(), shift: self.shift, shift_key: key(""), own_key }
+        let own_key = ranking.per_consumer.then(|| key(network.topology.name(node)));
+        Self { objects: content.objects.into(), shift: ranking.shift, shift_key: key(""), own_key }
     }
-}
 
-impl Order {
     /// The number of the object that has `rank` at `time`; both count from 1.
     pub(super) fn number(&self, rank: u64, time: Time) -> u64 {
         let (rank, objects) = (rank - 1, self.objects);
@@ -78,6 +56,8 @@ fn permute(mut index: u64, count: u64, key: u64) -> u64 {
 
 #[cfg(test)]
 mod tests {
+    use ccnemu_node::Span;
+
     use super::*;
 
     #[test]

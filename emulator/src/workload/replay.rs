@@ -1,34 +1,16 @@
 //! Requests replayed from a trace.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
-use std::sync::Arc;
 
 use ccnemu_node::internal::Topology;
 use ccnemu_node::{Map, NodeId, Rate, Span, Time};
 
-use super::{Numbering, Stream, Wish};
-use crate::error::{Place, Result};
-use crate::network::Network;
-use crate::scenario::unknown;
-use crate::trace::{self, Record};
+use super::{Stream, Wish};
+use crate::error::{Place, Result, unknown};
+use crate::files::trace::{self, Record};
+use crate::network::{Network, Numbering, Replay};
 
 const DEFAULT_RATE: Rate = Rate(100.0);
-
-#[derive(Clone, Debug, Default)]
-pub struct Replay {
-    pub path: PathBuf,
-    pub speedup: f64,
-    /// Of each consumer, for a trace without times.
-    pub rate: Option<Rate>,
-    /// They take in turn the trace's clients or, if it has none, its requests.
-    pub consumers: Vec<NodeId>,
-    pub renumber: bool,
-    pub numbering: Arc<Numbering>,
-    pub first_start: Time,
-    pub last_start: Time,
-    pub requests: u64,
-}
 
 /// Gives the records of one pass over a trace their time and their node.
 struct Pass<'a> {
@@ -38,68 +20,67 @@ struct Pass<'a> {
     clients: Map<String, NodeId>,
 }
 
-impl Replay {
-    /// Reads the trace through once, so that a bad line is found before the run.
-    /// Gives the nodes that make requests, and notices.
-    pub fn survey(
-        &mut self,
-        numbering: &mut Numbering,
-        topology: &Topology,
-    ) -> Result<(Vec<NodeId>, Vec<String>)> {
-        let (file, mut trace) = (Place::file(&self.path), trace::open(&self.path)?);
-        let mut pass = Pass { replay: self, topology, rows: 0, clients: Map::default() };
-        let (mut nodes, mut last_start, mut is_timed) = (BTreeSet::new(), None, false);
-        let mut first_start = None;
-        for record in trace.by_ref() {
-            let record = record?;
-            let place = file.line(record.line);
-            let (start, node) = pass.assign(&record, &place)?;
-            numbering.learn(&record.object, &place)?;
-            nodes.insert(node);
-            first_start.get_or_insert(start);
-            (last_start, is_timed) = (Some(start), record.time.is_some());
-        }
-        let (mut notices, requests) = (trace.notices(), pass.rows as u64);
-        if let clients @ 1.. = pass.clients.len() {
-            notices.push(format!("{file}: clients shared out among the consumers: {clients}"));
-        }
-        self.requests = requests;
-        self.first_start = first_start.unwrap_or_default();
-        self.last_start = last_start.ok_or_else(|| {
-            file.error("the trace has no requests", "write one on each line; of a log, GETs count")
-        })?;
-        match (is_timed, self.rate) {
-            (true, Some(_)) => {
-                return Err(
-                    file.error("the trace has its own times", "replace `rate` by `speedup`")
-                );
-            }
-            (false, None) => {
-                self.rate = Some(DEFAULT_RATE);
-                notices.push(format!(
-                    "{file}: it has no times and no `rate`, so {DEFAULT_RATE} is used"
-                ));
-            }
-            _ => {}
-        }
-        Ok((nodes.into_iter().collect(), notices))
+/// Reads the trace through once, so that a bad line is found before the run.
+/// Gives the nodes that make requests, and notices.
+pub fn survey(
+    replay: &mut Replay,
+    numbering: &mut Numbering,
+    topology: &Topology,
+) -> Result<(Vec<NodeId>, Vec<String>)> {
+    let (file, mut trace) = (Place::file(&replay.path), trace::open(&replay.path)?);
+    let mut pass = Pass { replay, topology, rows: 0, clients: Map::default() };
+    let (mut nodes, mut last_start, mut is_timed) = (BTreeSet::new(), None, false);
+    let mut first_start = None;
+    for record in trace.by_ref() {
+        let record = record?;
+        let place = file.line(record.line);
+        let (start, node) = pass.assign(&record, &place)?;
+        numbering.learn(&record.object, &place)?;
+        nodes.insert(node);
+        first_start.get_or_insert(start);
+        (last_start, is_timed) = (Some(start), record.time.is_some());
     }
+    let (mut notices, requests) = (trace.notices(), pass.rows as u64);
+    if let clients @ 1.. = pass.clients.len() {
+        notices.push(format!("{file}: clients shared out among the consumers: {clients}"));
+    }
+    replay.requests = requests;
+    replay.first_start = first_start.unwrap_or_default();
+    replay.last_start = last_start.ok_or_else(|| {
+        file.error("the trace has no requests", "write one on each line; of a log, GETs count")
+    })?;
+    match (is_timed, replay.rate) {
+        (true, Some(_)) => {
+            return Err(file.error("the trace has its own times", "replace `rate` by `speedup`"));
+        }
+        (false, None) => {
+            replay.rate = Some(DEFAULT_RATE);
+            notices
+                .push(format!("{file}: it has no times and no `rate`, so {DEFAULT_RATE} is used"));
+        }
+        _ => {}
+    }
+    Ok((nodes.into_iter().collect(), notices))
+}
 
-    pub(super) fn stream<'a>(&'a self, content: usize, network: &'a Network) -> Result<Stream<'a>> {
-        let (file, topology) = (Place::file(&self.path), &network.topology);
-        let mut pass = Pass { replay: self, topology, rows: 0, clients: Map::default() };
-        Ok(Box::new(trace::open(&self.path)?.map(move |record| {
-            let record = record?;
-            let place = file.line(record.line);
-            let (start, node) = pass.assign(&record, &place)?;
-            let number = self.numbering.number(&record.object);
-            let object =
-                number.and_then(|n| network.catalogue.object(content, n)).ok_or_else(|| {
-                    place.error("the trace has changed since the run began", "run it again")
-                })?;
-            Ok(Wish { start, node, object })
-        })))
-    }
+pub(super) fn stream<'a>(
+    replay: &'a Replay,
+    content: usize,
+    network: &'a Network,
+) -> Result<Stream<'a>> {
+    let (file, topology) = (Place::file(&replay.path), &network.topology);
+    let mut pass = Pass { replay, topology, rows: 0, clients: Map::default() };
+    Ok(Box::new(trace::open(&replay.path)?.map(move |record| {
+        let record = record?;
+        let place = file.line(record.line);
+        let (start, node) = pass.assign(&record, &place)?;
+        let number = replay.numbering.number(&record.object);
+        let object =
+            number.and_then(|n| network.catalogue.object(content, n)).ok_or_else(|| {
+                place.error("the trace has changed since the run began", "run it again")
+            })?;
+        Ok(Wish { start, node, object })
+    })))
 }
 
 impl Pass<'_> {

@@ -3,55 +3,15 @@
 use ccnemu_node::internal::{Catalogue, Ended, Outcome};
 use ccnemu_node::{Map, NodeId, Random, Rate, Span, Time};
 
+use super::Wish;
 use super::popularity::Table;
 use super::ranking::Order;
-use super::{Class, Popularity, Ranking, Wish};
-use crate::network::Network;
+use crate::network::{Class, Network, Pace, Synthetic};
 
 /// A local hit takes no time, so without this a closed loop could stop the clock.
 const SHORTEST_CYCLE: Span = Span::micros(100);
 /// Likewise for a request that fails at once, as with no route.
 const SHORTEST_FAILED_CYCLE: Span = Span::millis(100);
-
-#[derive(Clone, Copy, Debug)]
-pub struct Synthetic {
-    pub pace: Pace,
-    /// `None` takes the ranks in order, over and over.
-    pub popularity: Option<Popularity>,
-    pub ranking: Ranking,
-    /// Whether all its consumers make the same draws.
-    pub synchronised: bool,
-    pub start: Time,
-    pub stop: Time,
-    /// The most that each consumer makes.
-    pub requests: Option<u64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Pace {
-    Poisson(Rate),
-    /// Evenly spaced, from a random phase or, if synchronised, from the start.
-    Constant(Rate),
-    /// Each request that ends is followed by another, `think` later.
-    ClosedLoop {
-        outstanding: u32,
-        think: Span,
-    },
-}
-
-impl Pace {
-    pub fn rate(self) -> Option<Rate> {
-        match self {
-            Self::Poisson(rate) | Self::Constant(rate) => Some(rate),
-            Self::ClosedLoop { .. } => None,
-        }
-    }
-
-    /// How many of a consumer's requests are known when the run begins.
-    pub(super) fn at_once(self) -> u32 {
-        if let Self::ClosedLoop { outstanding, .. } = self { outstanding } else { 1 }
-    }
-}
 
 pub(super) struct Consumer<'a> {
     pattern: &'a Synthetic,
@@ -68,36 +28,35 @@ pub(super) struct Consumer<'a> {
     made: u64,
 }
 
-impl Synthetic {
-    /// `earlier` counts the classes so far of each content and node, which must not share draws.
-    pub(super) fn consumers<'a>(
-        &'a self,
-        class: &Class,
-        network: &'a Network,
-        earlier: &mut Map<(usize, NodeId), u32>,
-    ) -> Vec<Consumer<'a>> {
-        let (catalogue, content) = (&network.catalogue, class.content);
-        let prefix = catalogue.contents()[content].prefix.to_string();
-        let table = self.popularity.map(|law| law.table(self.ranking.ranks(content, catalogue)));
-        let mut leader = None;
-        let consumer = |&node: &NodeId| {
-            let twin = *earlier.entry((content, node)).and_modify(|n| *n += 1).or_insert(0);
-            let (owner, twin) =
-                if self.synchronised { *leader.get_or_insert((node, twin)) } else { (node, twin) };
-            let (name, twin) = (network.topology.name(owner), twin.to_string());
-            let random = |purpose| Random::stream(network.seed, &[purpose, &prefix, name, &twin]);
-            let (mut times, ranks) = (random("arrivals"), random("objects"));
-            let clock = match self.pace {
-                Pace::Constant(_) if self.synchronised => -1.0,
-                Pace::Constant(_) => times.unit() - 1.0,
-                _ => 0.0,
-            };
-            let (table, order) = (table.clone(), self.ranking.order(content, node, network));
-            let (pattern, made) = (self, 0);
-            Consumer { pattern, catalogue, content, node, table, order, times, ranks, clock, made }
+/// `earlier` counts the classes so far of each content and node, which must not share draws.
+pub(super) fn consumers<'a>(
+    pattern: &'a Synthetic,
+    class: &Class,
+    network: &'a Network,
+    earlier: &mut Map<(usize, NodeId), u32>,
+) -> Vec<Consumer<'a>> {
+    let (catalogue, content) = (&network.catalogue, class.content);
+    let prefix = catalogue.contents()[content].prefix.to_string();
+    let table =
+        pattern.popularity.map(|law| Table::new(law, pattern.ranking.ranks(content, catalogue)));
+    let mut leader = None;
+    let consumer = |&node: &NodeId| {
+        let twin = *earlier.entry((content, node)).and_modify(|n| *n += 1).or_insert(0);
+        let (owner, twin) =
+            if pattern.synchronised { *leader.get_or_insert((node, twin)) } else { (node, twin) };
+        let (name, twin) = (network.topology.name(owner), twin.to_string());
+        let random = |purpose| Random::stream(network.seed, &[purpose, &prefix, name, &twin]);
+        let (mut times, ranks) = (random("arrivals"), random("objects"));
+        let clock = match pattern.pace {
+            Pace::Constant(_) if pattern.synchronised => -1.0,
+            Pace::Constant(_) => times.unit() - 1.0,
+            _ => 0.0,
         };
-        class.consumers.iter().map(consumer).collect()
-    }
+        let (table, order) = (table.clone(), Order::new(pattern.ranking, content, node, network));
+        let made = 0;
+        Consumer { pattern, catalogue, content, node, table, order, times, ranks, clock, made }
+    };
+    class.consumers.iter().map(consumer).collect()
 }
 
 impl Consumer<'_> {

@@ -10,7 +10,7 @@ use ccnemu_node::internal::{Clock, Command, Farewell, Outcome, Report, Routes};
 use ccnemu_node::{NodeId, Time};
 
 use super::cabling::Cabling;
-use super::desk::DESK;
+use super::control::server::DESK;
 use super::fleet::Fleet;
 use super::hosting::{Hosting, Tenure};
 use super::poller::Poller;

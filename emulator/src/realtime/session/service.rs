@@ -8,8 +8,8 @@ use ccnemu_node::{NodeId, Time};
 use super::Session;
 use crate::error::{Doing, Error, Result};
 use crate::link::check_loss;
-use crate::live::{About, PipeState, Reply, Request, Status};
 use crate::network::Change;
+use crate::realtime::control::{About, PipeState, Reply, Request, Status};
 use crate::realtime::tapping;
 use crate::scenario::caption;
 

@@ -5,11 +5,12 @@ use ccnemu_node::{NodeId, Span, Time};
 
 use super::timeline::requests;
 use super::{Evidence, Warning, round_up, transient};
-use crate::network::{Change, Network};
+use crate::network::{Change, Network, Pattern};
+use crate::number::count;
 use crate::results::demand::Totals;
+use crate::results::ratio;
 use crate::results::series::Occupancy;
-use crate::results::{count, ratio};
-use crate::workload::{Pattern, phases};
+use crate::workload::phases;
 
 /// Fewer requests than this are an example and not a measurement.
 const FEWEST_REQUESTS: u64 = 100;

@@ -3,7 +3,7 @@
 use ccnemu_node::internal::Outcome;
 
 use super::{Evidence, Warning, round_up};
-use crate::results::count;
+use crate::number::count;
 use crate::results::groups::Group;
 
 /// Up to this share of failures leaves the 99th percentile meaningful.

@@ -11,7 +11,8 @@ use super::timeline::requests;
 use super::transient::mean;
 use super::{Evidence, Warning};
 use crate::network::{Change, Network};
-use crate::results::{count, ratio, two_digits};
+use crate::number::{count, two_digits};
+use crate::results::ratio;
 use crate::workload::{is_brief, phases};
 
 /// Fewer requests are a few downloads, which fill a link without any harm.

@@ -2,8 +2,7 @@
 
 use ccnemu_node::{Span, Time};
 
-use crate::network::Network;
-use crate::workload::{Class, Pattern};
+use crate::network::{Class, Network, Pattern};
 
 /// Workloads that start after `established` change the load; the earlier ones warm the caches.
 pub fn remedy(network: &Network, warmup: Span, established: Time) -> String {

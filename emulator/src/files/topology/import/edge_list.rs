@@ -4,8 +4,8 @@ use ccnemu_node::{Bandwidth, Share, Span, decimal};
 
 use super::{Draft, LinkRecord, Properties, rows};
 use crate::error::{Error, Place, Result};
-use crate::input::table::{Separator, shows_decimal_comma, words};
-use crate::topology::properties::meaning;
+use crate::files::input::table::{Separator, shows_decimal_comma, words};
+use crate::files::topology::properties::meaning;
 
 /// Headings for the two ends of a link.
 const ENDS: &[[&str; 2]] = &[

@@ -2,8 +2,8 @@
 
 use super::{Draft, LinkRecord, Properties, rows};
 use crate::error::{Place, Result};
+use crate::files::topology::draft::NodeRecord;
 use crate::network::Position;
-use crate::topology::draft::NodeRecord;
 
 fn heading(row: &str) -> Option<String> {
     Some(row.strip_prefix('[')?.strip_suffix(']')?.trim().to_lowercase())

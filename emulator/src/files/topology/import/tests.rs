@@ -3,9 +3,9 @@
 use ccnemu_node::internal::QueueLimit;
 
 use super::*;
-use crate::input::testing::{Saved, as_people_save, survives_damage};
+use crate::files::input::testing::{Saved, as_people_save, survives_damage};
+use crate::files::topology::MOST_NODES;
 use crate::network::{Adjustment, Position};
-use crate::topology::MOST_NODES;
 
 const GRAPHML: &str = r#"<?xml version="1.0" encoding="utf-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">

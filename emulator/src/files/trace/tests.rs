@@ -1,7 +1,7 @@
 //! Traces in each format, clean and as people save them.
 
 use super::*;
-use crate::input::testing::{Saved, as_people_save, survives_damage};
+use crate::files::input::testing::{Saved, as_people_save, survives_damage};
 
 const TABLE: &str = "time,node,object\n0.5,São Paulo,7\n1.5,b,8\n";
 const SQUID: &str = "\

@@ -3,7 +3,7 @@
 use ccnemu_node::Map;
 
 use crate::error::{Place, Result};
-use crate::scenario::whole;
+use crate::number::whole;
 
 /// Learns from every id first, and only then answers.
 #[derive(Debug, Default)]
@@ -38,7 +38,7 @@ impl Numbering {
         id.strip_prefix(&self.prefix).unwrap_or(id)
     }
 
-    pub(super) fn learn(&mut self, id: &str, place: &Place) -> Result<()> {
+    pub fn learn(&mut self, id: &str, place: &Place) -> Result<()> {
         if matches!(self.kind, Some(Kind::Files(_))) {
             let unknown =
                 || place.error(format!("the directory has no file `{id}`"), "give its path there");
@@ -95,7 +95,7 @@ impl Numbering {
         }
     }
 
-    pub(super) fn number(&self, id: &str) -> Option<u64> {
+    pub fn number(&self, id: &str) -> Option<u64> {
         match self.kind.as_ref()? {
             Kind::Numbers { from_zero, .. } => {
                 whole(self.bare(id))?.checked_add((*from_zero).into())

@@ -7,7 +7,7 @@ use ccnemu_node::{UnitError, decimal};
 
 use super::draft::{Draft, LinkRecord, NodeRecord};
 use crate::error::{Place, Result};
-use crate::input::table::words;
+use crate::files::input::table::words;
 use crate::network::Position;
 
 /// The named values of one node, link or graph, as written.

@@ -17,7 +17,7 @@ use super::Topology;
 use super::draft::{Draft, LinkRecord};
 use super::properties::Properties;
 use crate::error::{Error, Place, Result};
-use crate::input::{read_noting, table};
+use crate::files::input::{read_noting, table};
 
 /// How deeply GML lists and XML elements may nest.
 const DEEPEST: usize = 64;

@@ -3,7 +3,7 @@
 use super::Row;
 use super::clock::{Notation, SECOND};
 use crate::error::{Place, Result};
-use crate::input::table::{Separator, is_comment, shows_decimal_comma, words};
+use crate::files::input::table::{Separator, is_comment, shows_decimal_comma, words};
 
 /// The headings that name each column, best first.
 const TIME: &[&str] = &["time", "timestamp", "ts", "t", "datetime", "seconds", "start", "arrival"];

@@ -13,8 +13,8 @@ use std::path::Path;
 use ccnemu_node::Span;
 
 use crate::error::{Place, Result};
-use crate::input::Lines;
-use crate::input::table::{self, is_comment};
+use crate::files::input::Lines;
+use crate::files::input::table::{self, is_comment};
 use clock::Stamp;
 use columns::Columns;
 

@@ -1,12 +1,9 @@
 //! The report of an experiment: its table, each metric against the varied key, and one point in detail.
 
-use super::axis::Axis;
-use super::chart::{Chart, Point, Series, Style};
-use super::network::Network;
-use super::page::Page;
-use super::{Summary, run, topology};
+use super::{Comparison, Folder, Row};
 use crate::error::Result;
-use crate::experiment::{Comparison, Engine, Folder, Row};
+use crate::report::{self, Axis, Chart, Page, Point, Series, Style, Summary};
+use crate::scenario::Engine;
 
 /// Writes `report.html` and `plots/` in the experiment's folder.
 pub(crate) fn write(folder: &Folder, comparison: &Comparison) -> Result<()> {
@@ -115,13 +112,6 @@ fn detail(page: &mut Page, folder: &Folder, comparison: &Comparison) -> Result<(
     let Some((variant, first)) = runs.first() else { return Ok(()) };
     page.heading("One run of each variant");
     page.paragraph(format!("Seed {}. {}", point[0].first.seed, comparison.title(point)).trim());
-    run::delay_and_hits(page, &runs, &Summary::read(first)?)?;
-    let caption = format!("Under {variant}. {}", topology::CAPTION);
-    let network = Network::read(first)?;
-    page.wide_figure(
-        "topology",
-        &caption,
-        topology::svg(&network, &topology::Picture::of(&network))?,
-    );
-    Ok(())
+    report::delay_and_hits(page, &runs, &Summary::read(first)?)?;
+    report::topology_figure(page, first, &format!("Under {variant}."))
 }

@@ -18,8 +18,8 @@ use nix::sys::signal::{SigSet, Signal};
 use nix::unistd::sethostname;
 use serde::{Deserialize, Serialize};
 
+use super::sandbox::pass_on_capabilities;
 use crate::error::{Doing, Result};
-use crate::realtime::sandbox::pass_on_capabilities;
 
 /// Paths are as the run's own mount namespace has them.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -10,9 +10,9 @@ use std::time::{Duration, Instant};
 use ccnemu_node::internal::Channel;
 use nix::sys::socket::{ControlMessage, MsgFlags, sendmsg};
 
-use super::poller::Poller;
-use super::tapping::{Sighting, Sightings};
-use crate::live::{Captured, Post, Reply, Request};
+use super::{Captured, Post, Reply, Request};
+use crate::realtime::poller::Poller;
+use crate::realtime::tapping::{Sighting, Sightings};
 
 /// The poller's token for the listener. Lower ones are nodes', and higher ones callers'.
 pub const DESK: u64 = 1 << 32;

@@ -8,10 +8,10 @@ use ccnemu_node::internal::{
 use ccnemu_node::{NodeId, Time};
 use serde::{Deserialize, Serialize};
 
-use super::Door;
 use crate::capture::Direction;
 use crate::link::Traffic;
 use crate::network::Change;
+use crate::realtime::Door;
 
 /// Each gets one reply, and the next waits for that.
 #[derive(Debug, Serialize, Deserialize)]

@@ -76,7 +76,7 @@ impl Iterator for Lines {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::input::testing::{Saved, as_people_save};
+    use crate::files::input::testing::{Saved, as_people_save};
 
     fn lines(bytes: &[u8]) -> Vec<Result<(usize, String)>> {
         Lines::open(Saved::new("trace", bytes).path()).unwrap().collect()

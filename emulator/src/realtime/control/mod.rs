@@ -1,0 +1,8 @@
+//! The control socket of a running network: where it is, what is said over it, and who answers.
+
+mod directory;
+mod protocol;
+pub(super) mod server;
+
+pub use directory::{Post, Rendezvous};
+pub use protocol::{About, Captured, PipeState, Reply, Request, Status};

@@ -1,0 +1,224 @@
+//! Holds the imports of each crate to one direction, by reading its sources.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+struct Crate {
+    /// From the root of the workspace.
+    sources: &'static str,
+    /// Every top-level module, lowest first. A module may import only from earlier rows, which
+    /// leaves no room for a circle.
+    layers: &'static [&'static [&'static str]],
+}
+
+const CRATES: &[Crate] = &[Crate {
+    sources: "emulator/src",
+    layers: &[
+        &["error", "interrupt", "number"],
+        &["network"],
+        &["files"],
+        &["link", "workload"],
+        &["scenario"],
+        &["results"],
+        &["capture", "forecast", "report"],
+        &["sim", "realtime", "dump"],
+        &["experiment", "live"],
+        &["cli", "fuzzing"],
+    ],
+}];
+
+/// A source file below the crate's root.
+struct File {
+    /// From the crate's `sources`.
+    path: PathBuf,
+    text: String,
+}
+
+impl File {
+    /// The path of its module, from the crate's root.
+    fn module(&self) -> Vec<String> {
+        let path = self.path.with_extension("");
+        let parts = path.iter().map(|part| part.to_string_lossy().into_owned());
+        parts.filter(|part| part != "mod").collect()
+    }
+
+    /// The names that it takes from the crate's root.
+    fn imports(&self) -> BTreeSet<&str> {
+        let (tokens, own_depth) = (tokens(&self.text), self.module().len());
+        let mut names = BTreeSet::new();
+        // For each open brace, whether it is that of an inline module.
+        let mut braces = Vec::new();
+        for at in 0..tokens.len() {
+            let (before, rest) = tokens.split_at(at);
+            match rest {
+                ["{", ..] => braces.push(matches!(before, [.., "mod", _])),
+                ["}", ..] => _ = braces.pop(),
+                ["crate", "::", tree @ ..] => from_root(tree, 0, &mut names),
+                ["super", "::", ..] if before.last() != Some(&"::") => {
+                    let inline = braces.iter().filter(|&&is_module| is_module).count();
+                    from_root(rest, own_depth + inline, &mut names);
+                }
+                _ => {}
+            }
+        }
+        names
+    }
+}
+
+/// Adds the names at the crate's root that a path or a group reaches from `depth` modules down.
+fn from_root<'a>(tree: &[&'a str], depth: usize, names: &mut BTreeSet<&'a str>) {
+    match tree {
+        ["super", "::", rest @ ..] => from_root(rest, depth.saturating_sub(1), names),
+        ["{", ..] => {
+            let mut open = 0;
+            for (at, &token) in tree.iter().enumerate() {
+                open += i32::from(token == "{") - i32::from(token == "}");
+                match (open, token) {
+                    (0, _) => break,
+                    (1, "{" | ",") => from_root(&tree[at + 1..], depth, names),
+                    _ => {}
+                }
+            }
+        }
+        [name, ..] if depth == 0 && *name != "}" => _ = names.insert(name),
+        _ => {}
+    }
+}
+
+/// Words, `::` and single marks, without comments and literals.
+fn tokens(mut text: &str) -> Vec<&str> {
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut tokens = Vec::new();
+    while let Some(first) = text.chars().next() {
+        let skipped = if first.is_whitespace() { Some(first.len_utf8()) } else { inert(text) };
+        let length = skipped.unwrap_or_else(|| match first {
+            ':' if text.starts_with("::") => 2,
+            _ if is_word(first) => text.find(|c| !is_word(c)).unwrap_or(text.len()),
+            _ => first.len_utf8(),
+        });
+        tokens.extend(skipped.is_none().then(|| &text[..length]));
+        text = &text[length..];
+    }
+    tokens
+}
+
+/// The length of the comment or the literal with which `text` starts, if it does.
+fn inert(text: &str) -> Option<usize> {
+    let through = |from: usize, end: &str| {
+        Some(text[from..].find(end).map_or(text.len(), |at| from + at + end.len()))
+    };
+    if let Some(raw) = text.strip_prefix("r").or(text.strip_prefix("br")) {
+        let hashes = &raw[..raw.find(|c| c != '#')?];
+        let body = raw[hashes.len()..].strip_prefix('"')?;
+        return through(text.len() - body.len(), &format!("\"{hashes}"));
+    }
+    let mut chars = text.chars();
+    match [chars.next()?, chars.next()?, chars.next().unwrap_or(' ')] {
+        ['/', '/', _] => through(2, "\n"),
+        ['/', '*', _] => through(2, "*/"),
+        ['\'', '\\', _] => through(3, "'"),
+        ['\'', only, '\''] => Some(only.len_utf8() + 2),
+        ['"', ..] => {
+            let mut at = 1;
+            while *text.as_bytes().get(at)? != b'"' {
+                at += if text.as_bytes()[at] == b'\\' { 2 } else { 1 };
+            }
+            Some(at + 1)
+        }
+        _ => None,
+    }
+}
+
+fn read_sources(root: &Path, folder: &Path, files: &mut Vec<File>) {
+    for entry in fs::read_dir(root.join(folder)).unwrap() {
+        let path = folder.join(entry.unwrap().file_name());
+        let is_root = path == Path::new("lib.rs") || path == Path::new("main.rs");
+        if root.join(&path).is_dir() {
+            read_sources(root, &path, files);
+        } else if path.extension().is_some_and(|extension| extension == "rs") && !is_root {
+            files.push(File { text: fs::read_to_string(root.join(&path)).unwrap(), path });
+        }
+    }
+}
+
+/// A line for each way in which `files` depart from `layers`.
+fn faults(layers: &[&[&str]], files: &[File]) -> BTreeSet<String> {
+    let layer = |module: &str| layers.iter().position(|row| row.contains(&module));
+    let mut faults = BTreeSet::new();
+    for file in files {
+        let (own, path) = (file.module().remove(0), file.path.display());
+        let Some(own_layer) = layer(&own) else {
+            faults.insert(format!("`{own}` is not declared"));
+            continue;
+        };
+        for name in file.imports().into_iter().filter(|&name| name != own) {
+            faults.extend(match layer(name) {
+                Some(other) if other < own_layer => None,
+                Some(_) => Some(format!("{path} imports `{name}`, which is not below `{own}`")),
+                // What the root re-exports could come from any layer.
+                None => Some(format!("{path} imports `{name}`, which is not a declared module")),
+            });
+        }
+    }
+    let is_absent = |name: &&str| files.iter().all(|file| file.module()[0] != *name);
+    let absent = layers.concat().into_iter().filter(is_absent);
+    faults.extend(absent.map(|name| format!("`{name}` is declared but has no file")));
+    faults
+}
+
+#[test]
+fn every_module_imports_only_from_the_layers_below_it() {
+    for Crate { sources, layers } in CRATES {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(sources);
+        let mut files = Vec::new();
+        read_sources(&root, Path::new(""), &mut files);
+        let faults = Vec::from_iter(faults(layers, &files));
+        assert!(faults.is_empty(), "in {sources}:\n{}", faults.join("\n"));
+    }
+}
+
+#[test]
+fn an_import_is_seen_however_it_is_spelt() {
+    let cases: [(&str, &str, &[&str]); 10] = [
+        ("a.rs", "use crate::b::C; fn f() { crate::d::e() }", &["b", "d"]),
+        ("a.rs", "use crate::{b::{C, D}, e,\n};", &["b", "e"]),
+        ("a/mod.rs", "use super::b;", &["b"]),
+        ("a/x.rs", "use super::y; use super::super::{b, c::D};", &["b", "c"]),
+        ("a/x.rs", "use super::{y, super::b};", &["b"]),
+        ("a.rs", "mod tests { use super::*; use super::super::b; } use super::c;", &["b", "c"]),
+        ("a.rs", "pub(crate) fn f() {} pub(super) fn g() {} // crate::b", &[]),
+        ("a.rs", r#"const A: &str = "\" crate::b"; use crate::c;"#, &["c"]),
+        ("a.rs", r##"const A: &str = r#"" crate::b"#; use crate::c;"##, &["c"]),
+        (
+            "a.rs",
+            r#"mod m { fn f<'a>() { ['}', '\'', '"'] } use super::x; } use crate::c;"#,
+            &["c"],
+        ),
+    ];
+    for (path, text, expected) in cases {
+        let file = File { path: path.into(), text: text.into() };
+        assert_eq!(Vec::from_iter(file.imports()), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_circle_and_an_undeclared_module_are_faults() {
+    let files = [
+        ("low.rs", "use crate::high;"),
+        ("high/mod.rs", "use crate::{Reexported, low, peer};"),
+        ("peer.rs", ""),
+        ("stray.rs", ""),
+    ];
+    let files = files.map(|(path, text)| File { path: path.into(), text: text.into() });
+    assert_eq!(
+        Vec::from_iter(faults(&[&["low", "gone"], &["high", "peer"]], &files)),
+        [
+            "`gone` is declared but has no file",
+            "`stray` is not declared",
+            "high/mod.rs imports `Reexported`, which is not a declared module",
+            "high/mod.rs imports `peer`, which is not below `high`",
+            "low.rs imports `high`, which is not below `low`",
+        ]
+    );
+}
