@@ -6,7 +6,7 @@ use ccnemu_node::internal::Demand;
 use ccnemu_node::{NodeId, ObjectId, Rate, Span, Time};
 
 use super::ranking::Order;
-use super::{Wish, replay};
+use super::{Arrival, replay};
 use crate::error::{Error, Result};
 use crate::network::{Class, Network, Pattern, Popularity, Synthetic};
 
@@ -22,8 +22,8 @@ pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
             Pattern::Synthetic(pattern) => add_synthetic(&mut rates, pattern, class, network)?,
             Pattern::Trace(replay) => {
                 let once = 1.0 / network.timing.length.as_secs().max(1e-3);
-                for wish in replay::stream(replay, class.content, network)? {
-                    let Wish { start, node, object } = wish?;
+                for arrival in replay::stream(replay, class.content, network)? {
+                    let Arrival { start, node, object } = arrival?;
                     if start < network.timing.measured().1 {
                         *rates.entry((node, object)).or_default() += once;
                     }

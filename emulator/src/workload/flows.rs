@@ -3,7 +3,7 @@
 use ccnemu_node::internal::{Catalogue, Destination};
 use ccnemu_node::{Map, NodeId, ObjectId};
 
-use super::{Wish, replay};
+use super::{Arrival, replay};
 use crate::error::Result;
 use crate::network::{Class, Network, Pattern, Popularity, Replay, Synthetic};
 
@@ -105,8 +105,8 @@ impl Flows {
         let (catalogue, end) = (&network.catalogue, replay.last_start.min(network.timing.end()));
         let once = 1.0 / (end - replay.first_start).as_secs().max(1e-9);
         let mut by_node: Map<NodeId, Map<_, Volume>> = Map::default();
-        for wish in replay::stream(replay, class.content, network)? {
-            let Wish { start, node, object } = wish?;
+        for arrival in replay::stream(replay, class.content, network)? {
+            let Arrival { start, node, object } = arrival?;
             if start > end {
                 break;
             }

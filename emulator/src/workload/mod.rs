@@ -25,13 +25,13 @@ use synthetic::Consumer;
 
 /// A request before it has a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Wish {
+struct Arrival {
     start: Time,
     node: NodeId,
     object: ObjectId,
 }
 
-type Stream<'a> = Box<dyn Iterator<Item = Result<Wish>> + 'a>;
+type Stream<'a> = Box<dyn Iterator<Item = Result<Arrival>> + 'a>;
 
 enum Source<'a> {
     Trace(Stream<'a>),
@@ -44,8 +44,8 @@ pub struct Requests<'a> {
     sources: Vec<Source<'a>>,
     /// For each source, the position of its class.
     owners: Vec<u16>,
-    /// The wishes that are known of, each with its source.
-    heads: BinaryHeap<Reverse<(Wish, usize)>>,
+    /// The arrivals that are known of, each with its source.
+    heads: BinaryHeap<Reverse<(Arrival, usize)>>,
     /// The source of each open request of a closed loop.
     awaited: Map<u64, usize>,
     issued: u64,
@@ -83,24 +83,24 @@ impl<'a> Requests<'a> {
         Ok(requests)
     }
 
-    fn add(&mut self, source: Source<'a>, wishes: u32) -> Result<()> {
+    fn add(&mut self, source: Source<'a>, arrivals: u32) -> Result<()> {
         self.sources.push(source);
-        (0..wishes).try_for_each(|_| self.refill(self.sources.len() - 1, None))
+        (0..arrivals).try_for_each(|_| self.refill(self.sources.len() - 1, None))
     }
 
     fn refill(&mut self, source: usize, after: Option<&Ended>) -> Result<()> {
         let next = match &mut self.sources[source] {
             Source::Trace(stream) => stream.next().transpose()?,
-            Source::Consumer(consumer) => consumer.wish(after),
+            Source::Consumer(consumer) => consumer.next_arrival(after),
         };
-        let in_time = next.filter(|wish| wish.start < self.measured.1);
-        self.heads.extend(in_time.map(|wish| Reverse((wish, source))));
+        let in_time = next.filter(|arrival| arrival.start < self.measured.1);
+        self.heads.extend(in_time.map(|arrival| Reverse((arrival, source))));
         Ok(())
     }
 
     /// When the next request starts; `Time::NEVER` if none is known of.
     pub fn next_start(&self) -> Time {
-        self.heads.peek().map_or(Time::NEVER, |Reverse((wish, _))| wish.start)
+        self.heads.peek().map_or(Time::NEVER, |Reverse((arrival, _))| arrival.start)
     }
 
     /// The next request, if it starts by `limit`.
@@ -108,7 +108,7 @@ impl<'a> Requests<'a> {
         if self.next_start() > limit {
             return Ok(None);
         }
-        let Some(Reverse((Wish { start, node, object }, source))) = self.heads.pop() else {
+        let Some(Reverse((Arrival { start, node, object }, source))) = self.heads.pop() else {
             return Ok(None);
         };
         let (id, measured) = (self.issued, start >= self.measured.0);

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ccnemu_node::internal::Topology;
 use ccnemu_node::{Map, NodeId, Rate, Span, Time};
 
-use super::{Stream, Wish};
+use super::{Arrival, Stream};
 use crate::error::{Place, Result, unknown};
 use crate::files::trace::{self, Record};
 use crate::network::{Network, Numbering, Replay};
@@ -79,7 +79,7 @@ pub(super) fn stream<'a>(
             number.and_then(|n| network.catalogue.object(content, n)).ok_or_else(|| {
                 place.error("the trace has changed since the run began", "run it again")
             })?;
-        Ok(Wish { start, node, object })
+        Ok(Arrival { start, node, object })
     })))
 }
 

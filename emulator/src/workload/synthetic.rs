@@ -3,7 +3,7 @@
 use ccnemu_node::internal::{Catalogue, Ended, Outcome};
 use ccnemu_node::{Map, NodeId, Random, Rate, Span, Time};
 
-use super::Wish;
+use super::Arrival;
 use super::popularity::Table;
 use super::ranking::Order;
 use crate::network::{Class, Network, Pace, Synthetic};
@@ -66,7 +66,7 @@ impl Consumer<'_> {
     }
 
     /// Its next request; in a closed loop, the one that follows `after`.
-    pub(super) fn wish(&mut self, after: Option<&Ended>) -> Option<Wish> {
+    pub(super) fn next_arrival(&mut self, after: Option<&Ended>) -> Option<Arrival> {
         let start = self.next_start(after)?;
         if start >= self.pattern.stop || self.pattern.requests == Some(self.made) {
             return None;
@@ -79,7 +79,7 @@ impl Consumer<'_> {
         };
         self.made += 1;
         let object = self.catalogue.object(self.content, self.order.number(rank, start))?;
-        Some(Wish { start, node: self.node, object })
+        Some(Arrival { start, node: self.node, object })
     }
 
     fn next_start(&mut self, after: Option<&Ended>) -> Option<Time> {
