@@ -33,13 +33,13 @@ pub enum Direction {
 }
 
 /// A pcapng stream of the interface that sends into one pipe.
-pub struct Recording<W: Write> {
+pub struct PcapWriter<W: Write> {
     writer: PcapNgWriter<W>,
     /// Stamps never go backwards, even in a run that has fallen behind.
     latest: Time,
 }
 
-impl<W: Write> Recording<W> {
+impl<W: Write> PcapWriter<W> {
     pub fn new(out: W, end: PipeId, topology: &Topology) -> io::Result<Self> {
         let (here, there) = topology.ends(end);
         let names = [here, there].map(|node| topology.name(node));
@@ -73,7 +73,7 @@ impl<W: Write> Recording<W> {
     }
 }
 
-/// The node that an interface of a `Recording` belongs to, and its neighbour.
+/// The node that an interface of a `PcapWriter` belongs to, and its neighbour.
 pub fn ends_of(interface: &InterfaceDescriptionBlock) -> Option<[Arc<str>; 2]> {
     interface.options.iter().find_map(|option| match option {
         InterfaceDescriptionOption::Common(CommonOption::Comment(both)) => {
@@ -103,9 +103,14 @@ pub fn select(values: &[String], topology: &Topology) -> Result<Vec<PipeId>> {
     Ok(ends)
 }
 
+struct CaptureFile {
+    path: PathBuf,
+    writer: PcapWriter<Vec<u8>>,
+}
+
 /// The capture files of a run.
 #[derive(Default)]
-pub struct Captures(BTreeMap<PipeId, (PathBuf, Recording<Vec<u8>>)>);
+pub struct Captures(BTreeMap<PipeId, CaptureFile>);
 
 impl Captures {
     pub fn new(ends: &[PipeId], topology: &Topology, results: &Path) -> Result<Self> {
@@ -114,8 +119,9 @@ impl Captures {
             fs::create_dir_all(&folder).doing(format_args!("create {}", folder.display()))?;
             let [here, there] =
                 <[_; 2]>::from(topology.ends(end)).map(|node| file_name(topology.name(node)));
-            let recording = Recording::new(Vec::new(), end, topology).doing("start a capture")?;
-            files.insert(end, (folder.join(format!("{here}+{there}.pcapng")), recording));
+            let writer = PcapWriter::new(Vec::new(), end, topology).doing("start a capture")?;
+            let path = folder.join(format!("{here}+{there}.pcapng"));
+            files.insert(end, CaptureFile { path, writer });
         }
         Ok(Self(files))
     }
@@ -132,13 +138,13 @@ impl Captures {
         direction: Direction,
         frame: &[u8],
     ) -> Result<()> {
-        let Some((path, recording)) = self.0.get_mut(&end) else { return Ok(()) };
-        recording.write(time, direction, frame).doing("record a frame")?;
-        if recording.output().len() >= BATCH { append(path, recording.output()) } else { Ok(()) }
+        let Some(CaptureFile { path, writer }) = self.0.get_mut(&end) else { return Ok(()) };
+        writer.write(time, direction, frame).doing("record a frame")?;
+        if writer.output().len() >= BATCH { append(path, writer.output()) } else { Ok(()) }
     }
 
     pub fn finish(&mut self) -> Result<()> {
-        self.0.values_mut().try_for_each(|(path, recording)| append(path, recording.output()))
+        self.0.values_mut().try_for_each(|file| append(&file.path, file.writer.output()))
     }
 }
 

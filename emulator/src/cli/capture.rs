@@ -12,7 +12,7 @@ use nix::poll::{PollFd, PollFlags, poll};
 
 use super::options::{NetOption, quantity};
 use super::say;
-use crate::capture::Recording;
+use crate::capture::PcapWriter;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
 use crate::number::count;
@@ -51,8 +51,8 @@ impl Capture {
         say(format_args!("capturing at `{}` on its link to `{}`", self.a, self.b));
         let limit = self.duration.map_or(Duration::MAX, |span| Duration::from_nanos(span.0));
         let mut relay = Relay { out, start: Instant::now(), limit, written: 0, missed: 0 };
-        let recording = Recording::new(Vec::new(), end, &client.about.topology);
-        match recording.and_then(|recording| relay.run(frames, recording, self.count)) {
+        let writer = PcapWriter::new(Vec::new(), end, &client.about.topology);
+        match writer.and_then(|writer| relay.run(frames, writer, self.count)) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => {}
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
                 say("note: the network ended before its last frames were read");
@@ -85,7 +85,7 @@ impl Capture {
     }
 }
 
-/// Takes frames from the emulator to the output, and never blocks for longer than a glance.
+/// Takes frames from the emulator to the output, and never blocks for long.
 struct Relay {
     out: File,
     start: Instant,
@@ -106,17 +106,17 @@ impl Relay {
     fn run(
         &mut self,
         mut frames: Channel,
-        mut recording: Recording<Vec<u8>>,
+        mut writer: PcapWriter<Vec<u8>>,
         most: Option<u64>,
     ) -> io::Result<()> {
         loop {
-            self.write(&std::mem::take(recording.output()))?;
+            self.write(&std::mem::take(writer.output()))?;
             if Some(self.written) == most || self.is_over() {
                 return Ok(());
             }
             match frames.receive()? {
                 Some(Some(Captured { time, direction, frame, missed })) => {
-                    recording.write(time, direction, &frame)?;
+                    writer.write(time, direction, &frame)?;
                     (self.written, self.missed) = (self.written + 1, missed);
                 }
                 Some(None) => return Ok(()),

@@ -2,7 +2,7 @@
 
 use super::print;
 use crate::error::{Error, Result};
-use crate::realtime::{self, host, sandbox};
+use crate::realtime::{self, preflight, sandbox};
 
 /// A node's socket should hold some tens of milliseconds of jumbo frames.
 const AMPLE_BUFFER: u64 = 4 << 20;
@@ -16,11 +16,11 @@ pub fn execute() -> Result<()> {
             Err(error) => print(format_args!("FAIL  {what:<15} {error}\n")),
         }
     };
-    let (is_root, tap) = (nix::unistd::geteuid().is_root(), host::check_tap());
+    let (is_root, tap) = (nix::unistd::geteuid().is_root(), preflight::check_tap());
     show("TAP driver", tap.clone().map(|()| "/dev/net/tun opens".into()))?;
     let room =
         |most: u64| format!("{most}, enough for about {} nodes with two links each", most / 5);
-    show("descriptors", host::most_descriptors().map(room))?;
+    show("descriptors", preflight::most_descriptors().map(room))?;
     show("socket buffers", Ok(socket_buffers(is_root)))?;
     let namespaces = sandbox::enter();
     let how = if is_root { "as root" } else { "inside a user namespace" };

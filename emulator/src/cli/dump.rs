@@ -7,7 +7,7 @@ use ccnemu_node::internal::WireName;
 use ccnemu_node::{Set, Span, Time};
 
 use super::{print, say};
-use crate::dump::{self, Quest, Sighting, Skipped};
+use crate::dump::{self, CapturedPacket, Filter, Skipped};
 use crate::error::{Error, Result};
 use crate::number::count;
 
@@ -45,7 +45,7 @@ impl Dump {
                 let sent = all.iter().filter(|seen| !seen.is_arrival());
                 let senders: Set<_> = sent.map(|seen| (&seen.from, &seen.to)).collect();
                 let is_repeat =
-                    |s: &&Sighting| s.is_arrival() && senders.contains(&(&s.from, &s.to));
+                    |s: &&CapturedPacket| s.is_arrival() && senders.contains(&(&s.from, &s.to));
                 all.iter().filter(|seen| !is_repeat(seen)).all(|seen| self.list(seen));
                 Ok(())
             }
@@ -63,16 +63,16 @@ impl Dump {
     }
 
     /// Prints a packet if it is wanted. False once nobody reads.
-    fn list(&self, seen: &Sighting) -> bool {
+    fn list(&self, seen: &CapturedPacket) -> bool {
         let is_wanted = self.name.as_ref().is_none_or(|prefix| seen.name.starts_with(prefix))
             && self.from.as_ref().is_none_or(|node| **node == *seen.from)
             && seen.time >= self.after();
         !is_wanted || writeln!(std::io::stdout(), "{seen}").is_ok()
     }
 
-    fn follow(&self, name: &WireName, sightings: &[Sighting]) -> Result<()> {
-        let quest = Quest { name, from: self.from.as_deref(), after: self.after() };
-        print(dump::follow(sightings, &quest).ok_or_else(|| {
+    fn follow(&self, name: &WireName, packets: &[CapturedPacket]) -> Result<()> {
+        let filter = Filter { name, from: self.from.as_deref(), after: self.after() };
+        print(dump::follow(packets, &filter).ok_or_else(|| {
             let by = self.from.as_ref().map_or(String::new(), |node| format!(" from `{node}`"));
             let remedy = "`ccnemu dump` without --follow lists what is there";
             Error::input(format!("the capture has no Interest{by} under `{name}`"), remedy)
@@ -81,7 +81,11 @@ impl Dump {
 }
 
 /// The packets under `prefix` in all the files, in order of time.
-fn merged(files: &[PathBuf], prefix: &WireName, skipped: &mut Skipped) -> Result<Vec<Sighting>> {
+fn merged(
+    files: &[PathBuf],
+    prefix: &WireName,
+    skipped: &mut Skipped,
+) -> Result<Vec<CapturedPacket>> {
     let mut all = Vec::new();
     for file in files {
         dump::scan(file, skipped, &mut |seen| {

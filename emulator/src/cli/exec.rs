@@ -12,7 +12,7 @@ use nix::unistd::{Pid, getpgrp, tcgetpgrp, tcsetpgrp};
 use super::options::NetOption;
 use super::say;
 use crate::error::{Doing, Result};
-use crate::realtime::Door;
+use crate::realtime::NamespaceEntry;
 
 const PASSED_ON: [Signal; 8] = [
     Signal::SIGHUP,
@@ -71,9 +71,9 @@ impl Shell {
 }
 
 fn inside(net: &NetOption, node: &str, program: &OsString) -> Result<Command> {
-    let (door, handle) = net.connect()?.door(node)?;
-    Door::join(&handle)?;
-    Ok(door.command(handle, program))
+    let (entry, handle) = net.connect()?.entry(node)?;
+    NamespaceEntry::join(&handle)?;
+    Ok(entry.command(handle, program))
 }
 
 /// Runs `command`, telling `started` its process, and gives its status as a shell would.
@@ -85,7 +85,7 @@ fn supervise(command: &mut Command, started: impl FnOnce(Pid)) -> Result<i32> {
     match command.spawn() {
         Ok(child) => {
             started(Pid::from_raw(child.id() as i32));
-            attend(child, &arrivals)
+            forward_signals(child, &arrivals)
         }
         Err(error) => {
             say(format_args!(
@@ -97,7 +97,7 @@ fn supervise(command: &mut Command, started: impl FnOnce(Pid)) -> Result<i32> {
     }
 }
 
-fn attend(mut child: Child, arrivals: &SignalFd) -> Result<i32> {
+fn forward_signals(mut child: Child, arrivals: &SignalFd) -> Result<i32> {
     loop {
         if let Some(status) = child.try_wait().doing("wait for the program")? {
             return Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)));

@@ -11,8 +11,8 @@ use crate::capture::{self, Captures};
 use crate::error::{Error, Result};
 use crate::forecast::{self, Size};
 use crate::network::Network;
-use crate::realtime::control::{Post, Rendezvous};
-use crate::realtime::{Tenure, Terms};
+use crate::realtime::control::{ControlSocket, SocketDirectory};
+use crate::realtime::{RunMode, RunOptions};
 use crate::results::{Ending, Folder, Recorder, Stop, enforce, readable};
 use crate::{interrupt, realtime, report, sim};
 
@@ -48,9 +48,14 @@ impl Sim {
         self.output.ensure_room(&network)?;
         let left_out = network.software.left_out();
         network.notices.extend(left_out.inspect(|notice| say(format_args!("note: {notice}"))));
-        judge(self.output.record(&network, registry, "sim", |captures, recorder, progress| {
-            sim::run(&network, registry, captures, recorder, progress)
-        })?)
+        outcome_of(self.output.record(
+            &network,
+            registry,
+            "sim",
+            |captures, recorder, progress| {
+                sim::run(&network, registry, captures, recorder, progress)
+            },
+        )?)
     }
 }
 
@@ -86,8 +91,9 @@ impl Run {
         let network = self.options.prepare(registry)?;
         realtime::check_starts(&network)?;
         self.options.output.ensure_room(&network)?;
-        let post = self.name.as_ref().map(|name| Rendezvous::open()?.claim(name)).transpose()?;
-        self.options.carry_out(&network, registry, post, Tenure::Timed)
+        let control =
+            self.name.as_ref().map(|name| SocketDirectory::open()?.claim(name)).transpose()?;
+        self.options.run(&network, registry, control, RunMode::Timed)
     }
 }
 
@@ -95,31 +101,31 @@ impl RealTime {
     /// Reads the scenario, and checks that this host can run it.
     pub fn prepare(&self, registry: &Registry) -> Result<Network> {
         let network = self.scenario.load(registry)?;
-        realtime::host::check(&network.topology).map(|()| network)
+        realtime::preflight::check(&network.topology).map(|()| network)
     }
 
-    pub fn carry_out(
+    pub fn run(
         &self,
         network: &Network,
         registry: &Registry,
-        mut post: Option<Post>,
-        tenure: Tenure,
+        mut control: Option<ControlSocket>,
+        mode: RunMode,
     ) -> Result<()> {
         realtime::sandbox::enter()?;
-        let terms = Terms { dilation: self.dilate, post: post.as_mut(), tenure };
+        let options = RunOptions { dilation: self.dilate, control: control.as_mut(), mode };
         let stop = self.output.record(network, registry, "run", |captures, recorder, progress| {
-            realtime::run(network, (registry, terms), captures, recorder, progress)
+            realtime::run(network, registry, options, captures, recorder, progress)
         });
-        let outcome = match (stop, tenure) {
-            (Ok(Stop::Interrupted), Tenure::UntilDown(_)) => Ok(()),
-            (stop, _) => stop.and_then(judge),
+        let outcome = match (stop, mode) {
+            (Ok(Stop::Interrupted), RunMode::UntilDown(_)) => Ok(()),
+            (stop, _) => stop.and_then(outcome_of),
         };
-        post.into_iter().for_each(|post| super::up::take_leave(post, &outcome));
+        control.into_iter().for_each(|control| control.close(&outcome));
         outcome
     }
 }
 
-fn judge(stop: Stop) -> Result<()> {
+fn outcome_of(stop: Stop) -> Result<()> {
     match stop {
         Stop::Finished => Ok(()),
         Stop::Interrupted => Err(Error::running(

@@ -14,7 +14,7 @@ use crate::error::{Doing, Error, Place, Result};
 use crate::interrupt;
 use crate::live::transfer::{Face, Fetched, since_epoch};
 use crate::number::count;
-use crate::realtime::Door;
+use crate::realtime::NamespaceEntry;
 
 /// `put` holds the file in memory, so that it cannot change under its version.
 const LARGEST_FILE: ByteSize = ByteSize(4_000_000_000);
@@ -31,8 +31,8 @@ struct Forwarder {
 impl Forwarder {
     fn connect(&self) -> Result<Face> {
         if let Some(node) = &self.node {
-            let (door, handle) = self.net.connect()?.door(node)?;
-            return Door::join(&handle).and_then(|()| Face::connect(&door.socket));
+            let (entry, handle) = self.net.connect()?.entry(node)?;
+            return NamespaceEntry::join(&handle).and_then(|()| Face::connect(&entry.socket));
         }
         let transport = std::env::var("NDN_CLIENT_TRANSPORT").unwrap_or_default();
         let socket = transport.strip_prefix("unix://").ok_or_else(|| {

@@ -1,12 +1,12 @@
 //! `ccnemu up`, `ps` and `down`
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self};
 use std::os::fd::AsFd;
 use std::time::Duration;
 
 use ccnemu_node::Registry;
-use ccnemu_node::internal::{Cell, Channel, Listing};
+use ccnemu_node::internal::{Cell, Listing};
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::{ForkResult, Pid, dup2_stderr, dup2_stdin, dup2_stdout, fork, setsid};
@@ -14,16 +14,16 @@ use nix::unistd::{ForkResult, Pid, dup2_stderr, dup2_stdin, dup2_stdout, fork, s
 use super::run::RealTime;
 use super::watch::print_listing;
 use super::{print, say};
-use crate::error::{Doing, Error, Result};
+use crate::error::{Doing, Result};
 use crate::live::Client;
-use crate::realtime::control::{Post, Rendezvous, Reply, Request};
-use crate::realtime::{Tenure, process_handle};
+use crate::realtime::control::{ControlSocket, Request, SocketDirectory};
+use crate::realtime::{RunMode, process_handle};
 use crate::results::readable;
 
 /// How long `down` waits for the processes to go once the results are written, in milliseconds.
 const LAST_PROCESSES: u16 = 10_000;
 /// How long `ps` waits for each network.
-const LISTING_PATIENCE: Duration = Duration::from_secs(2);
+const LISTING_TIMEOUT: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
 pub struct Up {
@@ -44,39 +44,28 @@ impl Up {
             // With no requests to bound it, links are measured for as long as they are up.
             network.timing.duration = None;
         }
-        let name = self.name.clone().unwrap_or_else(|| Rendezvous::name_for(&network.name));
-        let mut post = Rendezvous::open()?.claim(&name)?;
+        let name = self.name.clone().unwrap_or_else(|| SocketDirectory::name_for(&network.name));
+        let mut control = SocketDirectory::open()?.claim(&name)?;
         if self.detach {
-            post = detach(post)?;
+            control = detach(control)?;
         }
         let ends = if self.detach { "" } else { " or Ctrl-C" };
         let announce = || say(format_args!("`{name}` is up; `ccnemu down {name}`{ends} ends it"));
-        self.options.carry_out(&network, registry, Some(post), Tenure::UntilDown(&announce))
+        self.options.run(&network, registry, Some(control), RunMode::UntilDown(&announce))
     }
-}
-
-/// Gives up the name, and tells each waiting `down` how the run ended.
-pub fn take_leave(mut post: Post, outcome: &Result<()>) {
-    let mourners = std::mem::take(&mut post.mourners);
-    drop(post);
-    let reply = match outcome.clone() {
-        Ok(()) => Reply::Done,
-        Err(Error { cause, remedy, .. }) => Reply::Failed(cause, remedy),
-    };
-    mourners.into_iter().for_each(|mut socket| _ = socket.write_all(&Channel::encode(&reply)));
 }
 
 /// Returns in a process that has left the terminal. The calling one shows its messages until the
 /// network is up, and exits.
 #[allow(unsafe_code)]
-fn detach(post: Post) -> Result<Post> {
+fn detach(control: ControlSocket) -> Result<ControlSocket> {
     let (messages, outlet) = io::pipe().doing("make a pipe")?;
-    let connection = Rendezvous::open()?.connect(&post.name)?;
+    let connection = SocketDirectory::open()?.connect(&control.name)?;
     // SAFETY: the process has one thread, so the child may go on as the parent would have.
     if let ForkResult::Parent { child } = unsafe { fork() }.doing("detach")? {
-        let name = post.leave_to_child();
+        let name = control.leave_to_child();
         drop(outlet);
-        let is_up = connection.is_some_and(|socket| Client::greet(&name, socket, None).is_ok());
+        let is_up = connection.is_some_and(|socket| Client::handshake(&name, socket, None).is_ok());
         std::process::exit(relay(child, is_up, messages));
     }
     let leave = || -> io::Result<()> {
@@ -84,7 +73,7 @@ fn detach(post: Post) -> Result<Post> {
         setsid()?;
         Ok(dup2_stdin(&nothing).and(dup2_stdout(&nothing)).and(dup2_stderr(outlet))?)
     };
-    leave().doing("leave the terminal").map(|()| post)
+    leave().doing("leave the terminal").map(|()| control)
 }
 
 /// Shows what the detached process has said so far, and gives the status to exit with.
@@ -112,13 +101,13 @@ pub struct Ps {
 
 impl Ps {
     pub fn execute(&self) -> Result<()> {
-        let (rendezvous, mut rows) = (Rendezvous::open()?, Vec::new());
-        for name in rendezvous.names()? {
-            let Some(socket) = rendezvous.connect(&name)? else { continue };
+        let (directory, mut rows) = (SocketDirectory::open()?, Vec::new());
+        for name in directory.names()? {
+            let Some(socket) = directory.connect(&name)? else { continue };
             let mut row = std::array::from_fn(|_| Cell::Empty);
             row[..2].clone_from_slice(&[Cell::text(&name), Cell::text("(not answering)")]);
             rows.push(
-                Client::greet(&name, socket, Some(LISTING_PATIENCE))
+                Client::handshake(&name, socket, Some(LISTING_TIMEOUT))
                     .map_or(row, |client| describe(&client)),
             );
         }

@@ -42,7 +42,8 @@ impl Show {
         let client = self.net.connect()?;
         let node = client.node(&self.node)?;
         let list = |table| {
-            let request = Request::List(node, table, self.name.clone().unwrap_or_default());
+            let prefix = self.name.clone().unwrap_or_default();
+            let request = Request::List { node, table, prefix };
             client.ask(
                 &request,
                 |reply, _| if let Reply::Listing(rows) = reply { Some(rows) } else { None },

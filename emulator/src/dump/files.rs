@@ -9,7 +9,8 @@ use pcap_file::pcap::PcapReader;
 use pcap_file::pcapng::blocks::enhanced_packet::EnhancedPacketOption;
 use pcap_file::pcapng::{Block, PcapNgReader};
 
-use super::sighting::{Frame, Observer, Sighting, Skipped};
+use super::CapturedPacket;
+use super::decode::{Decoder, Frame, Hop, Skipped};
 use crate::capture::{Direction, ends_of};
 use crate::error::{Place, Result};
 
@@ -42,7 +43,7 @@ enum Damage {
 pub fn scan(
     path: &Path,
     skipped: &mut Skipped,
-    each: &mut dyn FnMut(Sighting) -> bool,
+    each: &mut dyn FnMut(CapturedPacket) -> bool,
 ) -> Result<()> {
     let place = Place::file(path);
     let unreadable = |error: io::Error| match error.kind() {
@@ -55,10 +56,10 @@ pub fn scan(
     };
     let mut magic = [0; 4];
     input.read_exact(&mut magic).map_err(unreadable)?;
-    let (input, mut observer, mut frames) = (magic.chain(input), Observer::new(skipped), 0u64);
+    let (input, mut decoder, mut frames) = (magic.chain(input), Decoder::new(skipped), 0u64);
     let mut take = |frame: Frame| {
         frames += 1;
-        observer.see(frame).is_none_or(&mut *each)
+        decoder.decode(frame).is_none_or(&mut *each)
     };
     let read = if magic == PCAPNG { pcapng(input, &mut take) } else { pcap(input, &mut take) };
     read.map_err(|damage| match damage {
@@ -99,6 +100,7 @@ fn pcapng(input: impl Read, take: &mut dyn FnMut(Frame) -> bool) -> Result<(), D
                 let (link, ends) =
                     interfaces.get(packet.interface_id as usize).ok_or(Damage::Frame)?;
                 let hop = ends.as_ref().zip(packet.options.iter().find_map(direction));
+                let hop = hop.map(|(ends, direction)| Hop { ends, direction });
                 let time = time(packet.timestamp);
                 if !take(Frame { time, link: *link, hop, bytes: &packet.data }) {
                     break;

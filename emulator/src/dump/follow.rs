@@ -7,11 +7,11 @@ use std::fmt::Write;
 use ccnemu_node::internal::WireName;
 use ccnemu_node::{Served, Time};
 
-use super::sighting::{Kind, Sighting};
+use super::packet::{CapturedPacket, Kind};
 use crate::capture::Direction;
 
 /// Which request to follow: the first Interest that fits.
-pub struct Quest<'a> {
+pub struct Filter<'a> {
     /// Its name or a prefix of that.
     pub name: &'a WireName,
     pub from: Option<&'a str>,
@@ -20,35 +20,39 @@ pub struct Quest<'a> {
 
 /// One packet on one link, as seen at either end or both.
 struct Step<'a> {
-    packet: &'a Sighting,
+    packet: &'a CapturedPacket,
     arrived: Option<Time>,
 }
 
-struct Journey<'a> {
-    first: &'a Sighting,
+struct Exchange<'a> {
+    first: &'a CapturedPacket,
     /// Of the first Interest and its retransmissions.
     nonces: Vec<u32>,
     /// Interests that no reply has retraced yet.
-    waiting: Vec<&'a Sighting>,
+    waiting: Vec<&'a CapturedPacket>,
     steps: Vec<Step<'a>>,
 }
 
-/// The request's story, from `sightings` in order of time. `None` if no Interest fits.
-pub fn follow(sightings: &[Sighting], quest: &Quest) -> Option<String> {
-    let start = sightings.iter().position(|seen| {
+/// The request's path as text, from `packets` in order of time. `None` if no Interest fits.
+pub fn follow(packets: &[CapturedPacket], filter: &Filter) -> Option<String> {
+    let start = packets.iter().position(|seen| {
         !seen.is_reply()
-            && seen.time >= quest.after
-            && seen.name.starts_with(quest.name)
-            && quest.from.is_none_or(|node| *seen.from == *node)
+            && seen.time >= filter.after
+            && seen.name.starts_with(filter.name)
+            && filter.from.is_none_or(|node| *seen.from == *node)
     })?;
-    let (nonces, waiting, steps) = Default::default();
-    let mut journey = Journey { first: &sightings[start], nonces, waiting, steps };
-    sightings[start..].iter().for_each(|seen| journey.consider(seen));
-    Some(journey.tell())
+    let mut exchange = Exchange {
+        first: &packets[start],
+        nonces: Vec::new(),
+        waiting: Vec::new(),
+        steps: Vec::new(),
+    };
+    packets[start..].iter().for_each(|seen| exchange.consider(seen));
+    Some(exchange.render())
 }
 
-impl<'a> Journey<'a> {
-    fn consider(&mut self, seen: &'a Sighting) {
+impl<'a> Exchange<'a> {
+    fn consider(&mut self, seen: &'a CapturedPacket) {
         let is_inexact = matches!(self.first.kind, Kind::Interest { can_be_prefix: true, .. });
         let fits = match seen.kind {
             Kind::Data { .. } if is_inexact => seen.name.starts_with(&self.first.name),
@@ -57,7 +61,8 @@ impl<'a> Journey<'a> {
         if !fits || self.completes_a_step(seen) {
             return;
         }
-        let is_retraced = |asked: &mut &Sighting| asked.from == seen.to && asked.to == seen.from;
+        let is_retraced =
+            |asked: &mut &CapturedPacket| asked.from == seen.to && asked.to == seen.from;
         let belongs = match seen.kind {
             Kind::Interest { nonce, .. } => self.asks(seen, nonce),
             Kind::Nack { nonce, .. } if !self.nonces.contains(&nonce) => false,
@@ -69,7 +74,7 @@ impl<'a> Journey<'a> {
     }
 
     /// Takes `seen` as the arrival of the last packet sent on its hop, if that was alike.
-    fn completes_a_step(&mut self, seen: &Sighting) -> bool {
+    fn completes_a_step(&mut self, seen: &CapturedPacket) -> bool {
         let is_same = |step: &&mut Step| {
             let sent = step.packet;
             (&sent.from, &sent.to, sent.kind) == (&seen.from, &seen.to, seen.kind)
@@ -79,7 +84,7 @@ impl<'a> Journey<'a> {
         step.map(|step| step.arrived = Some(seen.time)).is_some()
     }
 
-    fn asks(&mut self, seen: &'a Sighting, nonce: u32) -> bool {
+    fn asks(&mut self, seen: &'a CapturedPacket, nonce: u32) -> bool {
         if seen.from == self.first.from && self.answer().is_none() {
             self.nonces.push(nonce);
         }
@@ -89,7 +94,7 @@ impl<'a> Journey<'a> {
     }
 
     /// The Data or Nack that came back to the first node, and when.
-    fn answer(&self) -> Option<(&Sighting, Time)> {
+    fn answer(&self) -> Option<(&CapturedPacket, Time)> {
         // If that node's end was captured, a reply that it never saw was lost.
         let sees_arrivals = self.first.end == Some(Direction::Sent);
         self.steps.iter().find_map(|&Step { packet, arrived }| {
@@ -98,8 +103,8 @@ impl<'a> Journey<'a> {
         })
     }
 
-    fn tell(&self) -> String {
-        let Sighting { from, name, time: start, .. } = self.first;
+    fn render(&self) -> String {
+        let CapturedPacket { from, name, time: start, .. } = self.first;
         let millis = |time: Time| format!("{:.3}", (time - *start).as_millis());
         let width = self.steps.iter().map(|step| step.packet.hop().chars().count()).max();
         let width = width.unwrap_or(0);
@@ -118,8 +123,8 @@ impl<'a> Journey<'a> {
     }
 
     /// Who answered, found by walking back from the reply that reached the first node.
-    fn outcome(&self, answer: &'a Sighting) -> String {
-        let hops = |packet: &Sighting| packet.tags.map(|tags| tags.hops);
+    fn outcome(&self, answer: &'a CapturedPacket) -> String {
+        let hops = |packet: &CapturedPacket| packet.tags.map(|tags| tags.hops);
         let replies = self.steps.iter().rev().map(|step| step.packet).filter(|p| p.is_reply());
         let origin = replies.fold(answer, |later, earlier| {
             let was_passed_on = matches!(later.kind, Kind::Nack { .. }) || hops(later) != Some(0);

@@ -2,13 +2,13 @@
 
 use ccnemu_node::Map;
 
-use super::Sighting;
+use super::CapturedPacket;
 
 /// Shows a packet as marked at the sending end too, where it was captured before the queue that
-/// marked it. `sightings` are in order of time.
-pub fn share_marks(sightings: &mut [Sighting]) {
+/// marked it. `packets` are in order of time.
+pub fn share_marks(packets: &mut [CapturedPacket]) {
     let (mut last_sent, mut marked) = (Map::default(), Vec::new());
-    for (at, seen) in sightings.iter().enumerate() {
+    for (at, seen) in packets.iter().enumerate() {
         let packet = (&seen.from, &seen.to, &seen.name, seen.kind);
         if !seen.is_arrival() {
             last_sent.insert(packet, at);
@@ -16,5 +16,5 @@ pub fn share_marks(sightings: &mut [Sighting]) {
             marked.extend(last_sent.get(&packet).copied());
         }
     }
-    marked.into_iter().for_each(|at| sightings[at].congested = true);
+    marked.into_iter().for_each(|at| packets[at].congested = true);
 }

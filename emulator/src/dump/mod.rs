@@ -1,11 +1,13 @@
 //! Reads captures back as NDN packets, to list them by name or follow one request.
 
+mod decode;
 mod files;
 mod follow;
 mod merge;
-mod sighting;
+mod packet;
 
+pub use decode::Skipped;
 pub use files::{files_at, scan};
-pub use follow::{Quest, follow};
+pub use follow::{Filter, follow};
 pub use merge::share_marks;
-pub use sighting::{Sighting, Skipped};
+pub use packet::CapturedPacket;

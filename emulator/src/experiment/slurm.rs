@@ -16,7 +16,7 @@ const TASKS: usize = 1000;
 const SCRIPT: &str = "#!/bin/sh\nexec \"$1\" task \"$2\" \"$SLURM_ARRAY_TASK_ID\"\n";
 const JOB_FILE: &str = "slurm-job";
 /// How often in a row `squeue` may fail, as it does while a controller restarts.
-const PATIENCE: u32 = 10;
+const MOST_FAILURES: u32 = 10;
 
 /// A submitted job array.
 pub(crate) struct Job {
@@ -116,7 +116,7 @@ impl Job {
             match Self::active(folder) {
                 Ok(None) => return Ok(()),
                 Ok(Some(_)) => failures = 0,
-                Err(error) if failures == PATIENCE => return Err(error),
+                Err(error) if failures == MOST_FAILURES => return Err(error),
                 Err(_) => failures += 1,
             }
             progress.reach(finished());

@@ -48,7 +48,7 @@ struct Frame<T> {
     /// Independent loss is drawn as a frame is offered. Bursts are drawn as it is sent, so that
     /// the queue's drops do not shorten them.
     lost: Option<bool>,
-    cargo: T,
+    payload: T,
 }
 
 /// The state of the queue's `Aqm`. It leaves control frames alone.
@@ -141,7 +141,7 @@ impl<T> Pipe<T> {
         &mut self,
         now: Time,
         mut label: Label,
-        mut cargo: T,
+        mut payload: T,
         mark: impl FnOnce(&mut T) -> Option<usize>,
     ) {
         self.last_offer = self.last_offer.max(now);
@@ -159,14 +159,14 @@ impl<T> Pipe<T> {
         if let Discipline::Marking(marking) = &mut self.discipline
             && label.class != Class::Control
             && marking.is_due(now, self.waiting_bytes)
-            && let Some(length) = mark(&mut cargo)
+            && let Some(length) = mark(&mut payload)
         {
             marking.marked();
             label.length = length as u32;
             self.traffic.marked += 1;
         }
         let lost = (self.settings.loss_burst == LossBurst::Independent).then(|| self.draw_loss());
-        let frame = Frame { label, time: now, lost, cargo };
+        let frame = Frame { label, time: now, lost, payload };
         if is_idle {
             self.transmit(now, frame);
         } else if label.class == Class::Control {
@@ -255,10 +255,10 @@ impl<T> Pipe<T> {
     pub fn arrival(&mut self, now: Time) -> Option<(Time, T)> {
         while self.deadline() <= now {
             self.advance(self.deadline());
-            let Frame { label, time, lost, cargo } = self.on_wire.pop_front()?;
+            let Frame { label, time, lost, payload } = self.on_wire.pop_front()?;
             if lost != Some(true) {
                 self.traffic.arrived(label);
-                return Some((time, cargo));
+                return Some((time, payload));
             }
             self.traffic.dropped_loss += 1;
         }

@@ -11,10 +11,10 @@ use ccnemu_node::internal::{Channel, PipeId};
 use nix::sys::socket::{ControlMessageOwned, MsgFlags, getsockopt, recvmsg, sockopt};
 
 use crate::error::{Doing, Error, Place, Result, unknown};
-use crate::realtime::Door;
-use crate::realtime::control::{About, Rendezvous, Reply, Request, Status};
+use crate::realtime::NamespaceEntry;
+use crate::realtime::control::{About, Reply, Request, SocketDirectory, Status};
 
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 pub struct Client {
     pub name: String,
@@ -25,14 +25,14 @@ pub struct Client {
 impl Client {
     /// Connects to the network called `name`, or else to the only one that is up.
     pub fn connect(name: Option<&str>) -> Result<Self> {
-        let rendezvous = Rendezvous::open()?;
+        let directory = SocketDirectory::open()?;
         let name = name.filter(|name| !name.is_empty());
         if let Some(name) = name
-            && let Some(socket) = rendezvous.connect(name)?
+            && let Some(socket) = directory.connect(name)?
         {
-            return Self::greet(name, socket, Some(PATIENCE));
+            return Self::handshake(name, socket, Some(TIMEOUT));
         }
-        let names = rendezvous.names()?;
+        let names = directory.names()?;
         let listed = names.join(", ");
         match (name, &names[..]) {
             (None, [only]) => Self::connect(Some(only)),
@@ -54,11 +54,11 @@ impl Client {
     }
 
     /// Waits for the network to answer, which it does once it has started.
-    pub fn greet(name: &str, socket: UnixStream, patience: Option<Duration>) -> Result<Self> {
-        socket.set_read_timeout(patience).doing("set a timeout")?;
+    pub fn handshake(name: &str, socket: UnixStream, timeout: Option<Duration>) -> Result<Self> {
+        socket.set_read_timeout(timeout).doing("set a timeout")?;
         match exchange(&socket, name, &Request::About)? {
-            (Reply::About(version, about), _) if version == env!("CARGO_PKG_VERSION") => {
-                socket.set_read_timeout(Some(PATIENCE)).doing("set a timeout")?;
+            (Reply::About { version, about }, _) if version == env!("CARGO_PKG_VERSION") => {
+                socket.set_read_timeout(Some(TIMEOUT)).doing("set a timeout")?;
                 Ok(Self { name: name.into(), about: *about, socket })
             }
             _ => Err(misunderstood(name)),
@@ -108,10 +108,10 @@ impl Client {
         })
     }
 
-    /// The way into a node, and the handle on its process that `Door` needs.
-    pub fn door(&self, node: &str) -> Result<(Door, File)> {
+    /// The way into a node, and the handle on its process that `NamespaceEntry` needs.
+    pub fn entry(&self, node: &str) -> Result<(NamespaceEntry, File)> {
         self.ask(&Request::Enter(self.node(node)?), |reply, handle| match reply {
-            Reply::Door(door) => Some((door, handle?.into())),
+            Reply::Entry(entry) => Some((entry, handle?.into())),
             _ => None,
         })
     }
@@ -146,8 +146,8 @@ fn exchange(
             )
         })?;
     match postcard::from_bytes(&bytes).map_err(|_| misunderstood(name))? {
-        Reply::Failed(cause, remedy) => Err(Error::running(cause, remedy)),
-        Reply::Refused(cause, remedy) => Err(Error::input(cause, remedy)),
+        Reply::Failed { cause, remedy } => Err(Error::running(cause, remedy)),
+        Reply::Refused { cause, remedy } => Err(Error::input(cause, remedy)),
         reply => Ok((reply, descriptor)),
     }
 }
@@ -157,7 +157,7 @@ fn exchange(
 fn receive(mut socket: &UnixStream) -> io::Result<(Vec<u8>, Option<OwnedFd>)> {
     let (mut length, mut space) = ([0; 4], nix::cmsg_space!(RawFd));
     let mut buffers = [IoSliceMut::new(&mut length)];
-    let message = loop {
+    let (received, control) = loop {
         match recvmsg::<()>(
             socket.as_raw_fd(),
             &mut buffers,
@@ -170,14 +170,14 @@ fn receive(mut socket: &UnixStream) -> io::Result<(Vec<u8>, Option<OwnedFd>)> {
             }
         }
     };
-    let descriptor = match message.1 {
+    let descriptor = match control {
         Some(ControlMessageOwned::ScmRights(sent)) => {
             // SAFETY: the kernel has just made this descriptor, and nothing else knows of it.
             sent.first().map(|&fd| unsafe { OwnedFd::from_raw_fd(fd) })
         }
         _ => None,
     };
-    socket.read_exact(&mut length[message.0..])?;
+    socket.read_exact(&mut length[received..])?;
     let mut bytes = vec![0; u32::from_le_bytes(length) as usize];
     socket.read_exact(&mut bytes).map(|()| (bytes, descriptor))
 }

@@ -109,12 +109,12 @@ impl Face {
         Ok(())
     }
 
-    /// Writes the file called `name` to `out`. Gives up after `patience` without progress.
+    /// Writes the file called `name` to `out`. Gives up after `timeout` without progress.
     pub fn fetch(
         &mut self,
         name: &WireName,
         out: &mut dyn Write,
-        patience: Span,
+        timeout: Span,
     ) -> Result<Fetched> {
         let (mut download, start, mut bytes) =
             (Download::new(name.clone(), nonces()), Instant::now(), 0);
@@ -132,7 +132,7 @@ impl Face {
             }
             match download.last_news {
                 _ if interrupt::requested() => return Err(unfetched(&"interrupted", "")),
-                (since, _) if now() - since < patience => {}
+                (since, _) if now() - since < timeout => {}
                 (_, Some(NackReason::NoRoute)) => {
                     return Err(unfetched(
                         &"there is no route to it",
@@ -141,7 +141,7 @@ impl Face {
                 }
                 _ => {
                     return Err(unfetched(
-                        &format_args!("nothing came for {patience}"),
+                        &format_args!("nothing came for {timeout}"),
                         "check the links, or raise --timeout",
                     ));
                 }

@@ -7,9 +7,9 @@ use ccnemu_node::{FaceId, NodeId};
 use nix::net::if_::if_nametoindex;
 
 use super::address;
-use super::fleet::Fleet;
-use super::netlink::Netlink;
-use super::tap::Visit;
+use super::netlink::{Gateway, Netlink};
+use super::netns::NetnsGuard;
+use super::processes::NodeProcesses;
 use crate::error::{Doing, Result};
 
 /// Under /proc/sys/net/ipv4. The two directions between nodes may take different paths, and
@@ -19,7 +19,11 @@ const SETTINGS: [(&str, &str); 3] =
 
 /// Gives every node its address and routes, or, if it has those of `before`, what has changed.
 /// A failure at one node does not keep it from the others.
-pub fn configure(fleet: &Fleet, routes: &Routes, before: Option<&Routes>) -> Result<()> {
+pub fn configure(
+    processes: &NodeProcesses,
+    routes: &Routes,
+    before: Option<&Routes>,
+) -> Result<()> {
     let topology = &routes.world().topology;
     let configure_one = |node| {
         let first_hop =
@@ -31,14 +35,14 @@ pub fn configure(fleet: &Fleet, routes: &Routes, before: Option<&Routes>) -> Res
         if before.is_some() && changes.is_empty() {
             return Ok(());
         }
-        let visit = Visit::to(&fleet.handle(node)?)?;
-        let set_up = if before.is_none() { set_up(&visit, node, topology) } else { Ok(()) };
+        let netns = NetnsGuard::enter(&processes.handle(node)?)?;
+        let set_up = if before.is_none() { set_up(&netns, node, topology) } else { Ok(()) };
         let done = set_up.and_then(|()| reroute(node, &changes, topology));
         done.doing(format_args!("route IP at node `{}`", topology.name(node)))
     };
     topology
         .nodes()
-        .filter(|&node| fleet.is_alive(node))
+        .filter(|&node| processes.is_alive(node))
         .map(configure_one)
         .fold(Ok(()), Result::and)
 }
@@ -47,12 +51,12 @@ fn interface(face: FaceId) -> io::Result<u32> {
     Ok(if_nametoindex(interface_name(face).as_str())?)
 }
 
-fn set_up(visit: &Visit, node: NodeId, topology: &Topology) -> io::Result<()> {
+fn set_up(netns: &NetnsGuard, node: NodeId, topology: &Topology) -> io::Result<()> {
     let set = |key: &str, value: &str| fs::write(format!("/proc/sys/net/ipv4/{key}"), value);
     SETTINGS.iter().try_for_each(|&(key, value)| set(key, value))?;
     // Where ping has no capabilities of its own, it uses a socket that this allows.
     set("ping_group_range", &format!("{0} {0}", nix::unistd::getegid()))?;
-    visit.bring_up("lo")?;
+    netns.bring_up("lo")?;
     let mut netlink = Netlink::open()?;
     netlink.add_address(if_nametoindex("lo")?, address(node))?;
     for (face, Face { pipe, neighbour }) in (0..).map(FaceId).zip(topology.faces(node)) {
@@ -72,7 +76,8 @@ fn reroute(
     let interfaces = (0..faces.len() as u32).map(|face| interface(FaceId(face)));
     let (interfaces, mut netlink) = (interfaces.collect::<io::Result<Vec<_>>>()?, Netlink::open()?);
     let through = |Face { neighbour, .. }| {
-        Some((interfaces[topology.face_to(node, neighbour)?.index()], address(neighbour)))
+        let interface = interfaces[topology.face_to(node, neighbour)?.index()];
+        Some(Gateway { interface, address: address(neighbour) })
     };
     changes
         .iter()

@@ -1,22 +1,22 @@
 //! The real-time engine: a process and a namespace for each node, and a TAP for each link end.
 
 mod addresses;
-mod cable;
-mod cabling;
 pub mod control;
-mod fleet;
-pub mod host;
-mod hosting;
+mod forwarder_tables;
 mod ip;
+mod links;
 mod namespace_entry;
 mod netlink;
+mod netns;
 mod poller;
+pub mod preflight;
+mod processes;
 mod programs;
-mod quarters;
+mod runtime_dir;
 pub mod sandbox;
+mod services;
 mod session;
 mod tap;
-mod tapping;
 
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -28,71 +28,74 @@ use ccnemu_node::internal::{
 use ccnemu_node::{NodeId, Registry, Set, Time};
 
 pub use addresses::{address, host_names};
-pub use fleet::NODE_COMMAND;
-pub use hosting::Tenure;
-pub use namespace_entry::{Door, process_handle};
+pub use namespace_entry::{NamespaceEntry, process_handle};
+pub use processes::NODE_COMMAND;
 pub use programs::check_starts;
+pub use services::RunMode;
 
 use crate::capture::Captures;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
 use crate::network::Network;
 use crate::results::{Ending, Recorder, Stop};
-use cabling::Cabling;
-use control::Post;
-use fleet::Fleet;
-use hosting::Hosting;
+use control::ControlSocket;
+use control::server::LISTENER_TOKEN;
+use links::{Links, mirror};
+use netns::NetnsGuard;
 use poller::Poller;
-use session::Session;
-use tap::{TapSettings, Visit};
+use processes::NodeProcesses;
+use services::Services;
+use session::{Parts, Session};
+use tap::TapSettings;
 
 /// How long to wait for the next node to become ready.
-const START_PATIENCE: Duration = Duration::from_secs(60);
+const START_TIMEOUT: Duration = Duration::from_secs(60);
 
-pub struct Terms<'a> {
+pub struct RunOptions<'a> {
     pub dilation: f64,
     /// The control socket, if the network has a name.
-    pub post: Option<&'a mut Post>,
-    pub tenure: Tenure<'a>,
+    pub control: Option<&'a mut ControlSocket>,
+    pub mode: RunMode<'a>,
 }
 
 /// Runs the network from inside `sandbox::enter`. `progress` hears how far the run has come.
 pub fn run<'n>(
     network: &'n Network,
-    (registry, Terms { dilation, post, tenure }): (&Registry, Terms),
+    registry: &Registry,
+    RunOptions { dilation, control, mode }: RunOptions,
     captures: Captures,
     recorder: &mut Recorder<'n>,
     progress: &mut dyn FnMut(Time, &Recorder),
 ) -> Result<Ending> {
     let routes = network.routes(Payloads::Bytes);
-    rehearse(network, &routes, registry);
+    precompute(network, &routes, registry);
     let mut poller = Poller::new().doing("make a poller")?;
-    let mut hosting = Hosting::new(network, (post, tenure), recorder.folder(), &poller)?;
-    let (mut fleet, taps) = Fleet::launch(
+    let mut services = Services::new(network, control, mode, recorder.folder(), &poller)?;
+    let (mut processes, taps) = NodeProcesses::launch(
         network,
         routes.world(),
-        hosting.quarters(),
+        services.runtime_dir(),
         recorder.output.detail(),
         &poller,
     )?;
-    await_readiness(network, &mut fleet, &mut poller)?;
-    hosting.settle_in(network, &fleet, &routes)?;
+    await_readiness(network, &mut processes, &mut poller)?;
+    services.prepare_nodes(network, &processes, &routes)?;
 
     // The lead lets every node hear of the start and of its first requests before they are due.
     let lead = Duration::from_micros(10_000 + 300 * network.nodes.len() as u64);
     let clock = Clock::starting_in(lead, dilation);
-    let cabling = Cabling::start(network, taps, clock)?;
-    let scribe = record_captures(network, captures, &cabling)?;
-    fleet.broadcast(&Command::Start(clock))?;
+    let links = Links::start(network, taps, clock)?;
+    let capture_thread = record_captures(network, captures, &links)?;
+    processes.broadcast(&Command::Start(clock))?;
     recorder.stopwatch.started();
-    let mut session =
-        Session::new(network, routes, clock, (fleet, cabling, poller, hosting), recorder)?;
+    let parts = Parts { links, processes, poller, services };
+    let mut session = Session::new(network, routes, clock, parts, recorder)?;
     let stop = session.run(progress).unwrap_or_else(Stop::Failed);
     let mut ending = session.finish(stop, dilation);
     recorder.stopwatch.torn_down();
 
-    let recorded = scribe.map_or(Ok(()), |scribe| {
-        scribe.join().unwrap_or_else(|_| Err(Error::running("the capture failed", "")))
+    let recorded = capture_thread.map_or(Ok(()), |capture_thread| {
+        capture_thread.join().unwrap_or_else(|_| Err(Error::running("the capture failed", "")))
     });
     ending.stop = ending.stop.or_failure(recorded);
     Ok(ending)
@@ -100,7 +103,7 @@ pub fn run<'n>(
 
 /// Builds one node of each strategy here, so that what they compute about the static topology is
 /// computed once and sent along with it.
-fn rehearse(network: &Network, routes: &Arc<Routes>, registry: &Registry) {
+fn precompute(network: &Network, routes: &Arc<Routes>, registry: &Registry) {
     let mut seen = Set::default();
     for config in network.nodes.iter().filter(|config| seen.insert(&config.strategy.name)) {
         let bare = NodeConfig { preload: Vec::new(), ..config.clone() };
@@ -108,26 +111,30 @@ fn rehearse(network: &Network, routes: &Arc<Routes>, registry: &Registry) {
     }
 }
 
-fn await_readiness(network: &Network, fleet: &mut Fleet, poller: &mut Poller) -> Result<()> {
+fn await_readiness(
+    network: &Network,
+    processes: &mut NodeProcesses,
+    poller: &mut Poller,
+) -> Result<()> {
     let (mut waiting, mut last_news): (Set<_>, _) =
         (network.topology.nodes().collect(), Instant::now());
     while !waiting.is_empty() {
         for node in poller
             .wait(Duration::from_millis(100))
             .doing("wait for the nodes")?
-            .filter(|&token| token < control::server::DESK)
+            .filter(|&token| token < LISTENER_TOKEN)
             .map(|token| NodeId(token as u32))
         {
-            fleet.flush(node)?;
-            while let Some(Report::Ready) = fleet.receive(node)? {
+            processes.flush(node)?;
+            while let Some(Report::Ready) = processes.receive(node)? {
                 waiting.remove(&node);
             }
             last_news = Instant::now();
         }
         if interrupt::requested() {
             return Err(Error::running("interrupted before the run began", ""));
-        } else if last_news.elapsed() > START_PATIENCE {
-            return Err(fleet.unresponsive(waiting.into_iter().min().unwrap_or_default()));
+        } else if last_news.elapsed() > START_TIMEOUT {
+            return Err(processes.unresponsive(waiting.into_iter().min().unwrap_or_default()));
         }
     }
     Ok(())
@@ -137,20 +144,20 @@ fn await_readiness(network: &Network, fleet: &mut Fleet, poller: &mut Poller) ->
 fn record_captures(
     network: &Network,
     mut captures: Captures,
-    cabling: &Cabling,
+    links: &Links,
 ) -> Result<Option<JoinHandle<Result<()>>>> {
     let ends: Vec<_> = network.topology.pipes().filter(|&end| captures.watches(end)).collect();
     if ends.is_empty() {
         return Ok(None);
     }
-    let (watcher, mut sightings) = tapping::watch();
-    ends.into_iter().for_each(|end| cabling.with(end, |end| end.watchers.push(watcher.clone())));
+    let (mirror, mut reader) = mirror::channel();
+    ends.into_iter().for_each(|end| links.with(end, |end| end.mirrors.push(mirror.clone())));
     let write = move || {
-        sightings.try_for_each(|seen| {
+        reader.try_for_each(|seen| {
             captures.record(seen.end, seen.time, seen.direction, &seen.frame)
         })?;
         captures.finish()?;
-        match sightings.missed() {
+        match reader.missed() {
             0 => Ok(()),
             missed => Err(Error::running(
                 format!("the capture lacks {missed} frames, as the disk was too slow"),
@@ -169,5 +176,5 @@ fn record_captures(
 pub fn try_a_link() -> Result<()> {
     let settings =
         TapSettings { name: "eth0".into(), mac: Mac::of(PipeId(0)), mtu: 9_000, backlog: 1_000 };
-    Visit::new_namespace()?.add_tap(&settings).map(drop)
+    tap::create(&NetnsGuard::create()?, &settings).map(drop)
 }

@@ -23,7 +23,7 @@ use crate::error::{Doing, Result};
 
 /// Paths are as the run's own mount namespace has them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Door {
+pub struct NamespaceEntry {
     pub host_name: String,
     pub hosts_file: PathBuf,
     /// Holds this program as `ccnemu`.
@@ -41,7 +41,7 @@ pub fn process_handle(pid: i32) -> io::Result<File> {
     }
 }
 
-impl Door {
+impl NamespaceEntry {
     /// Takes this process, which has one thread, into the run that `node` is part of. What it
     /// starts afterwards ends with that run.
     pub fn join(node: &File) -> Result<()> {
@@ -73,12 +73,12 @@ impl Door {
         let name = self.host_name.clone();
         let hosts = CString::new(self.hosts_file.as_os_str().as_bytes()).unwrap_or_default();
         // SAFETY: between fork and exec the closure only makes system calls; it allocates nothing.
-        unsafe { command.pre_exec(move || Ok(step_inside(&node, &name, &hosts)?)) };
+        unsafe { command.pre_exec(move || Ok(enter_namespaces(&node, &name, &hosts)?)) };
         command
     }
 }
 
-fn step_inside(node: &File, name: &str, hosts: &std::ffi::CStr) -> nix::Result<()> {
+fn enter_namespaces(node: &File, name: &str, hosts: &std::ffi::CStr) -> nix::Result<()> {
     let none = None::<&str>;
     setns(node, CloneFlags::CLONE_NEWNET)?;
     unshare(CloneFlags::CLONE_NEWNS | CloneFlags::CLONE_NEWUTS)?;

@@ -17,6 +17,12 @@ const INET: u8 = libc::AF_INET as u8;
 const RTNH_F_ONLINK: u32 = 4;
 const SET: libc::c_int = libc::NLM_F_CREATE | libc::NLM_F_REPLACE;
 
+#[derive(Clone, Copy)]
+pub struct Gateway {
+    pub interface: u32,
+    pub address: Ipv4Addr,
+}
+
 /// Belongs to the namespace in which it was opened. Requests take effect by `flush`.
 pub struct Netlink {
     socket: OwnedFd,
@@ -34,7 +40,7 @@ impl Netlink {
 
     pub fn add_address(&mut self, interface: u32, address: Ipv4Addr) -> io::Result<()> {
         let ifaddrmsg = [[INET, 32, 0, libc::RT_SCOPE_UNIVERSE], interface.to_ne_bytes()].concat();
-        self.request((libc::RTM_NEWADDR, SET), &ifaddrmsg, &[(libc::IFA_LOCAL, &address.octets())])
+        self.request(libc::RTM_NEWADDR, SET, &ifaddrmsg, &[(libc::IFA_LOCAL, &address.octets())])
     }
 
     /// A permanent entry, so that no ARP crosses the link.
@@ -42,27 +48,28 @@ impl Netlink {
         let [a, b] = libc::NUD_PERMANENT.to_ne_bytes();
         let ndmsg = [[INET, 0, 0, 0], interface.to_ne_bytes(), [a, b, 0, 0]].concat();
         let attributes = [(libc::NDA_DST, &address.octets()[..]), (libc::NDA_LLADDR, &mac.0)];
-        self.request((libc::RTM_NEWNEIGH, SET), &ndmsg, &attributes)
+        self.request(libc::RTM_NEWNEIGH, SET, &ndmsg, &attributes)
     }
 
-    /// Routes one address through an interface and a gateway, or with `None` marks it unreachable.
-    pub fn set_route(&mut self, to: Ipv4Addr, through: Option<(u32, Ipv4Addr)>) -> io::Result<()> {
+    /// Routes one address through a gateway, or with `None` marks it unreachable.
+    pub fn set_route(&mut self, to: Ipv4Addr, through: Option<Gateway>) -> io::Result<()> {
         let (kind, flags) =
             through.map_or((libc::RTN_UNREACHABLE, 0), |_| (libc::RTN_UNICAST, RTNH_F_ONLINK));
         let table = [libc::RT_TABLE_MAIN, libc::RTPROT_STATIC, libc::RT_SCOPE_UNIVERSE, kind];
         let rtmsg = [[INET, 32, 0, 0], table, flags.to_ne_bytes()].concat();
         let (to, next) =
-            (to.octets(), through.map(|(out, gateway)| (out.to_ne_bytes(), gateway.octets())));
+            (to.octets(), through.map(|via| (via.interface.to_ne_bytes(), via.address.octets())));
         let mut attributes = vec![(libc::RTA_DST, &to[..])];
         if let Some((out, gateway)) = &next {
             attributes.extend([(libc::RTA_OIF, &out[..]), (libc::RTA_GATEWAY, gateway)]);
         }
-        self.request((libc::RTM_NEWROUTE, SET), &rtmsg, &attributes)
+        self.request(libc::RTM_NEWROUTE, SET, &rtmsg, &attributes)
     }
 
     fn request(
         &mut self,
-        (kind, flags): (u16, libc::c_int),
+        kind: u16,
+        flags: libc::c_int,
         body: &[u8],
         attributes: &[(u16, &[u8])],
     ) -> io::Result<()> {

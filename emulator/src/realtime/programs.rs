@@ -1,6 +1,5 @@
 //! Runs the scenario's apps and its nodes' own commands, and judges how they end.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
 use std::os::unix::process::CommandExt;
@@ -9,24 +8,25 @@ use std::process::{Child, Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use ccnemu_node::internal::{Destination, Face, Mac, Routes, Topology, interface_name};
-use ccnemu_node::{FaceId, NodeId, Time};
+use ccnemu_node::internal::Routes;
+use ccnemu_node::{NodeId, Time};
 use nix::sys::signal::{Signal, killpg};
 use nix::sys::wait::{Id, WaitPidFlag, waitid, waitpid};
 use nix::unistd::Pid;
 
-use super::fleet::Fleet;
-use super::quarters::Quarters;
+use super::forwarder_tables::{face_table, route_table};
+use super::processes::NodeProcesses;
+use super::runtime_dir::RuntimeDir;
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
 use crate::network::Network;
 use crate::results::file_name;
 
 /// How long a node's `ready` line may keep failing.
-const START_PATIENCE: Duration = Duration::from_secs(30);
+const START_TIMEOUT: Duration = Duration::from_secs(30);
 /// How long programs get to end after each signal.
 const GRACE: Duration = Duration::from_secs(1);
-const GLANCE: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 struct Running {
     process: Child,
@@ -39,7 +39,7 @@ struct Running {
 
 pub struct Programs<'n> {
     network: &'n Network,
-    pub quarters: Quarters,
+    pub runtime_dir: RuntimeDir,
     folder: PathBuf,
     started: usize,
     running: Vec<Running>,
@@ -59,12 +59,12 @@ pub fn check_starts(network: &Network) -> Result<()> {
 }
 
 impl<'n> Programs<'n> {
-    pub fn new(network: &'n Network, quarters: Quarters, results: &Path) -> Self {
-        Self { network, quarters, folder: results.join("apps"), started: 0, running: Vec::new() }
+    pub fn new(network: &'n Network, runtime_dir: RuntimeDir, results: &Path) -> Self {
+        Self { network, runtime_dir, folder: results.join("apps"), started: 0, running: Vec::new() }
     }
 
-    fn shell(&self, fleet: &Fleet, node: NodeId, line: &str) -> Result<Command> {
-        let mut command = self.quarters.door(node).command(fleet.handle(node)?, "/bin/sh");
+    fn shell(&self, processes: &NodeProcesses, node: NodeId, line: &str) -> Result<Command> {
+        let mut command = self.runtime_dir.entry(node).command(processes.handle(node)?, "/bin/sh");
         command.args(["-c", line]).current_dir(&self.network.software.directory);
         // In a group of its own, it gets signals from the emulator and not from the terminal.
         command.stdin(Stdio::null()).process_group(0);
@@ -90,11 +90,11 @@ impl<'n> Programs<'n> {
     }
 
     /// Starts the nodes' own commands, and waits until each is ready.
-    pub fn start_forwarders(&mut self, fleet: &Fleet, routes: &Routes) -> Result<()> {
+    pub fn start_forwarders(&mut self, processes: &NodeProcesses, routes: &Routes) -> Result<()> {
         let Network { software, topology, .. } = self.network;
         for (&node, forwarder) in &software.forwarders {
             let (mut command, name) =
-                (self.shell(fleet, node, &forwarder.command)?, topology.name(node));
+                (self.shell(processes, node, &forwarder.command)?, topology.name(node));
             command.env("CCNEMU_FACES", face_table(topology, node).join("\n"));
             command.env("CCNEMU_ROUTES", route_table(self.network, routes, node));
             self.start(
@@ -106,17 +106,22 @@ impl<'n> Programs<'n> {
         }
         let mut tests =
             software.forwarders.iter().filter_map(|(&node, own)| Some((node, own.ready.as_ref()?)));
-        tests.try_for_each(|(node, line)| self.await_readiness(fleet, node, line))
+        tests.try_for_each(|(node, line)| self.await_readiness(processes, node, line))
     }
 
-    fn await_readiness(&mut self, fleet: &Fleet, node: NodeId, line: &str) -> Result<()> {
-        let (name, deadline) = (self.network.topology.name(node), Instant::now() + START_PATIENCE);
-        let mut test = self.shell(fleet, node, line)?;
+    fn await_readiness(
+        &mut self,
+        processes: &NodeProcesses,
+        node: NodeId,
+        line: &str,
+    ) -> Result<()> {
+        let (name, deadline) = (self.network.topology.name(node), Instant::now() + START_TIMEOUT);
+        let mut test = self.shell(processes, node, line)?;
         test.stdout(Stdio::null()).stderr(Stdio::null());
         let action = format!("test whether `{name}` is ready");
         let mut attempt = test.spawn().doing(&action)?;
         while Instant::now() < deadline && !interrupt::requested() {
-            sleep(GLANCE);
+            sleep(POLL_INTERVAL);
             self.check()?;
             match attempt.try_wait().doing(&action)? {
                 Some(status) if status.success() => return Ok(()),
@@ -132,7 +137,7 @@ impl<'n> Programs<'n> {
     }
 
     /// Starts the apps that are due, and says when the next one is.
-    pub fn start_apps(&mut self, fleet: &Fleet, now: Time) -> Result<Time> {
+    pub fn start_apps(&mut self, processes: &NodeProcesses, now: Time) -> Result<Time> {
         while let Some(app) = self.network.software.apps.get(self.started) {
             if app.at > now {
                 return Ok(app.at);
@@ -145,7 +150,7 @@ impl<'n> Programs<'n> {
                 app.place
             );
             let label = format!("{}-{}", self.started, file_name(name));
-            self.start(self.shell(fleet, app.node, &app.run)?, &label, title, Some(app.wait))?;
+            self.start(self.shell(processes, app.node, &app.run)?, &label, title, Some(app.wait))?;
         }
         Ok(Time::NEVER)
     }
@@ -156,7 +161,7 @@ impl<'n> Programs<'n> {
         self.running.retain_mut(|Running { process, title, errors, .. }| {
             let Ok(Some(status)) = process.try_wait() else { return true };
             if !status.success() && outcome.is_ok() {
-                let cause = format!("{title} failed with {status}{}", last_words(errors));
+                let cause = format!("{title} failed with {status}{}", last_error_line(errors));
                 outcome = Err(Error::running(cause, format!("see {}", errors.display())));
             }
             false
@@ -165,12 +170,13 @@ impl<'n> Programs<'n> {
     }
 
     /// The first process of a PID namespace inherits every process whose parent has ended.
-    pub fn bury_orphans(&self, fleet: &Fleet) {
+    pub fn reap_orphans(&self, processes: &NodeProcesses) {
         let peek =
             || waitid(Id::All, WaitPidFlag::WEXITED | WaitPidFlag::WNOHANG | WaitPidFlag::WNOWAIT);
         let is_orphan = |pid: &Pid| {
             let id = pid.as_raw() as u32;
-            !fleet.has_process(id) && self.running.iter().all(|program| program.process.id() != id)
+            !processes.has_process(id)
+                && self.running.iter().all(|program| program.process.id() != id)
         };
         while let Some(orphan) = peek().ok().and_then(|status| status.pid()).filter(is_orphan) {
             _ = waitpid(orphan, None);
@@ -196,7 +202,7 @@ impl<'n> Programs<'n> {
                 .iter()
                 .for_each(|program| _ = killpg(Pid::from_raw(program.process.id() as i32), signal));
             while !self.running.is_empty() && Instant::now() < deadline {
-                sleep(GLANCE);
+                sleep(POLL_INTERVAL);
                 self.running.retain_mut(|program| matches!(program.process.try_wait(), Ok(None)));
             }
         }
@@ -205,7 +211,7 @@ impl<'n> Programs<'n> {
 }
 
 /// The last line of a file of error messages, to add to a sentence.
-fn last_words(errors: &Path) -> String {
+fn last_error_line(errors: &Path) -> String {
     let mut end = Vec::new();
     _ = File::open(errors).and_then(|mut file| {
         _ = file.seek(SeekFrom::End(-300));
@@ -214,30 +220,4 @@ fn last_words(errors: &Path) -> String {
     let text = String::from_utf8_lossy(&end);
     let last = text.lines().rfind(|line| !line.trim().is_empty());
     last.map_or(String::new(), |line| format!(": {}", line.trim().replace(char::is_control, " ")))
-}
-
-/// `INTERFACE MAC` for each face, with the neighbour's address.
-fn face_table(topology: &Topology, node: NodeId) -> Vec<String> {
-    let line = |(face, link): (u32, &Face)| {
-        format!("{} {}", interface_name(FaceId(face)), Mac::of(link.pipe.reverse()))
-    };
-    (0..).zip(topology.faces(node)).map(line).collect()
-}
-
-/// A line `PREFIX INTERFACE MAC` for the first hop towards each source of each prefix.
-fn route_table(network: &Network, routes: &Routes, node: NodeId) -> String {
-    let contents = (0..).zip(network.catalogue.contents());
-    let given = contents.flat_map(|(index, content)| {
-        content.destinations(index).into_iter().map(|to| (&content.prefix, to))
-    });
-    let stated =
-        network.software.prefixes.iter().map(|(at, prefix)| (prefix, Destination::Node(*at)));
-    let faces = face_table(&network.topology, node);
-    let by_hand = &network.nodes[node.index()].routes;
-    let computed = given.chain(stated).filter(|(prefix, _)| !by_hand.contains_key(*prefix));
-    let computed = computed.map(|(p, to)| (p, routes.next_hops(node, to).first().map(|h| h.face)));
-    let set = by_hand.iter().map(|(prefix, &to)| (prefix, network.topology.face_to(node, to)));
-    let line =
-        |(prefix, face): (_, Option<FaceId>)| Some(format!("{prefix} {}", faces[face?.index()]));
-    Vec::from_iter(computed.chain(set).filter_map(line).collect::<BTreeSet<_>>()).join("\n")
 }

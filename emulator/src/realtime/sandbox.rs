@@ -34,7 +34,7 @@ pub fn enter() -> Result<()> {
     let (alive, lifeline) = pipe2(OFlag::O_CLOEXEC | OFlag::O_NONBLOCK).doing("make a pipe")?;
     // SAFETY: the process has one thread, so the child may go on as the parent would have.
     if let ForkResult::Parent { child } = unsafe { fork() }.doing("start the emulator")? {
-        stand_in_for(child, &signals);
+        proxy_for(child, &signals);
     }
     drop(lifeline);
     nix::sys::prctl::set_pdeathsig(Signal::SIGKILL).doing("follow the parent process")?;
@@ -87,7 +87,7 @@ pub fn pass_on_capabilities() -> nix::Result<()> {
     })
 }
 
-fn stand_in_for(child: Pid, signals: &SigSet) -> ! {
+fn proxy_for(child: Pid, signals: &SigSet) -> ! {
     loop {
         match waitpid(child, Some(WaitPidFlag::WNOHANG)) {
             Ok(WaitStatus::Exited(_, status)) => std::process::exit(status),

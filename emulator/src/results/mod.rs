@@ -6,11 +6,11 @@ mod expectations;
 mod fidelity;
 mod folder;
 mod groups;
-mod host;
 mod output;
 mod recording;
 mod requests;
 mod series;
+mod stopwatch;
 mod stream;
 mod summary;
 mod tables;
@@ -38,10 +38,10 @@ use crate::network::Network;
 use crate::scenario;
 use demand::{Baselines, Totals};
 use groups::Groups;
-use host::Stopwatch;
 use recording::Recording;
 use requests::RequestLog;
 use series::Series;
+use stopwatch::Stopwatch;
 use warnings::{Evidence, Timeline};
 
 /// Why a run ended.

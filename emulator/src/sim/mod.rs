@@ -3,8 +3,8 @@
 //! The order is total. At one instant come the time series, then the scenario's events, then
 //! requests, then arrivals by link, then nodes' timers by node.
 
-mod cargo;
-mod fabric;
+mod event_loop;
+mod frame;
 
 use ccnemu_node::internal::{Outcome, Sampler};
 use ccnemu_node::{Registry, Time};
@@ -15,14 +15,14 @@ use crate::interrupt;
 use crate::network::Network;
 use crate::results::{Ending, Recorder, Stop};
 use crate::workload::Requests;
-use fabric::Fabric;
+use event_loop::EventLoop;
 
 /// Events handled between looks at the progress bar and at Ctrl-C.
 const BURST: u32 = 1 << 16;
 
 struct Simulation<'a, 'n> {
     network: &'n Network,
-    fabric: Fabric,
+    event_loop: EventLoop,
     requests: Requests<'n>,
     recorder: &'a mut Recorder<'n>,
     events_done: usize,
@@ -40,11 +40,12 @@ pub fn run<'n>(
     recorder: &mut Recorder<'n>,
     progress: &mut dyn FnMut(Time, &Recorder),
 ) -> Result<Ending> {
-    let (fabric, requests) = (Fabric::new(network, registry, captures)?, Requests::new(network)?);
+    let (event_loop, requests) =
+        (EventLoop::new(network, registry, captures)?, Requests::new(network)?);
     let samplers = network.nodes.iter().map(|_| Sampler::new(recorder.output.detail())).collect();
     let mut simulation = Simulation {
         network,
-        fabric,
+        event_loop,
         requests,
         recorder,
         events_done: 0,
@@ -65,7 +66,7 @@ impl Simulation<'_, '_> {
             for _ in 0..BURST {
                 let request = self.requests.next_start();
                 let event = self.network.events.get(self.events_done).map_or(Time::NEVER, |e| e.at);
-                let next = event.min(request).min(self.fabric.next_time());
+                let next = event.min(request).min(self.event_loop.next_time());
                 let is_over =
                     next > timing.end() && request == Time::NEVER && self.recorder.open() == 0;
                 if is_over || next > last_moment || next == Time::NEVER {
@@ -73,22 +74,22 @@ impl Simulation<'_, '_> {
                 }
                 self.sample_until(next)?;
                 if next == event {
-                    self.fabric.apply(next, &self.network.events[self.events_done].change)?;
+                    self.event_loop.apply(next, &self.network.events[self.events_done].change)?;
                     self.events_done += 1;
                 } else if next == request {
                     if let Some(request) = self.requests.pop(next)? {
                         self.recorder.issued(request);
-                        self.fabric
+                        self.event_loop
                             .input(request.node, next, |node| node.request(next, request))?;
                     }
                 } else {
-                    self.fabric.step()?;
+                    self.event_loop.step()?;
                 }
-                if !self.fabric.ended.is_empty() {
+                if !self.event_loop.ended.is_empty() {
                     self.collect()?;
                 }
             }
-            progress(self.fabric.now, self.recorder);
+            progress(self.event_loop.now, self.recorder);
             if interrupt::requested() {
                 return Ok(Stop::Interrupted);
             }
@@ -96,7 +97,7 @@ impl Simulation<'_, '_> {
     }
 
     fn collect(&mut self) -> Result<()> {
-        self.fabric.ended.drain(..).try_for_each(|ended| {
+        self.event_loop.ended.drain(..).try_for_each(|ended| {
             self.requests.ended(&ended)?;
             self.recorder.ended(&ended)
         })
@@ -104,14 +105,14 @@ impl Simulation<'_, '_> {
 
     /// Ends what is still open at `end`, or else lets the last stray frames leave the links.
     fn wind_down(&mut self, end: Time) -> Result<Stop> {
-        let end = end.max(self.fabric.now);
+        let end = end.max(self.event_loop.now);
         self.sample_until(end)?;
         if self.recorder.open() > 0 {
-            self.fabric.input_all(end, |node| node.give_up(end, Outcome::Abandoned))?;
+            self.event_loop.input_all(end, |node| node.give_up(end, Outcome::Abandoned))?;
             self.collect()?;
         } else {
-            self.fabric.now = end;
-            self.fabric.empty_links()?;
+            self.event_loop.now = end;
+            self.event_loop.empty_links()?;
         }
         Ok(Stop::Finished)
     }
@@ -129,24 +130,28 @@ impl Simulation<'_, '_> {
 
     /// Ends the present row at `now`.
     fn sample(&mut self, now: Time) {
-        let nodes = self.network.topology.nodes().zip(self.fabric.nodes());
+        let nodes = self.network.topology.nodes().zip(self.event_loop.nodes());
         for ((id, node), sampler) in nodes.zip(&mut self.samplers) {
             if let Some(sample) = sampler.sample(node) {
                 self.recorder.sample_node(self.row, id, sample);
             }
         }
-        self.recorder.sample_links(self.row, self.fabric.sample_pipes(now), self.fabric.outages());
+        self.recorder.sample_links(
+            self.row,
+            self.event_loop.sample_pipes(now),
+            self.event_loop.outages(),
+        );
     }
 
     fn finish(mut self, stop: Stop) -> Ending {
-        self.sample(self.fabric.now);
-        let stop = stop.or_failure(self.fabric.captures.finish());
-        let nodes = self.fabric.reports();
+        self.sample(self.event_loop.now);
+        let stop = stop.or_failure(self.event_loop.captures.finish());
+        let nodes = self.event_loop.reports();
         Ending {
             stop,
-            time: self.fabric.now,
+            time: self.event_loop.now,
             nodes,
-            pipes: self.fabric.traffic(),
+            pipes: self.event_loop.traffic(),
             fidelity: None,
             notes: Vec::new(),
         }

@@ -1,8 +1,7 @@
-//! Emulated time on a real host, and how far things fall behind it.
+//! Emulated time on a real host.
 
 use std::time::Duration;
 
-use hdrhistogram::Histogram;
 use nix::time::ClockId;
 use serde::{Deserialize, Serialize};
 
@@ -53,42 +52,5 @@ impl Clock {
     /// The real time left until `time`.
     pub fn until(&self, time: Time) -> Duration {
         self.instant(time).saturating_sub(monotonic())
-    }
-}
-
-/// How long after their model time things happened, in emulated microseconds.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(from = "Vec<(u64, u64)>", into = "Vec<(u64, u64)>")]
-pub struct Lateness(pub Histogram<u64>);
-
-impl Default for Lateness {
-    fn default() -> Self {
-        Self(Histogram::new(2).expect("two digits are a valid precision"))
-    }
-}
-
-impl Lateness {
-    #[inline]
-    pub fn record(&mut self, due: Time, now: Time) {
-        // The histogram grows to hold any value.
-        _ = self.0.record((now - due).0 / 1_000);
-    }
-
-    pub fn add(&mut self, other: &Self) {
-        _ = self.0.add(&other.0);
-    }
-}
-
-impl From<Vec<(u64, u64)>> for Lateness {
-    fn from(counts: Vec<(u64, u64)>) -> Self {
-        let mut lateness = Self::default();
-        counts.into_iter().for_each(|(micros, count)| _ = lateness.0.record_n(micros, count));
-        lateness
-    }
-}
-
-impl From<Lateness> for Vec<(u64, u64)> {
-    fn from(Lateness(histogram): Lateness) -> Self {
-        histogram.iter_recorded().map(|at| (at.value_iterated_to(), at.count_at_value())).collect()
     }
 }

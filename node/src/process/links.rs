@@ -4,8 +4,8 @@ use std::io;
 
 use nix::net::if_::if_nametoindex;
 
-use super::Tempo;
-use super::socket::{BATCH, PacketSocket};
+use super::BatchScheduling;
+use super::socket::{BATCH, Batch, FrameInfo, PacketSocket};
 use crate::wire::{
     ETHERNET_HEADER, Fragment, Framer, Malformed, Packet, PitToken, ROOM_FOR_MARK, Reassembler,
     Stream, ethernet_payload,
@@ -34,12 +34,11 @@ pub struct Arrival {
 pub struct Links {
     interfaces: Vec<Interface>,
     faces: Map<u32, FaceId>,
-    /// Frames as bytes, and each one's interface and length.
-    incoming: (Vec<u8>, Vec<(u32, usize)>),
-    outgoing: (Vec<u8>, Vec<(u32, usize)>),
+    incoming: Batch,
+    outgoing: Batch,
     scratch: Vec<u8>,
     refused: u64,
-    tempo: Tempo,
+    scheduling: BatchScheduling,
 }
 
 impl Links {
@@ -63,24 +62,24 @@ impl Links {
                 bytes: 0,
             });
         }
-        let incoming = (vec![0; BATCH * (longest + 64)], Vec::new());
+        let incoming = Batch { bytes: vec![0; BATCH * (longest + 64)], frames: Vec::new() };
         Ok(Self {
             interfaces,
             faces,
             incoming,
-            outgoing: Default::default(),
+            outgoing: Batch::default(),
             scratch: Vec::new(),
             refused: 0,
-            tempo: Tempo::default(),
+            scheduling: BatchScheduling::default(),
         })
     }
 
     /// Reads a batch of frames, and says how many there are.
     pub fn read(&mut self, socket: &PacketSocket) -> io::Result<usize> {
-        self.incoming.1.clear();
-        socket.receive(&mut self.incoming.0, &mut self.incoming.1)?;
-        self.tempo.count(self.incoming.1.len());
-        Ok(self.incoming.1.len())
+        self.incoming.frames.clear();
+        socket.receive(&mut self.incoming)?;
+        self.scheduling.count(self.incoming.frames.len());
+        Ok(self.incoming.frames.len())
     }
 
     /// The packet that frame `at` of the batch completes.
@@ -90,7 +89,8 @@ impl Links {
         now: Time,
         world: &World,
     ) -> Result<Option<Arrival>, Malformed> {
-        let (space, (interface, length)) = (&self.incoming.0, self.incoming.1[at]);
+        let FrameInfo { interface, length } = self.incoming.frames[at];
+        let space = &self.incoming.bytes;
         let Some(&face) = self.faces.get(&interface) else { return Ok(None) };
         let payload = ethernet_payload(&space[at * (space.len() / BATCH)..][..length]);
         let fragment = Fragment::decode(payload.ok_or(Malformed("not an NDN frame"))?)?;
@@ -125,24 +125,25 @@ impl Links {
         world: &World,
     ) -> usize {
         let Interface { index, framer, .. } = &mut self.interfaces[face.index()];
-        let ((bytes, frames), mut total) = (&mut self.outgoing, 0);
+        let Batch { bytes, frames } = &mut self.outgoing;
+        let mut total = 0;
         framer.echo(token);
         framer.frames((packet, due), &world.catalogue, (&mut self.scratch, bytes), |length| {
-            frames.push((*index, length));
+            frames.push(FrameInfo { interface: *index, length });
             total += length - ETHERNET_HEADER;
         });
         total
     }
 
     pub fn is_batch_full(&self) -> bool {
-        self.outgoing.1.len() >= BATCH
+        self.outgoing.frames.len() >= BATCH
     }
 
     pub fn flush(&mut self, socket: &PacketSocket) {
-        if !self.outgoing.1.is_empty() {
-            self.refused += socket.send(&self.outgoing.0, &self.outgoing.1);
-            self.outgoing.0.clear();
-            self.outgoing.1.clear();
+        if !self.outgoing.frames.is_empty() {
+            self.refused += socket.send(&self.outgoing);
+            self.outgoing.bytes.clear();
+            self.outgoing.frames.clear();
         }
     }
 

@@ -1,21 +1,27 @@
 //! The thin shell that makes a node a process: sockets, a clock and threads for jobs.
 
 mod apps;
+mod channel;
 mod clock;
+mod lateness;
 mod links;
 mod protocol;
+mod readiness;
+mod scheduling;
 mod shell;
 mod socket;
-mod tempo;
+mod timer;
 mod tokens;
 
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 
-pub use clock::{Clock, Lateness, sharpen_timers};
-pub use protocol::{Announcement, Answer, Channel, Command, Farewell, Question, Report, Setup};
-pub use tempo::Tempo;
+pub use channel::Channel;
+pub use clock::{Clock, sharpen_timers};
+pub use lateness::Lateness;
+pub use protocol::{Announcement, Answer, Command, FinalReport, Question, Report, Setup};
+pub use scheduling::BatchScheduling;
 
 use crate::Registry;
 

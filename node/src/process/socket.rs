@@ -8,8 +8,6 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
 
 use nix::errno::Errno;
 use nix::sys::socket::{setsockopt, sockopt};
-use tokio::io::Interest;
-use tokio::io::unix::AsyncFd;
 
 use crate::wire::ETHERTYPE;
 
@@ -17,21 +15,25 @@ pub const BATCH: usize = 32;
 /// The kernel charges only for what is queued.
 const BUFFER: usize = 16 << 20;
 
+/// Frames that are read or written together.
+#[derive(Default)]
+pub struct Batch {
+    pub bytes: Vec<u8>,
+    pub frames: Vec<FrameInfo>,
+}
+
+#[derive(Clone, Copy)]
+pub struct FrameInfo {
+    pub interface: u32,
+    pub length: usize,
+}
+
 pub struct PacketSocket(OwnedFd);
 
 impl AsFd for PacketSocket {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0.as_fd()
     }
-}
-
-/// Tells the runtime when a descriptor is ready.
-pub type Readiness = AsyncFd<OwnedFd>;
-
-pub fn readiness(source: impl AsFd, interest: Interest) -> io::Result<Readiness> {
-    let copy = source.as_fd().try_clone_to_owned()?;
-    // SAFETY: the `AsyncFd` owns its copy of the descriptor, which so stays open and unchanged.
-    Ok(unsafe { AsyncFd::register_with_interest(copy, interest) }?)
 }
 
 /// The arguments of `recvmmsg` and `sendmmsg`.
@@ -48,7 +50,7 @@ impl Vectors {
     }
 
     /// The header points into `self`, which must not move until the system call is over.
-    fn set(&mut self, at: usize, interface: u32, (start, length): (*mut u8, usize)) {
+    fn set(&mut self, at: usize, interface: u32, start: *mut u8, length: usize) {
         self.addresses[at].sll_family = libc::AF_PACKET as u16;
         self.addresses[at].sll_protocol = ETHERTYPE.to_be();
         self.addresses[at].sll_ifindex = interface as i32;
@@ -77,13 +79,13 @@ impl PacketSocket {
         Ok(Self(socket))
     }
 
-    /// Fills `BATCH` equal slots of `space`, and adds each frame's interface and length to `frames`.
-    pub fn receive(&self, space: &mut [u8], frames: &mut Vec<(u32, usize)>) -> io::Result<()> {
-        let (mut vectors, slot) = (Vectors::new(), space.len() / BATCH);
-        for (at, buffer) in space.chunks_exact_mut(slot).take(BATCH).enumerate() {
-            vectors.set(at, 0, (buffer.as_mut_ptr(), slot));
+    /// Reads into `BATCH` equal slots of `bytes`, and adds what came to `frames`.
+    pub fn receive(&self, Batch { bytes, frames }: &mut Batch) -> io::Result<()> {
+        let (mut vectors, slot) = (Vectors::new(), bytes.len() / BATCH);
+        for (at, buffer) in bytes.chunks_exact_mut(slot).take(BATCH).enumerate() {
+            vectors.set(at, 0, buffer.as_mut_ptr(), slot);
         }
-        // SAFETY: each header points to an address in `vectors` and a slot of `space`, all of which
+        // SAFETY: each header points to an address in `vectors` and a slot of `bytes`, all of which
         // outlive the call and are not otherwise in use.
         let count = unsafe {
             libc::recvmmsg(
@@ -98,21 +100,23 @@ impl PacketSocket {
             Err(Errno::EAGAIN | Errno::EINTR | Errno::ENETDOWN) => 0,
             count => count? as usize,
         };
-        let frame = |at: usize| {
-            (vectors.addresses[at].sll_ifindex as u32, vectors.headers[at].msg_len as usize)
+        let frame = |at: usize| FrameInfo {
+            interface: vectors.addresses[at].sll_ifindex as u32,
+            length: vectors.headers[at].msg_len as usize,
         };
         frames.extend((0..count).map(frame));
         Ok(())
     }
 
     /// Sends the frames that lie end to end in `bytes`, and counts those that the kernel refused.
-    pub fn send(&self, mut bytes: &[u8], frames: &[(u32, usize)]) -> u64 {
+    pub fn send(&self, Batch { bytes, frames }: &Batch) -> u64 {
+        let mut bytes = bytes.as_slice();
         let (mut vectors, mut refused) = (Vectors::new(), 0);
         for batch in frames.chunks(BATCH) {
-            for (at, &(interface, length)) in batch.iter().enumerate() {
+            for (at, &FrameInfo { interface, length }) in batch.iter().enumerate() {
                 let frame;
                 (frame, bytes) = bytes.split_at(length);
-                vectors.set(at, interface, (frame.as_ptr().cast_mut(), length));
+                vectors.set(at, interface, frame.as_ptr().cast_mut(), length);
             }
             let mut done = 0;
             while done < batch.len() {

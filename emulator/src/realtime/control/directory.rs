@@ -1,33 +1,35 @@
 //! Where a user's networks can be found: a socket for each, in a folder that only the user can open.
 
 use std::fs::{self, DirBuilder, File, OpenOptions, Permissions};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::{Path, PathBuf};
 
+use ccnemu_node::internal::Channel;
 use nix::unistd::geteuid;
 
+use super::Reply;
 use crate::error::{Doing, Error, Result};
 
 const SUFFIX: &str = ".sock";
 /// With the suffix and a short path, this fits a socket's address.
 const LONGEST_NAME: usize = 64;
 
-pub struct Rendezvous {
+pub struct SocketDirectory {
     pub path: PathBuf,
     folder: File,
 }
 
-/// A name that a running network holds. Dropping it gives the name up.
-pub struct Post {
+/// The socket of a running network, which holds its name. Dropping it gives the name up.
+pub struct ControlSocket {
     pub name: String,
-    pub listener: UnixListener,
+    pub(super) listener: UnixListener,
     /// Those who asked for the end, and wait to hear how it went.
-    pub mourners: Vec<UnixStream>,
+    pub(super) awaiting_down: Vec<UnixStream>,
     /// `None` once another process is to give the name up.
-    rendezvous: Option<Rendezvous>,
+    directory: Option<SocketDirectory>,
 }
 
 fn is_own(path: &Path) -> bool {
@@ -42,7 +44,7 @@ fn is_valid(name: &str) -> bool {
     (1..=LONGEST_NAME).contains(&name.len()) && name.chars().all(fits)
 }
 
-impl Rendezvous {
+impl SocketDirectory {
     pub fn open() -> Result<Self> {
         let user = geteuid();
         // After `su`, the variable may still name the other user's folder.
@@ -124,7 +126,7 @@ impl Rendezvous {
         Ok(names)
     }
 
-    pub fn claim(self, name: &str) -> Result<Post> {
+    pub fn claim(self, name: &str) -> Result<ControlSocket> {
         if !is_valid(name) {
             let remedy = format!("use up to {LONGEST_NAME} letters, digits, `.`, `_` and `-`");
             return Err(Error::input(format!("`{name}` cannot name a network"), remedy));
@@ -141,20 +143,36 @@ impl Rendezvous {
             let remedy = format!("choose another --name, or end it with `ccnemu down {name}`");
             Error::input(format!("a network called `{name}` is already up"), remedy)
         })?;
-        Ok(Post { name: name.into(), listener, mourners: Vec::new(), rendezvous: Some(self) })
+        Ok(ControlSocket {
+            name: name.into(),
+            listener,
+            awaiting_down: Vec::new(),
+            directory: Some(self),
+        })
     }
 }
 
-impl Post {
+impl ControlSocket {
+    /// Gives up the name, and tells each waiting `down` how the run ended.
+    pub fn close(mut self, outcome: &Result<()>) {
+        let waiting = std::mem::take(&mut self.awaiting_down);
+        drop(self);
+        let reply = match outcome.clone() {
+            Ok(()) => Reply::Done,
+            Err(Error { cause, remedy, .. }) => Reply::Failed { cause, remedy },
+        };
+        waiting.into_iter().for_each(|mut socket| _ = socket.write_all(&Channel::encode(&reply)));
+    }
+
     /// After a fork, closes this process's copy and leaves the name taken. Gives the name.
     pub fn leave_to_child(mut self) -> String {
-        self.rendezvous = None;
+        self.directory = None;
         self.name.clone()
     }
 }
 
-impl Drop for Post {
+impl Drop for ControlSocket {
     fn drop(&mut self) {
-        self.rendezvous.iter().for_each(|folder| _ = fs::remove_file(folder.socket(&self.name)));
+        self.directory.iter().for_each(|folder| _ = fs::remove_file(folder.socket(&self.name)));
     }
 }

@@ -4,5 +4,5 @@ mod directory;
 mod protocol;
 pub(super) mod server;
 
-pub use directory::{Post, Rendezvous};
+pub use directory::{ControlSocket, SocketDirectory};
 pub use protocol::{About, Captured, PipeState, Reply, Request, Status};

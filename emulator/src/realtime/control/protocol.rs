@@ -11,14 +11,18 @@ use serde::{Deserialize, Serialize};
 use crate::capture::Direction;
 use crate::link::Traffic;
 use crate::network::Change;
-use crate::realtime::Door;
+use crate::realtime::NamespaceEntry;
 
 /// Each gets one reply, and the next waits for that.
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
     About,
     Status,
-    List(NodeId, Listed, WireName),
+    List {
+        node: NodeId,
+        table: Listed,
+        prefix: WireName,
+    },
     /// All are made, or none.
     Change(Vec<Change>),
     /// Answered with a handle on the node's process.
@@ -31,16 +35,24 @@ pub enum Request {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Reply {
-    /// The first field is the emulator's version, which any version can read.
-    About(String, Box<About>),
+    /// The emulator's `version` comes first, so that any version can read it.
+    About {
+        version: String,
+        about: Box<About>,
+    },
     Status(Status),
     Listing(Listing),
-    Door(Door),
+    Entry(NamespaceEntry),
     Done,
-    /// The cause and the remedy.
-    Failed(String, String),
-    /// The same, for a request that is itself at fault.
-    Refused(String, String),
+    Failed {
+        cause: String,
+        remedy: String,
+    },
+    /// The request is itself at fault.
+    Refused {
+        cause: String,
+        remedy: String,
+    },
 }
 
 #[derive(Debug, Serialize, Deserialize)]

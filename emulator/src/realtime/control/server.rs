@@ -10,32 +10,37 @@ use std::time::{Duration, Instant};
 use ccnemu_node::internal::Channel;
 use nix::sys::socket::{ControlMessage, MsgFlags, sendmsg};
 
-use super::{Captured, Post, Reply, Request};
+use super::{Captured, ControlSocket, Reply, Request};
+use crate::realtime::links::mirror::{MirrorReader, MirroredFrame};
 use crate::realtime::poller::Poller;
-use crate::realtime::tapping::{Sighting, Sightings};
 
 /// The poller's token for the listener. Lower ones are nodes', and higher ones callers'.
-pub const DESK: u64 = 1 << 32;
+pub const LISTENER_TOKEN: u64 = 1 << 32;
 /// How long captures get to hand over their last frames.
 const LAST_FRAMES: Duration = Duration::from_millis(300);
 
-pub struct Desk<'a> {
-    post: &'a mut Post,
+pub struct ControlServer<'a> {
+    control: &'a mut ControlSocket,
     callers: BTreeMap<u64, Channel>,
     last_caller: u64,
     captures: Vec<JoinHandle<io::Result<()>>>,
 }
 
-impl<'a> Desk<'a> {
-    pub fn open(post: &'a mut Post, poller: &Poller) -> io::Result<Self> {
-        poller.watch_changes(&post.listener, DESK)?;
-        Ok(Self { post, callers: BTreeMap::new(), last_caller: DESK, captures: Vec::new() })
+impl<'a> ControlServer<'a> {
+    pub fn open(control: &'a mut ControlSocket, poller: &Poller) -> io::Result<Self> {
+        poller.watch_changes(&control.listener, LISTENER_TOKEN)?;
+        Ok(Self {
+            control,
+            callers: BTreeMap::new(),
+            last_caller: LISTENER_TOKEN,
+            captures: Vec::new(),
+        })
     }
 
     /// Deals with the poller's `token`, and gives the requests that have come under it.
-    pub fn attend(&mut self, token: u64, poller: &Poller) -> Vec<Request> {
-        while token == DESK
-            && let Ok((socket, _)) = self.post.listener.accept()
+    pub fn receive(&mut self, token: u64, poller: &Poller) -> Vec<Request> {
+        while token == LISTENER_TOKEN
+            && let Ok((socket, _)) = self.control.listener.accept()
         {
             self.last_caller += 1;
             if poller.watch_changes(&socket, self.last_caller).is_ok() {
@@ -85,12 +90,12 @@ impl<'a> Desk<'a> {
     }
 
     /// Gives the caller a socket of its own for the frames, fed by a thread that may block on it.
-    pub fn stream(&mut self, caller: u64, mut sightings: Sightings) -> io::Result<()> {
+    pub fn stream(&mut self, caller: u64, mut reader: MirrorReader) -> io::Result<()> {
         let (mut ours, theirs) = UnixStream::pair()?;
         let feed = move || {
-            while let Some(Sighting { time, direction, frame, .. }) = sightings.next() {
+            while let Some(MirroredFrame { time, direction, frame, .. }) = reader.next() {
                 let captured =
-                    Captured { time, direction, frame: frame.into(), missed: sightings.missed() };
+                    Captured { time, direction, frame: frame.into(), missed: reader.missed() };
                 ours.write_all(&Channel::encode(&Some(captured)))?;
             }
             ours.write_all(&Channel::encode(&None::<Captured>))
@@ -105,11 +110,11 @@ impl<'a> Desk<'a> {
     pub fn defer(&mut self, caller: u64) {
         let socket =
             self.callers.get(&caller).and_then(|channel| channel.as_fd().try_clone_to_owned().ok());
-        self.post.mourners.extend(socket.map(UnixStream::from));
+        self.control.awaiting_down.extend(socket.map(UnixStream::from));
     }
 }
 
-impl Drop for Desk<'_> {
+impl Drop for ControlServer<'_> {
     fn drop(&mut self) {
         let deadline = Instant::now() + LAST_FRAMES;
         while !self.captures.iter().all(JoinHandle::is_finished) && Instant::now() < deadline {

@@ -1,19 +1,19 @@
 //! A network that is up: feeds it requests and events, and gathers what the nodes report.
 
-mod service;
+mod clients;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use ccnemu_node::internal::{Clock, Command, Farewell, Outcome, Report, Routes};
+use ccnemu_node::internal::{Clock, Command, FinalReport, Outcome, Report, Routes};
 use ccnemu_node::{NodeId, Time};
 
-use super::cabling::Cabling;
-use super::control::server::DESK;
-use super::fleet::Fleet;
-use super::hosting::{Hosting, Tenure};
+use super::control::server::LISTENER_TOKEN;
+use super::links::{Links, Shortfall};
 use super::poller::Poller;
+use super::processes::NodeProcesses;
+use super::services::{RunMode, Services};
 use crate::error::{Doing, Error, Result};
 use crate::interrupt;
 use crate::link::PipeSample;
@@ -28,32 +28,40 @@ const TICK: Duration = Duration::from_millis(100);
 const MOST_OPEN: u64 = 1_000_000;
 const MOST_AT_ONCE: usize = 20_000;
 /// How long a node may take to answer, once the run is waiting for it.
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
 /// How long stray frames get to leave the links after the last request has ended.
 const SETTLING: Duration = Duration::from_secs(3);
 /// How long an interval of the recorded series waits for the nodes' samples.
 const SAMPLE_LAG: Duration = Duration::from_secs(2);
+
+/// What has been started for a session, and ends with it.
+pub struct Parts<'h, 'n> {
+    pub links: Links,
+    pub processes: NodeProcesses<'n>,
+    pub poller: Poller,
+    pub services: Services<'h, 'n>,
+}
 
 pub struct Session<'a, 'h, 'n> {
     network: &'n Network,
     routes: Arc<Routes>,
     clock: Clock,
     // The TAPs close first: while the nodes live, the kernel is not busy removing their devices.
-    cabling: Cabling,
-    fleet: Fleet<'n>,
+    links: Links,
+    processes: NodeProcesses<'n>,
     poller: Poller,
-    hosting: Hosting<'h, 'n>,
+    services: Services<'h, 'n>,
     requests: Requests<'n>,
     recorder: &'a mut Recorder<'n>,
     events_done: usize,
     /// The start of the present row of the time series.
     row: Time,
     /// What each node has reported so far.
-    farewells: Vec<Farewell>,
+    reports: Vec<FinalReport>,
     /// The nodes that owe an answer, and when one last came or was asked for.
     awaited: BTreeSet<NodeId>,
     last_answer: Instant,
-    /// Whether only a farewell counts as an answer.
+    /// Whether only a final report counts as an answer.
     is_finishing: bool,
 }
 
@@ -62,22 +70,22 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
         network: &'n Network,
         routes: Arc<Routes>,
         clock: Clock,
-        (fleet, cabling, poller, hosting): (Fleet<'n>, Cabling, Poller, Hosting<'h, 'n>),
+        Parts { processes, links, poller, services }: Parts<'h, 'n>,
         recorder: &'a mut Recorder<'n>,
     ) -> Result<Self> {
         Ok(Self {
             network,
             routes,
             clock,
-            cabling,
-            fleet,
+            links,
+            processes,
             poller,
-            hosting,
+            services,
             requests: Requests::new(network)?,
             recorder,
             events_done: 0,
             row: Time::ZERO,
-            farewells: network.nodes.iter().map(|_| Farewell::default()).collect(),
+            reports: network.nodes.iter().map(|_| FinalReport::default()).collect(),
             awaited: BTreeSet::new(),
             last_answer: Instant::now(),
             is_finishing: false,
@@ -86,18 +94,19 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
 
     pub fn run(&mut self, progress: &mut dyn FnMut(Time, &Recorder)) -> Result<Stop> {
         let timing = self.network.timing;
-        if let Tenure::UntilDown(announce) = self.hosting.tenure {
+        if let RunMode::UntilDown(announce) = self.services.mode {
             announce();
         }
         // Those who called while the nodes were starting have not been heard.
-        self.attend(DESK)?;
+        self.serve(LISTENER_TOKEN)?;
         loop {
             let now = self.clock.now();
             self.sample(now)?;
-            let next_event = self.apply_events(now)?.min(self.hosting.tend(&self.fleet, now)?);
+            let next_event =
+                self.apply_events(now)?.min(self.services.supervise(&self.processes, now)?);
             self.feed(now)?;
-            self.cabling.check()?;
-            if matches!(self.hosting.tenure, Tenure::Timed) {
+            self.links.check()?;
+            if matches!(self.services.mode, RunMode::Timed) {
                 progress(now, self.recorder);
             }
             if let Some(stop) = self.verdict(now, next_event)? {
@@ -115,13 +124,13 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
 
     /// How the run ends, if it is to end now. `next_event` is that of the events and the apps.
     fn verdict(&mut self, now: Time, next_event: Time) -> Result<Option<Stop>> {
-        let (timing, app) = (self.network.timing, self.hosting.awaited());
+        let (timing, app) = (self.network.timing, self.services.awaited());
         let is_idle =
             self.recorder.open() == 0 && self.requests.next_start() == Time::NEVER && app.is_none();
-        let is_told = interrupt::requested() || self.hosting.is_dismissed;
-        Ok(match self.hosting.tenure {
-            Tenure::UntilDown(_) if !is_told => None,
-            Tenure::UntilDown(_) if is_idle && next_event == Time::NEVER => Some(Stop::Finished),
+        let is_told = interrupt::requested() || self.services.is_down_requested;
+        Ok(match self.services.mode {
+            RunMode::UntilDown(_) if !is_told => None,
+            RunMode::UntilDown(_) if is_idle && next_event == Time::NEVER => Some(Stop::Finished),
             _ if is_told => Some(Stop::Interrupted),
             _ if now < timing.end() => None,
             _ if is_idle || now >= timing.end() + timing.drain => {
@@ -150,16 +159,16 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
 
     fn apply(&mut self, at: Time, change: &Change) -> Result<()> {
         for (pipe, adjustment) in change.adjustments() {
-            self.cabling.with(pipe, |end| end.pipe.adjust(at, &adjustment));
+            self.links.with(pipe, |end| end.pipe.adjust(at, &adjustment));
         }
         let Some(outages) = change.outages_after(self.routes.outages()) else { return Ok(()) };
         let routes = Arc::new(Routes::new(Arc::clone(self.routes.world()), outages.clone()));
         let before = std::mem::replace(&mut self.routes, routes);
         for pipe in self.network.topology.pipes() {
-            self.cabling.with(pipe, |end| end.pipe.set_up(at, self.routes.is_up(pipe)));
+            self.links.with(pipe, |end| end.pipe.set_up(at, self.routes.is_up(pipe)));
         }
-        let told = self.fleet.broadcast(&Command::Outages(outages));
-        self.hosting.reroute(&self.fleet, &self.routes, &before);
+        let told = self.processes.broadcast(&Command::Outages(outages));
+        self.services.reroute(&self.processes, &self.routes, &before);
         told
     }
 
@@ -177,7 +186,7 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
         }
         batches
             .into_iter()
-            .try_for_each(|(node, batch)| self.fleet.send(node, &Command::Requests(batch)))
+            .try_for_each(|(node, batch)| self.processes.send(node, &Command::Requests(batch)))
     }
 
     fn sample(&mut self, now: Time) -> Result<()> {
@@ -190,15 +199,15 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
     }
 
     fn sample_pipes(&self, now: Time) -> Vec<PipeSample> {
-        let sample = |pipe| self.cabling.with(pipe, |end| end.pipe.sample(now));
+        let sample = |pipe| self.links.with(pipe, |end| end.pipe.sample(now));
         self.network.topology.pipes().map(sample).collect()
     }
 
     /// Sends every node a command that it must answer.
     fn ask_all(&mut self, command: &Command) -> Result<()> {
-        let sent = self.fleet.broadcast(command);
+        let sent = self.processes.broadcast(command);
         self.awaited =
-            self.network.topology.nodes().filter(|&node| self.fleet.is_alive(node)).collect();
+            self.network.topology.nodes().filter(|&node| self.processes.is_alive(node)).collect();
         self.last_answer = Instant::now();
         sent
     }
@@ -206,10 +215,10 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
     /// A run that is draining must not wait for ever on a node that has been stopped.
     fn check_liveness(&mut self) -> Result<()> {
         match self.awaited.first() {
-            Some(&node) if self.last_answer.elapsed() > PATIENCE => {
-                Err(self.fleet.unresponsive(node))
+            Some(&node) if self.last_answer.elapsed() > TIMEOUT => {
+                Err(self.processes.unresponsive(node))
             }
-            None if self.last_answer.elapsed() > PATIENCE / 5 => self.ask_all(&Command::Ping),
+            None if self.last_answer.elapsed() > TIMEOUT / 5 => self.ask_all(&Command::Ping),
             _ => Ok(()),
         }
     }
@@ -217,36 +226,41 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
     /// Waits up to `timeout`, and takes in what the nodes have to say.
     fn listen(&mut self, timeout: Duration) -> Result<()> {
         let ready: Vec<_> = self.poller.wait(timeout).doing("wait for the nodes")?.collect();
-        let deal =
-            |token| if token < DESK { self.hear(NodeId(token as u32)) } else { self.attend(token) };
+        let deal = |token| {
+            if token < LISTENER_TOKEN {
+                self.read_reports(NodeId(token as u32))
+            } else {
+                self.serve(token)
+            }
+        };
         ready.into_iter().map(deal).fold(Ok(()), Result::and)
     }
 
     /// Reads all that there is, even after a failure, since the poller reports only changes.
-    fn hear(&mut self, node: NodeId) -> Result<()> {
+    fn read_reports(&mut self, node: NodeId) -> Result<()> {
         let mut heard = Ok(());
-        while let Some(report) = self.fleet.receive(node)? {
-            heard = heard.and(self.take(node, report));
+        while let Some(report) = self.processes.receive(node)? {
+            heard = heard.and(self.handle_report(node, report));
         }
-        heard.and(self.fleet.flush(node))
+        heard.and(self.processes.flush(node))
     }
 
-    fn take(&mut self, node: NodeId, report: Report) -> Result<()> {
+    fn handle_report(&mut self, node: NodeId, report: Report) -> Result<()> {
         match report {
             Report::Ended(requests) => {
                 let record = |ended| self.recorder.ended(ended).and(self.requests.ended(ended));
                 return requests.iter().map(record).fold(Ok(()), Result::and);
             }
-            Report::Sample(time, sample) => {
-                self.farewells[node.index()].report.counters = sample.reading.counters;
+            Report::Sample { time, sample } => {
+                self.reports[node.index()].report.counters = sample.reading.counters;
                 self.recorder.sample_node(time, node, *sample);
             }
-            Report::Farewell(farewell) => {
-                self.farewells[node.index()] = *farewell;
+            Report::Final(last) => {
+                self.reports[node.index()] = *last;
                 self.answered(node);
             }
-            Report::Route(news) => return self.spread(news),
-            Report::Answer(caller, answer) => self.relay(node, caller, answer),
+            Report::Route(news) => return self.distribute(news),
+            Report::Answer { caller, answer } => self.relay(node, caller, answer),
             Report::Pong if !self.is_finishing => self.answered(node),
             Report::Pong | Report::Ready => {}
         }
@@ -262,40 +276,40 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
     pub fn finish(mut self, stop: Stop, dilation: f64) -> Ending {
         let time = self.clock.now();
         self.recorder.stopwatch.stopped();
-        self.hosting.stop_programs();
+        self.services.stop_programs();
         let is_drained = matches!(stop, Stop::Finished) && self.recorder.open() == 0;
         let outcome =
             if matches!(stop, Stop::Finished) { Outcome::Abandoned } else { Outcome::Unfinished };
         self.is_finishing = true;
         let mut stop = stop.or_failure(self.ask_all(&Command::Finish(outcome)));
         while let Some(&node) = self.awaited.first() {
-            let is_late = self.last_answer.elapsed() > PATIENCE;
+            let is_late = self.last_answer.elapsed() > TIMEOUT;
             stop = stop.or_failure(if is_late {
-                Err(self.fleet.unresponsive(node))
+                Err(self.processes.unresponsive(node))
             } else {
                 self.listen(TICK)
             });
-            self.awaited.retain(|&node| self.fleet.is_alive(node));
+            self.awaited.retain(|&node| self.processes.is_alive(node));
         }
         let settled = Instant::now() + SETTLING.mul_f64(dilation);
-        while is_drained && !self.cabling.is_empty() && Instant::now() < settled {
+        while is_drained && !self.links.is_empty() && Instant::now() < settled {
             std::thread::sleep(Duration::from_millis(1));
         }
 
         let samples = self.sample_pipes(self.clock.now());
         let pipes = samples.iter().map(|sample| sample.traffic).collect();
         self.recorder.sample_links(self.row, samples, self.routes.outages());
-        let (mut lateness, mut kernel_drops) = self.cabling.shortfall();
-        for farewell in &self.farewells {
-            lateness.add(&farewell.lateness);
-            kernel_drops += farewell.kernel_drops;
+        let Shortfall { mut lateness, mut kernel_drops } = self.links.shortfall();
+        for last in &self.reports {
+            lateness.add(&last.lateness);
+            kernel_drops += last.kernel_drops;
         }
-        let silent = self.network.topology.nodes().filter(|&node| !self.fleet.is_alive(node));
+        let silent = self.network.topology.nodes().filter(|&node| !self.processes.is_alive(node));
         let faults = silent
             .map(|node| format!("node `{}` gave no final report", self.network.topology.name(node)))
             .collect();
         let fidelity = Fidelity { lateness: lateness.0, kernel_drops, dilation, faults };
-        let nodes = self.farewells.into_iter().map(|farewell| farewell.report).collect();
-        Ending { stop, time, nodes, pipes, fidelity: Some(fidelity), notes: self.hosting.notes }
+        let nodes = self.reports.into_iter().map(|last| last.report).collect();
+        Ending { stop, time, nodes, pipes, fidelity: Some(fidelity), notes: self.services.notes }
     }
 }

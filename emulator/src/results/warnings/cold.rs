@@ -64,12 +64,12 @@ fn established(Evidence { timeline, .. }: &Evidence) -> Time {
 }
 
 /// The first moment after `start` at which the scenario itself empties a cache or brings new load.
-fn first_upset(evidence: &Evidence, start: Time) -> Time {
+fn first_disturbance(evidence: &Evidence, start: Time) -> Time {
     let (network, established) = (evidence.network, established(evidence));
     let starts = starts(network).filter(|&at| at > established);
     let crashes = network.events.iter().filter(|event| matches!(event.change, Change::Node { .. }));
-    let upsets = starts.chain(crashes.map(|event| event.at));
-    upsets.filter(|&at| at > start).fold(network.timing.end(), Time::min)
+    let disturbances = starts.chain(crashes.map(|event| event.at));
+    disturbances.filter(|&at| at > start).fold(network.timing.end(), Time::min)
 }
 
 /// Of the workloads that can fill a cache.
@@ -82,7 +82,7 @@ fn filling(evidence: &Evidence) -> Option<Finding> {
     let mut levels = series.occupancy(ending.nodes.iter().map(chunks_held).sum());
     let origin = starts(network).min()?;
     let start = origin.max(Time::ZERO + network.timing.warmup);
-    let limit = first_upset(evidence, start);
+    let limit = first_disturbance(evidence, start);
     levels.retain(|level| level.requests > 0 && level.time - network.timing.interval < limit);
     let (last, earlier) = levels.split_last()?;
     let age = |level: &Occupancy| (level.time - origin).as_secs();

@@ -18,11 +18,11 @@ pub(super) fn unix_ms() -> u64 {
 }
 
 impl Shell<'_> {
-    pub(super) fn can_attend(&self) -> bool {
+    pub(super) fn accepts_apps(&self) -> bool {
         self.unconfirmed.len() < MOST_UNCONFIRMED
     }
 
-    pub(super) fn attend(&mut self, event: Event) {
+    pub(super) fn handle_app(&mut self, event: Event) {
         let now = self.clock.now();
         match event {
             Event::Connected(face, sender) => {
@@ -33,7 +33,7 @@ impl Shell<'_> {
                 Ok(Some(Received { mut packet, token })) => {
                     self.manager.faces.count_received(face, &packet, element.len());
                     self.tokens.keep(face, &mut packet, token);
-                    self.take(face, packet);
+                    self.receive_from_application(face, packet);
                 }
                 Ok(None) => {}
                 Err(why) => self.malformed(why),
@@ -43,10 +43,10 @@ impl Shell<'_> {
                 self.manager.close_face(&mut self.node, face, now);
             }
         }
-        self.obey_manager();
+        self.drain_manager();
     }
 
-    fn take(&mut self, face: FaceId, packet: Packet) {
+    fn receive_from_application(&mut self, face: FaceId, packet: Packet) {
         let now = self.clock.now();
         match &packet {
             Packet::Interest(interest @ Interest { name: Name::Other(name), .. })
@@ -55,12 +55,12 @@ impl Shell<'_> {
                 let query = Query { face, interest, name, now, unix_ms: unix_ms() };
                 self.manager.serve(&mut self.node, &query);
             }
-            _ => self.give(now, now, |node| node.receive_from_application(now, face, packet)),
+            _ => self.input(now, now, |node| node.receive_from_application(now, face, packet)),
         }
     }
 
     /// Carries out what management asks for, and what it has set off in the node.
-    pub(super) fn obey_manager(&mut self) {
+    pub(super) fn drain_manager(&mut self) {
         if self.manager.outbox.is_empty() {
             return;
         }
@@ -69,13 +69,13 @@ impl Shell<'_> {
                 Output::Send(response) => self.respond(response),
                 Output::Announce { prefix, served, response } => {
                     let news = Announcement { node: self.id, prefix, served };
-                    self.control.channel.queue(&Report::Route(news));
+                    self.control.queue(&Report::Route(news));
                     self.unconfirmed.push_back(response);
                 }
             }
         }
         let now = self.clock.now();
-        self.give(now, now, |_| ());
+        self.input(now, now, |_| ());
     }
 
     fn respond(&mut self, Response { face, data }: Response) {
@@ -83,12 +83,15 @@ impl Shell<'_> {
     }
 
     /// Takes another node's announcement, or the echo of one of this node's.
-    pub(super) fn hear(&mut self, Announcement { node, prefix, served }: &Announcement) {
+    pub(super) fn apply_announcement(
+        &mut self,
+        Announcement { node, prefix, served }: &Announcement,
+    ) {
         if *node == self.id {
             self.unconfirmed.pop_front().flatten().into_iter().for_each(|it| self.respond(it));
         } else if *served {
             let (now, route) = (self.clock.now(), Route::announced(*node));
-            self.give(now, now, |node| _ = node.add_route(now, prefix, route));
+            self.input(now, now, |node| _ = node.add_route(now, prefix, route));
         } else {
             self.node.remove_route(prefix, Target::Node(*node), Route::ROUTING);
         }

@@ -7,16 +7,17 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use nix::sys::timerfd::{ClockId, Expiration, TimerFd, TimerFlags, TimerSetTimeFlags};
-use serde::de::DeserializeOwned;
 use tokio::io::Interest;
 use tokio::sync::mpsc;
 
 use super::apps::Apps;
+use super::channel::AsyncChannel;
 use super::links::{Arrival, Links};
-use super::socket::{BATCH, PacketSocket, Readiness, readiness};
+use super::readiness::readiness;
+use super::socket::{BATCH, PacketSocket};
+use super::timer::Timer;
 use super::tokens::Tokens;
-use super::{Answer, Channel, Clock, Command, Farewell, Lateness, Question, Report, Setup};
+use super::{Answer, Channel, Clock, Command, FinalReport, Lateness, Question, Report, Setup};
 use crate::apps::{Ended, Outcome, Request};
 use crate::forwarder::{Job, Node};
 use crate::gauges::{Detail, Sampler};
@@ -33,65 +34,6 @@ const MOST_CAUGHT_UP: Span = Span::millis(5);
 /// Ended requests are reported together, this often.
 const REPORTING: Duration = Duration::from_millis(50);
 
-/// The channel to the emulator, which can be waited on.
-struct Control {
-    ready: Readiness,
-    channel: Channel,
-}
-
-impl Control {
-    async fn receive<T: DeserializeOwned>(&mut self) -> io::Result<T> {
-        loop {
-            let mut ready = self.ready.readable().await?;
-            match self.channel.receive()? {
-                Some(message) => return Ok(message),
-                None => ready.clear_ready(),
-            }
-        }
-    }
-
-    async fn flush(&mut self) -> io::Result<()> {
-        while self.channel.backlog() > 0 {
-            let mut ready = self.ready.writable().await?;
-            self.channel.flush()?;
-            if self.channel.backlog() > 0 {
-                ready.clear_ready();
-            }
-        }
-        Ok(())
-    }
-}
-
-/// tokio's own timers tick in milliseconds, which is too coarse.
-struct Alarm {
-    ready: Readiness,
-    timer: TimerFd,
-    armed: Time,
-}
-
-impl Alarm {
-    fn new() -> io::Result<Self> {
-        let timer = TimerFd::new(
-            ClockId::CLOCK_MONOTONIC,
-            TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC,
-        )?;
-        let ready = readiness(&timer, Interest::READABLE)?;
-        Ok(Self { ready, timer, armed: Time::NEVER })
-    }
-
-    /// Waits until `time`, or an earlier time that it was asked for before.
-    async fn ring(&mut self, time: Time, clock: &Clock) -> io::Result<()> {
-        if time < self.armed {
-            let expiry = Expiration::OneShot(clock.instant(time).into());
-            self.timer.set(expiry, TimerSetTimeFlags::TFD_TIMER_ABSTIME)?;
-            self.armed = time;
-        }
-        self.ready.readable().await?.clear_ready();
-        self.armed = Time::NEVER;
-        Ok(())
-    }
-}
-
 struct Shell<'a> {
     id: NodeId,
     node: Node,
@@ -104,11 +46,14 @@ struct Shell<'a> {
     tokens: Tokens,
     /// For each announcement that is on its way round, the response that waits for it.
     unconfirmed: VecDeque<Option<Response>>,
-    control: Control,
+    /// To the emulator.
+    control: AsyncChannel,
     jobs: mpsc::UnboundedSender<(u64, JobResult)>,
+    /// By start, then by id.
     requests: BTreeMap<(Time, u64), Request>,
-    /// Ended requests not yet reported, and when to report them.
-    ended: (Vec<Ended>, Time),
+    unreported: Vec<Ended>,
+    /// When to report those.
+    report_due: Time,
     interval: Span,
     /// The start of the interval of the inputs that have not been sampled yet.
     unsampled: Option<Time>,
@@ -117,8 +62,7 @@ struct Shell<'a> {
 }
 
 pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()> {
-    let ready = readiness(&channel, Interest::READABLE | Interest::WRITABLE)?;
-    let mut control = Control { ready, channel };
+    let mut control = AsyncChannel::new(channel)?;
     let world = Arc::new(control.receive::<World>().await?);
     let Setup { config, interval, detail, forwards, foreign, socket, prefixes } =
         control.receive().await?;
@@ -134,13 +78,12 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     let apps = Apps::new(socket.as_deref(), FaceId(world.topology.faces(config.id).len() as u32))?;
     let (socket, links) = (PacketSocket::open(forwards)?, Links::new(config.id, &foreign, &world)?);
     let frames = readiness(&socket, Interest::READABLE)?;
-    let (mut alarm, (jobs, mut results)) = (Alarm::new()?, mpsc::unbounded_channel());
-    control.channel.queue(&Report::Ready);
+    let mut timer = Timer::new()?;
+    let (jobs, mut results) = mpsc::unbounded_channel();
+    control.queue(&Report::Ready);
     control.flush().await?;
     let Command::Start(clock) = control.receive().await? else { return Ok(()) };
 
-    let (requests, lateness, unconfirmed) = Default::default();
-    let ended = (Vec::new(), Time::NEVER);
     let mut shell = Shell {
         id: config.id,
         node,
@@ -151,30 +94,31 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
         apps,
         manager,
         tokens: Tokens::default(),
-        unconfirmed,
+        unconfirmed: VecDeque::new(),
         control,
         jobs,
-        requests,
-        ended,
+        requests: BTreeMap::new(),
+        unreported: Vec::new(),
+        report_due: Time::NEVER,
         interval,
         unsampled: None,
         sampler: Sampler::new(detail),
-        lateness,
+        lateness: Lateness::default(),
     };
-    shell.give(Time::ZERO, Time::ZERO, Node::start);
+    shell.input(Time::ZERO, Time::ZERO, Node::start);
     loop {
         shell.links.flush(&shell.socket);
         shell.control.flush().await?;
-        let (deadline, can_attend) = (shell.deadline(), shell.can_attend());
+        let (deadline, accepts_apps) = (shell.deadline(), shell.accepts_apps());
         tokio::select! {
             biased;
-            rung = alarm.ring(deadline, &clock) => rung.map(|()| shell.catch_up())?,
+            fired = timer.wait_until(deadline, &clock) => fired.map(|()| shell.catch_up())?,
             command = shell.control.receive() => match command? {
                 Command::Finish(outcome) => return shell.finish(outcome).await,
-                command => shell.obey(command),
+                command => shell.execute(command),
             },
             Some((ticket, result)) = results.recv() => shell.node.job_done(ticket, result),
-            Some(event) = shell.apps.events.recv(), if can_attend => shell.attend(event),
+            Some(event) = shell.apps.events.recv(), if accepts_apps => shell.handle_app(event),
             ready = frames.readable() => match shell.receive_frames()? {
                 // A flood must not keep the runtime from noticing the other sources.
                 BATCH => tokio::task::yield_now().await,
@@ -191,7 +135,7 @@ impl Shell<'_> {
         let is_awaited = self.sampler.detail() > Detail::Counters;
         let sample = if is_awaited { self.sample_due() } else { Time::NEVER };
         let tables = self.node.deadline().min(self.manager.deadline());
-        tables.min(request).min(self.ended.1).min(sample)
+        tables.min(request).min(self.report_due).min(sample)
     }
 
     fn sample_due(&self) -> Time {
@@ -199,12 +143,12 @@ impl Shell<'_> {
     }
 
     /// Gives the node an input that was due at `due`, and carries out what it asks for.
-    fn give(&mut self, due: Time, now: Time, input: impl FnOnce(&mut Node)) {
+    fn input(&mut self, due: Time, now: Time, give: impl FnOnce(&mut Node)) {
         if now >= self.sample_due() {
             self.sample();
         }
         self.unsampled.get_or_insert_with(|| Time(now.0 - now.0 % self.interval.0));
-        input(&mut self.node);
+        give(&mut self.node);
         let mut packets = std::mem::take(&mut self.node.outbox().packets);
         for (face, packet) in packets.drain(..) {
             self.send(face, &packet, due.max(now - MOST_CAUGHT_UP));
@@ -214,8 +158,8 @@ impl Shell<'_> {
         for ended in outbox.ended.drain(..) {
             let wait =
                 if ended.request.awaited { Span::ZERO } else { self.clock.emulated(REPORTING) };
-            self.ended.1 = self.ended.1.min(now + wait);
-            self.ended.0.push(ended);
+            self.report_due = self.report_due.min(now + wait);
+            self.unreported.push(ended);
         }
         outbox.jobs.drain(..).for_each(|job| start_job(job, self.jobs.clone()));
     }
@@ -236,13 +180,14 @@ impl Shell<'_> {
         if let Some(start) = self.unsampled.take()
             && let Some(sample) = self.sampler.sample(&self.node)
         {
-            self.control.channel.queue(&Report::Sample(start, sample.into()));
+            self.control.queue(&Report::Sample { time: start, sample: sample.into() });
         }
     }
 
     fn report_ended(&mut self) {
-        let (ended, _) = std::mem::replace(&mut self.ended, (Vec::new(), Time::NEVER));
-        self.control.channel.queue(&Report::Ended(ended));
+        let ended = std::mem::take(&mut self.unreported);
+        self.report_due = Time::NEVER;
+        self.control.queue(&Report::Ended(ended));
     }
 
     fn receive_frames(&mut self) -> io::Result<usize> {
@@ -254,7 +199,7 @@ impl Shell<'_> {
                     self.tokens.keep(face, &mut packet, token);
                     self.manager.faces.count_received(face, &packet, bytes);
                     due.into_iter().for_each(|due| self.lateness.record(due, now));
-                    self.give(due.unwrap_or(now), now, |node| node.receive(now, face, packet));
+                    self.input(due.unwrap_or(now), now, |node| node.receive(now, face, packet));
                 }
                 Ok(None) => {}
                 Err(why) => self.malformed(why),
@@ -278,14 +223,14 @@ impl Shell<'_> {
             };
             let request = request.remove();
             self.lateness.record(request.start, now);
-            self.give(request.start, now, |node| node.request(now, request));
+            self.input(request.start, now, |node| node.request(now, request));
         }
         self.manager.wake(&mut self.node, now);
-        self.obey_manager();
+        self.drain_manager();
         if self.node.deadline() <= now {
-            self.give(self.node.deadline(), now, |node| node.wake(now));
+            self.input(self.node.deadline(), now, |node| node.wake(now));
         }
-        if self.ended.1 <= now {
+        if self.report_due <= now {
             self.report_ended();
         }
         if self.sample_due() <= now {
@@ -293,7 +238,7 @@ impl Shell<'_> {
         }
     }
 
-    fn obey(&mut self, command: Command) {
+    fn execute(&mut self, command: Command) {
         let now = self.clock.now();
         match command {
             Command::Requests(requests) => {
@@ -304,24 +249,27 @@ impl Shell<'_> {
             Command::Outages(outages) => {
                 let routes = Arc::new(Routes::new(Arc::clone(&self.world), outages));
                 self.manager.follow(&routes, now);
-                self.give(now, now, |node| node.set_routes(now, routes));
-                self.obey_manager();
+                self.input(now, now, |node| node.set_routes(now, routes));
+                self.drain_manager();
             }
-            Command::Route(news) => self.hear(&news),
-            Command::Ask(caller, question) => {
-                self.control.channel.queue(&Report::Answer(caller, self.answer(question, now)));
+            Command::Route(news) => self.apply_announcement(&news),
+            Command::Ask { caller, question } => {
+                let answer = self.answer(question, now);
+                self.control.queue(&Report::Answer { caller, answer });
             }
-            Command::Ping => self.control.channel.queue(&Report::Pong),
+            Command::Ping => self.control.queue(&Report::Pong),
             Command::Start(_) | Command::Finish(_) => {}
         }
     }
 
     fn answer(&self, question: Question, now: Time) -> Answer {
         match question {
-            Question::List(table, prefix) => Answer::Listing(self.node.list(table, &prefix, now)),
+            Question::List { table, prefix } => {
+                Answer::Listing(self.node.list(table, &prefix, now))
+            }
             Question::Vitals => {
                 let vitals = self.node.vitals(self.apps.faces().collect());
-                Answer::Vitals(vitals.into(), self.lateness.clone())
+                Answer::Vitals { vitals: vitals.into(), lateness: self.lateness.clone() }
             }
         }
     }
@@ -329,12 +277,12 @@ impl Shell<'_> {
     /// Reports, then lingers so that the namespace outlives its devices' descriptors.
     async fn finish(mut self, outcome: Outcome) -> io::Result<()> {
         let now = self.clock.now();
-        self.give(now, now, |node| node.give_up(now, outcome));
+        self.input(now, now, |node| node.give_up(now, outcome));
         self.report_ended();
         self.sample();
         let (report, kernel_drops) = (self.node.report(), self.links.kernel_drops(&self.socket));
-        let farewell = Farewell { report, lateness: self.lateness, kernel_drops };
-        self.control.channel.queue(&Report::Farewell(farewell.into()));
+        let last = FinalReport { report, lateness: self.lateness, kernel_drops };
+        self.control.queue(&Report::Final(last.into()));
         self.control.flush().await?;
         loop {
             self.control.receive::<Command>().await?;

@@ -9,24 +9,25 @@ use ccnemu_node::NodeId;
 use ccnemu_node::internal::Topology;
 use nix::mount::{MsFlags, mount};
 
-use super::Door;
+use super::NamespaceEntry;
 use super::addresses::{host_names, hosts_file};
-use super::control::Rendezvous;
+use super::control::SocketDirectory;
 use crate::error::{Doing, Result};
 
-pub struct Quarters {
+pub struct RuntimeDir {
     /// Empty outside the run, and so shared by all runs.
     folder: PathBuf,
-    /// By `NodeId`: the node's name and its host name.
-    names: Vec<(String, String)>,
+    /// By `NodeId`, as are `host_names`.
+    names: Vec<String>,
+    host_names: Vec<String>,
     variables: Vec<(String, OsString)>,
 }
 
-impl Quarters {
+impl RuntimeDir {
     /// From inside `sandbox::enter`. `name` is the network's, if it has one.
     pub fn prepare(topology: &Topology, name: Option<&str>, results: &Path) -> Result<Self> {
-        let (folder, hosts) = (Rendezvous::open()?.path.join("nodes"), host_names(topology));
-        let furnish = || {
+        let (folder, hosts) = (SocketDirectory::open()?.path.join("nodes"), host_names(topology));
+        let populate = || {
             fs::create_dir_all(&folder)?;
             mount(
                 Some("ccnemu"),
@@ -39,24 +40,24 @@ impl Quarters {
             fs::create_dir(folder.join("bin"))?;
             symlink(std::env::current_exe()?, folder.join("bin/ccnemu"))
         };
-        furnish().doing(format_args!("prepare {}", folder.display()))?;
+        populate().doing(format_args!("prepare {}", folder.display()))?;
         let variables = vec![
             ("CCNEMU_RESULTS".into(), results.into()),
             // An empty name keeps out that of a network in which this one was started.
             ("CCNEMU_NET".into(), name.unwrap_or_default().into()),
         ];
-        let names = topology.nodes().map(|node| topology.name(node).into()).zip(hosts).collect();
-        Ok(Self { folder, names, variables })
+        let names = topology.nodes().map(|node| topology.name(node).into()).collect();
+        Ok(Self { folder, names, host_names: hosts, variables })
     }
 
     pub fn socket(&self, node: NodeId) -> PathBuf {
         self.folder.join(format!("{}.sock", node.0))
     }
 
-    pub fn door(&self, node: NodeId) -> Door {
-        let (name, host_name) = self.names[node.index()].clone();
-        Door {
-            host_name,
+    pub fn entry(&self, node: NodeId) -> NamespaceEntry {
+        let name = self.names[node.index()].clone();
+        NamespaceEntry {
+            host_name: self.host_names[node.index()].clone(),
             hosts_file: self.folder.join("hosts"),
             programs: self.folder.join("bin"),
             socket: self.socket(node),

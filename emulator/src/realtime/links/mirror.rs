@@ -1,4 +1,4 @@
-//! Lets others see a link's frames without ever holding the link up.
+//! Port mirroring: copies a link's frames to a reader without ever holding the link up.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ const REORDERING: Span = Span::millis(20);
 const QUIET: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
-pub struct Sighting {
+pub struct MirroredFrame {
     pub time: Time,
     pub end: PipeId,
     pub direction: Direction,
@@ -27,15 +27,15 @@ pub struct Sighting {
 }
 
 #[derive(Clone)]
-pub struct Watcher {
-    sender: SyncSender<Sighting>,
+pub struct Mirror {
+    sender: SyncSender<MirroredFrame>,
     missed: Arc<AtomicU64>,
 }
 
-impl Watcher {
-    /// False once nobody is looking.
-    pub fn show(&self, sighting: Sighting) -> bool {
-        match self.sender.try_send(sighting) {
+impl Mirror {
+    /// False once nobody reads.
+    pub fn send(&self, frame: MirroredFrame) -> bool {
+        match self.sender.try_send(frame) {
             Err(TrySendError::Disconnected(_)) => return false,
             Err(TrySendError::Full(_)) => _ = self.missed.fetch_add(1, Ordering::Relaxed),
             Ok(()) => {}
@@ -44,49 +44,51 @@ impl Watcher {
     }
 }
 
-/// The frames in order of time. It ends when every `Watcher` has gone.
-pub struct Sightings {
-    receiver: Receiver<Sighting>,
+/// The frames in order of time. It ends when every `Mirror` has gone.
+pub struct MirrorReader {
+    receiver: Receiver<MirroredFrame>,
     missed: Arc<AtomicU64>,
     /// By time, then in the order of coming.
-    held: BTreeMap<(Time, u64), Sighting>,
+    held: BTreeMap<(Time, u64), MirroredFrame>,
     serial: u64,
     /// Frames up to this time may be given out.
     settled: Time,
 }
 
-pub fn watch() -> (Watcher, Sightings) {
-    let ((sender, receiver), missed) = (sync_channel(BACKLOG), Arc::<AtomicU64>::default());
-    let (held, serial, settled) = Default::default();
+pub fn channel() -> (Mirror, MirrorReader) {
+    let (sender, receiver) = sync_channel(BACKLOG);
+    let missed = Arc::<AtomicU64>::default();
     (
-        Watcher { sender, missed: Arc::clone(&missed) },
-        Sightings { receiver, missed, held, serial, settled },
+        Mirror { sender, missed: Arc::clone(&missed) },
+        MirrorReader { receiver, missed, held: BTreeMap::new(), serial: 0, settled: Time::ZERO },
     )
 }
 
-impl Sightings {
+impl MirrorReader {
     /// Frames that came while the backlog was full.
     pub fn missed(&self) -> u64 {
         self.missed.load(Ordering::Relaxed)
     }
 }
 
-impl Iterator for Sightings {
-    type Item = Sighting;
+impl Iterator for MirrorReader {
+    type Item = MirroredFrame;
 
-    fn next(&mut self) -> Option<Sighting> {
+    fn next(&mut self) -> Option<MirroredFrame> {
         while self.held.first_key_value().is_none_or(|(_, first)| first.time > self.settled) {
             match self.receiver.recv_timeout(QUIET) {
-                Ok(sighting) => {
+                Ok(frame) => {
                     self.serial += 1;
-                    self.settled = self.settled.max(sighting.time - REORDERING);
-                    self.held.insert((sighting.time, self.serial), sighting);
+                    self.settled = self.settled.max(frame.time - REORDERING);
+                    self.held.insert((frame.time, self.serial), frame);
                 }
                 Err(RecvTimeoutError::Timeout) if self.held.is_empty() => {}
-                Err(RecvTimeoutError::Timeout) => self.settled = self.held.last_key_value()?.1.time,
+                Err(RecvTimeoutError::Timeout) => {
+                    self.settled = self.held.values().next_back()?.time
+                }
                 Err(RecvTimeoutError::Disconnected) => break,
             }
         }
-        self.held.pop_first().map(|(_, sighting)| sighting)
+        self.held.pop_first().map(|(_, frame)| frame)
     }
 }

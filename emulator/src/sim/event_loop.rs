@@ -8,15 +8,17 @@ use ccnemu_node::internal::{
 };
 use ccnemu_node::{FaceId, NodeId, Registry, Time};
 
-use super::cargo::{Cargo, Part, Reassembly};
+use super::frame::{Frame, Part, Reassembly};
 use crate::capture::{Captures, Direction};
 use crate::error::{Error, Result};
 use crate::link::{Label, Pipe, PipeSample, Schedule, Traffic};
 use crate::network::{Change, Network};
 
 struct Wire {
-    pipe: Pipe<Cargo>,
-    to: (NodeId, FaceId),
+    pipe: Pipe<Frame>,
+    receiver: NodeId,
+    /// On which the receiver gets the packets.
+    face: FaceId,
     /// As the sender knows it, from the start of the run.
     mtu: usize,
     packets_sent: u32,
@@ -25,7 +27,7 @@ struct Wire {
     framer: Option<Box<Framer>>,
 }
 
-pub struct Fabric {
+pub struct EventLoop {
     pub now: Time,
     pub ended: Vec<Ended>,
     pub captures: Captures,
@@ -37,7 +39,7 @@ pub struct Fabric {
     queue: Schedule,
 }
 
-impl Fabric {
+impl EventLoop {
     pub fn new(network: &Network, registry: &Registry, captures: Captures) -> Result<Self> {
         let (routes, topology) = (network.routes(Payloads::Lengths), &network.topology);
         let nodes =
@@ -51,7 +53,8 @@ impl Fabric {
             let face = topology.face_to(to, from).unwrap_or_default();
             Wire {
                 pipe: Pipe::of(network, id),
-                to: (to, face),
+                receiver: to,
+                face,
                 mtu,
                 packets_sent: 0,
                 reassembly: Reassembly::default(),
@@ -60,10 +63,19 @@ impl Fabric {
         };
         let wires: Vec<_> = topology.pipes().map(wire).collect();
         let queue = Schedule::new(wires.len() + nodes.len());
-        let (world, (now, ended)) = (Arc::clone(routes.world()), Default::default());
-        let mut fabric = Self { now, ended, captures, world, routes, nodes, wires, queue };
-        fabric.input_all(Time::ZERO, Node::start)?;
-        Ok(fabric)
+        let world = Arc::clone(routes.world());
+        let mut event_loop = Self {
+            now: Time::ZERO,
+            ended: Vec::new(),
+            captures,
+            world,
+            routes,
+            nodes,
+            wires,
+            queue,
+        };
+        event_loop.input_all(Time::ZERO, Node::start)?;
+        Ok(event_loop)
     }
 
     #[inline]
@@ -77,12 +89,11 @@ impl Fabric {
         let Some((now, source)) = self.queue.pop() else { return Ok(()) };
         match source.checked_sub(self.wires.len()) {
             Some(node) => self.input(NodeId(node as u32), now, |node| node.wake(now)),
-            None => match (self.wires[source].to, self.arrival(source, now)?) {
-                ((to, face), Some(packet)) => {
-                    self.input(to, now, |node| node.receive(now, face, packet))
-                }
-                _ => Ok(()),
-            },
+            None => {
+                let Wire { receiver, face, .. } = self.wires[source];
+                let Some(packet) = self.arrival(source, now)? else { return Ok(()) };
+                self.input(receiver, now, |node| node.receive(now, face, packet))
+            }
         }
     }
 
@@ -91,11 +102,11 @@ impl Fabric {
         let Wire { pipe, reassembly, .. } = &mut self.wires[wire];
         let arrived = pipe.arrival(now);
         self.queue.arm(wire, pipe.deadline());
-        let Some((_, cargo)) = arrived else { return Ok(None) };
-        if let Some(bytes) = &cargo.bytes {
+        let Some((_, frame)) = arrived else { return Ok(None) };
+        if let Some(bytes) = &frame.bytes {
             self.captures.record(PipeId(wire as u32).reverse(), now, Direction::Received, bytes)?;
         }
-        Ok(reassembly.push(cargo))
+        Ok(reassembly.push(frame))
     }
 
     /// Gives a node an input, and carries out what it asks for.
@@ -151,11 +162,11 @@ impl Fabric {
                 self.captures.record(id, now, Direction::Sent, bytes)?;
             }
             let (packet, bytes) = (packet.take_if(|_| last), bytes.map(Box::from));
-            let cargo = Cargo { packet, part, marked: false, bytes };
+            let frame = Frame { packet, part, marked: false, bytes };
             let label = Label { length: length as u32, class, measured, last };
-            pipe.offer(now, label, cargo, |cargo| {
+            pipe.offer(now, label, frame, |frame| {
                 (index == 0).then(|| {
-                    cargo.mark();
+                    frame.mark();
                     if congested { length } else { layout.marked_length() }
                 })
             });

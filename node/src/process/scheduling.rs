@@ -9,19 +9,19 @@ const WINDOW: Duration = Duration::from_millis(10);
 /// Frames a second above which the thread is busy; it is calm again below half of this.
 const BUSY: f64 = 20_000.0;
 
-pub struct Tempo {
+pub struct BatchScheduling {
     since: Instant,
     frames: usize,
     is_busy: bool,
 }
 
-impl Default for Tempo {
+impl Default for BatchScheduling {
     fn default() -> Self {
         Self { since: Instant::now(), frames: 0, is_busy: false }
     }
 }
 
-impl Tempo {
+impl BatchScheduling {
     /// Counts frames that the calling thread has read.
     pub fn count(&mut self, frames: usize) {
         self.frames += frames;

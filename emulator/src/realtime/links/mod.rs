@@ -1,5 +1,8 @@
 //! All the links of a network, spread over threads.
 
+pub mod mirror;
+mod shard;
+
 use std::fs::File;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,11 +13,11 @@ use ccnemu_node::Time;
 use ccnemu_node::internal::{Clock, Lateness, PipeId, sharpen_timers};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 
-use super::cable::{Cable, End};
 use super::poller::Poller;
 use crate::error::{Doing, Result};
 use crate::link::Pipe;
 use crate::network::Network;
+use shard::{End, Shard};
 
 /// The links take about a third of the processor time, and the nodes the rest.
 const CORES_A_THREAD: usize = 3;
@@ -24,22 +27,32 @@ const EARLY: Duration = Duration::from_micros(80);
 const LONG_SLEEP: Duration = Duration::from_millis(2);
 const STOP: u64 = u64::MAX;
 
-struct Strand {
-    cable: Arc<Mutex<Cable>>,
+/// A thread, and the links that it carries.
+struct Worker {
+    shard: Arc<Mutex<Shard>>,
     stop: EventFd,
     thread: Option<JoinHandle<io::Result<()>>>,
 }
 
-fn lock(cable: &Mutex<Cable>) -> MutexGuard<'_, Cable> {
-    cable.lock().unwrap_or_else(PoisonError::into_inner)
+fn lock(shard: &Mutex<Shard>) -> MutexGuard<'_, Shard> {
+    shard.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Link `n` is carried by strand `n` modulo their number. Dropping this closes the TAPs.
-pub struct Cabling {
-    strands: Vec<Strand>,
+/// How far the host fell short of the link model.
+#[derive(Default)]
+pub struct Shortfall {
+    /// Of frames without a stamp.
+    pub lateness: Lateness,
+    /// Frames that a TAP refused.
+    pub kernel_drops: u64,
 }
 
-impl Cabling {
+/// Link `n` is carried by worker `n` modulo their number. Dropping this closes the TAPs.
+pub struct Links {
+    workers: Vec<Worker>,
+}
+
+impl Links {
     /// `taps` are in the order of their pipes.
     pub fn start(network: &Network, taps: Vec<File>, clock: Clock) -> Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
@@ -50,40 +63,39 @@ impl Cabling {
                 id,
                 tap,
                 pipe: Pipe::of(network, id),
-                watchers: Vec::new(),
+                mirrors: Vec::new(),
             });
         }
         let warmup = Time::ZERO + network.timing.warmup;
-        let strands = shares.into_iter().map(|ends| Strand::start(Cable::new(ends, warmup), clock));
-        Ok(Self { strands: strands.collect::<io::Result<_>>().doing("start the links")? })
+        let workers = shares.into_iter().map(|ends| Worker::start(Shard::new(ends, warmup), clock));
+        Ok(Self { workers: workers.collect::<io::Result<_>>().doing("start the links")? })
     }
 
     /// Looks at or changes the end that sends into `pipe`.
-    pub fn with<T>(&self, pipe: PipeId, visit: impl FnOnce(&mut End) -> T) -> T {
-        let (strand, link) = (pipe.link() % self.strands.len(), pipe.link() / self.strands.len());
-        visit(&mut lock(&self.strands[strand].cable).ends[2 * link + pipe.index() % 2])
+    pub fn with<T>(&self, pipe: PipeId, access: impl FnOnce(&mut End) -> T) -> T {
+        let (worker, link) = (pipe.link() % self.workers.len(), pipe.link() / self.workers.len());
+        access(&mut lock(&self.workers[worker].shard).ends[2 * link + pipe.index() % 2])
     }
 
     pub fn is_empty(&self) -> bool {
-        self.strands.iter().all(|strand| lock(&strand.cable).deadline() == Time::NEVER)
+        self.workers.iter().all(|worker| lock(&worker.shard).deadline() == Time::NEVER)
     }
 
-    /// The lateness of frames without a stamp, and the frames that a TAP refused.
-    pub fn shortfall(&self) -> (Lateness, u64) {
-        let (mut lateness, mut drops) = (Lateness::default(), 0);
-        for cable in self.strands.iter().map(|strand| lock(&strand.cable)) {
-            lateness.add(&cable.lateness);
-            drops += cable.kernel_drops;
+    pub fn shortfall(&self) -> Shortfall {
+        let mut total = Shortfall::default();
+        for shard in self.workers.iter().map(|worker| lock(&worker.shard)) {
+            total.lateness.add(&shard.lateness);
+            total.kernel_drops += shard.kernel_drops;
         }
-        (lateness, drops)
+        total
     }
 
     /// Fails if a thread has given up.
     pub fn check(&mut self) -> Result<()> {
         let mut ended = self
-            .strands
+            .workers
             .iter_mut()
-            .filter_map(|strand| strand.thread.take_if(|thread| thread.is_finished()));
+            .filter_map(|worker| worker.thread.take_if(|thread| thread.is_finished()));
         let outcome = |thread: JoinHandle<_>| {
             thread.join().unwrap_or_else(|_| Err(io::Error::other("its thread panicked")))
         };
@@ -91,21 +103,21 @@ impl Cabling {
     }
 }
 
-impl Strand {
-    fn start(cable: Cable, clock: Clock) -> io::Result<Self> {
+impl Worker {
+    fn start(shard: Shard, clock: Clock) -> io::Result<Self> {
         let (poller, stop) = (Poller::new()?, EventFd::from_flags(EfdFlags::EFD_CLOEXEC)?);
         poller.watch(&stop, STOP)?;
-        cable.ends.iter().zip(0..).try_for_each(|(end, at)| poller.watch(&end.tap, at))?;
-        let cable = Arc::new(Mutex::new(cable));
-        let shared = Arc::clone(&cable);
+        shard.ends.iter().zip(0..).try_for_each(|(end, at)| poller.watch(&end.tap, at))?;
+        let shard = Arc::new(Mutex::new(shard));
+        let shared = Arc::clone(&shard);
         let thread = std::thread::Builder::new()
-            .name("cable".into())
+            .name("link".into())
             .spawn(move || carry(&shared, poller, &clock))?;
-        Ok(Self { cable, stop, thread: Some(thread) })
+        Ok(Self { shard, stop, thread: Some(thread) })
     }
 }
 
-impl Drop for Strand {
+impl Drop for Worker {
     fn drop(&mut self) {
         if self.stop.write(1).is_ok() {
             _ = self.thread.take().map(JoinHandle::join);
@@ -114,24 +126,24 @@ impl Drop for Strand {
 }
 
 /// How long to sleep when the next frame is due in `left`.
-fn nap(left: Duration, is_polling: &mut bool) -> Duration {
+fn sleep_time(left: Duration, is_polling: &mut bool) -> Duration {
     *is_polling = left >= LONG_SLEEP || (*is_polling && !left.is_zero() && left <= EARLY);
     if *is_polling { left.saturating_sub(EARLY) } else { left }
 }
 
-fn carry(cable: &Mutex<Cable>, mut poller: Poller, clock: &Clock) -> io::Result<()> {
+fn carry(shard: &Mutex<Shard>, mut poller: Poller, clock: &Clock) -> io::Result<()> {
     sharpen_timers();
     let (mut deadline, mut is_polling) = (Time::NEVER, false);
     loop {
-        let ready = poller.wait(nap(clock.until(deadline), &mut is_polling))?;
-        let mut cable = lock(cable);
+        let ready = poller.wait(sleep_time(clock.until(deadline), &mut is_polling))?;
+        let mut shard = lock(shard);
         for token in ready {
             if token == STOP {
                 return Ok(());
             }
-            cable.collect(token as usize, clock)?;
+            shard.collect(token as usize, clock)?;
         }
-        cable.deliver(clock);
-        deadline = cable.deadline();
+        shard.deliver(clock);
+        deadline = shard.deadline();
     }
 }

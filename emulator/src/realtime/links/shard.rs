@@ -7,9 +7,11 @@ use std::os::fd::AsRawFd;
 
 use bytes::{Bytes, BytesMut};
 use ccnemu_node::Time;
-use ccnemu_node::internal::{Clock, Glance, Lateness, PipeId, Tempo, with_congestion_mark};
+use ccnemu_node::internal::{
+    BatchScheduling, Clock, Glance, Lateness, PipeId, with_congestion_mark,
+};
 
-use super::tapping::{Sighting, Watcher};
+use super::mirror::{Mirror, MirroredFrame};
 use crate::capture::Direction;
 use crate::link::{Label, Pipe, Schedule};
 
@@ -19,24 +21,34 @@ const BLOCK: usize = 256 << 10;
 /// Frames moved in one direction before the other gets a turn.
 const BATCH: usize = 64;
 
+pub struct Frame {
+    bytes: BytesMut,
+    header: Glance,
+}
+
 /// One end of a link: its TAP, and the pipe that carries what the node sends there.
 pub struct End {
     pub id: PipeId,
     pub tap: File,
-    pub pipe: Pipe<(BytesMut, Glance)>,
-    pub watchers: Vec<Watcher>,
+    pub pipe: Pipe<Frame>,
+    pub mirrors: Vec<Mirror>,
 }
 
 impl End {
-    fn show(&mut self, time: Time, direction: Direction, frame: &[u8]) {
+    fn mirror(&mut self, time: Time, direction: Direction, frame: &[u8]) {
         let end = self.id;
-        self.watchers.retain(|watcher| {
-            watcher.show(Sighting { time, end, direction, frame: Bytes::copy_from_slice(frame) })
+        self.mirrors.retain(|mirror| {
+            mirror.send(MirroredFrame {
+                time,
+                end,
+                direction,
+                frame: Bytes::copy_from_slice(frame),
+            })
         });
     }
 }
 
-pub struct Cable {
+pub struct Shard {
     /// The two ends of each link are neighbours here, at an even and the next odd position.
     pub ends: Vec<End>,
     /// Of frames that carry no stamp, which their receiver therefore cannot judge.
@@ -44,15 +56,21 @@ pub struct Cable {
     pub kernel_drops: u64,
     schedule: Schedule,
     block: BytesMut,
-    tempo: Tempo,
+    scheduling: BatchScheduling,
     warmup: Time,
 }
 
-impl Cable {
+impl Shard {
     pub fn new(ends: Vec<End>, warmup: Time) -> Self {
-        let (schedule, (lateness, kernel_drops, block)) =
-            (Schedule::new(ends.len()), Default::default());
-        Self { ends, lateness, kernel_drops, schedule, block, tempo: Tempo::default(), warmup }
+        Self {
+            schedule: Schedule::new(ends.len()),
+            ends,
+            lateness: Lateness::default(),
+            kernel_drops: 0,
+            block: BytesMut::new(),
+            scheduling: BatchScheduling::default(),
+            warmup,
+        }
     }
 
     pub fn deadline(&self) -> Time {
@@ -65,24 +83,29 @@ impl Cable {
         let before = end.pipe.traffic().offered;
         for _ in 0..BATCH {
             let Some(frame) = read_frame(&end.tap, &mut self.block)? else { break };
-            let (now, glance) = (clock.now(), Glance::at(&frame));
-            let sent = glance.stamp.map_or(now, |stamp| stamp.before(now));
-            let measured = glance.measured.unwrap_or(now >= self.warmup);
-            end.show(sent, Direction::Sent, &frame);
+            let (now, header) = (clock.now(), Glance::at(&frame));
+            let sent = header.stamp.map_or(now, |stamp| stamp.before(now));
+            let measured = header.measured.unwrap_or(now >= self.warmup);
+            end.mirror(sent, Direction::Sent, &frame);
             let label = Label {
                 length: frame.len() as u32,
-                class: glance.class,
+                class: header.class,
                 measured,
-                last: glance.last,
+                last: header.last,
             };
-            end.pipe.offer(sent, label, (frame, glance), |(frame, glance)| {
-                *frame = with_congestion_mark(frame)?.as_slice().into();
-                // The mark may have moved the stamp.
-                *glance = Glance::at(frame);
-                Some(frame.len())
-            });
+            end.pipe.offer(
+                sent,
+                label,
+                Frame { bytes: frame, header },
+                |Frame { bytes, header }| {
+                    *bytes = with_congestion_mark(bytes)?.as_slice().into();
+                    // The mark may have moved the stamp.
+                    *header = Glance::at(bytes);
+                    Some(bytes.len())
+                },
+            );
         }
-        self.tempo.count((end.pipe.traffic().offered - before) as usize);
+        self.scheduling.count((end.pipe.traffic().offered - before) as usize);
         self.schedule.arm(at, end.pipe.deadline());
         Ok(())
     }
@@ -94,14 +117,16 @@ impl Cable {
         while self.deadline() <= now && budget > 0 {
             let Some((_, from)) = self.schedule.pop() else { continue };
             for _ in 0..BATCH {
-                let Some((due, (mut frame, glance))) = self.ends[from].pipe.arrival(now) else {
+                let Some((due, Frame { bytes: mut frame, header })) =
+                    self.ends[from].pipe.arrival(now)
+                else {
                     break;
                 };
-                glance.restamp(&mut frame, due);
+                header.restamp(&mut frame, due);
                 let to = &mut self.ends[from ^ 1];
                 self.kernel_drops += u64::from(to.tap.write(&frame).is_err());
-                to.show(due, Direction::Received, &frame);
-                if glance.stamp.is_none() {
+                to.mirror(due, Direction::Received, &frame);
+                if header.stamp.is_none() {
                     self.lateness.record(due, clock.now());
                 }
                 budget = budget.saturating_sub(1);

@@ -2,7 +2,7 @@
 
 use ccnemu_node::internal::{Packet, with_congestion_mark};
 
-pub struct Cargo {
+pub struct Frame {
     /// Rides with its last frame.
     pub packet: Option<Packet>,
     /// `None` if the packet takes one frame.
@@ -13,7 +13,7 @@ pub struct Cargo {
     pub bytes: Option<Box<[u8]>>,
 }
 
-impl Cargo {
+impl Frame {
     pub fn mark(&mut self) {
         self.marked = true;
         if let Some(marked) = self.bytes.as_deref().and_then(with_congestion_mark) {
@@ -47,10 +47,10 @@ pub struct Reassembly {
 }
 
 impl Reassembly {
-    /// The packet that `cargo` completes, marked if any of its frames was.
+    /// The packet that `frame` completes, marked if any of its frames was.
     #[inline]
-    pub fn push(&mut self, cargo: Cargo) -> Option<Packet> {
-        let Cargo { mut packet, part, mut marked, .. } = cargo;
+    pub fn push(&mut self, frame: Frame) -> Option<Packet> {
+        let Frame { mut packet, part, mut marked, .. } = frame;
         if let Some(part) = part {
             let partial = if part.is_control { &mut self.control } else { &mut self.other };
             if partial.packet != part.packet {

@@ -12,10 +12,11 @@ use ccnemu_node::internal::{
 };
 use ccnemu_node::{FaceId, NodeId};
 
+use super::netns::NetnsGuard;
 use super::poller::Poller;
 use super::process_handle;
-use super::quarters::Quarters;
-use super::tap::{TapSettings, Visit};
+use super::runtime_dir::RuntimeDir;
+use super::tap::{self, TapSettings};
 use crate::error::{Doing, Error, Result};
 use crate::network::Network;
 
@@ -24,69 +25,72 @@ pub const NODE_COMMAND: &str = "__node";
 /// Bytes that may wait for a node to read them.
 const LONGEST_BACKLOG: usize = 64 << 20;
 
-struct Member {
+struct NodeProcess {
     process: Child,
     /// `None` once the process has gone.
     channel: Option<Channel>,
 }
 
 /// Dropping it ends the processes.
-pub struct Fleet<'a> {
+pub struct NodeProcesses<'a> {
     network: &'a Network,
-    members: Vec<Member>,
+    nodes: Vec<NodeProcess>,
 }
 
-impl<'a> Fleet<'a> {
+impl<'a> NodeProcesses<'a> {
     /// Starts every node, and gives the TAPs in the order of their pipes. Each node's channel is
     /// watched by `poller` under its id.
     pub fn launch(
         network: &'a Network,
         world: &World,
-        quarters: Option<&Quarters>,
+        runtime_dir: Option<&RuntimeDir>,
         detail: Detail,
         poller: &Poller,
     ) -> Result<(Self, Vec<File>)> {
-        let (mut fleet, mut taps) = (Self { network, members: Vec::new() }, Vec::new());
+        let (mut processes, mut taps) = (Self { network, nodes: Vec::new() }, Vec::new());
         let (topology, world) = (&network.topology, Channel::encode(world));
         // The kernel sets room aside for each device, so large networks get the usual amount.
         let backlog = (500_000 / topology.pipes().len().max(1)).clamp(1_000, 20_000) as u32;
         for config in &network.nodes {
-            let visit = Visit::new_namespace()?;
+            let netns = NetnsGuard::create()?;
             for (face, link) in (0..).map(FaceId).zip(topology.faces(config.id)) {
                 let (name, mac, mtu) =
                     (interface_name(face), Mac::of(link.pipe), topology.settings(link.pipe).mtu);
-                taps.push((link.pipe, visit.add_tap(&TapSettings { name, mac, mtu, backlog })?));
+                taps.push((
+                    link.pipe,
+                    tap::create(&netns, &TapSettings { name, mac, mtu, backlog })?,
+                ));
             }
             let name = topology.name(config.id);
             let (process, mut channel) = spawn(name).doing(format_args!("start node `{name}`"))?;
             poller.watch_changes(&channel, config.id.0.into()).doing("watch a node")?;
             channel.queue_encoded(&world);
-            channel.queue(&setup(network, config, quarters, detail));
-            fleet.members.push(Member { process, channel: Some(channel) });
-            fleet.flush(config.id)?;
+            channel.queue(&setup(network, config, runtime_dir, detail));
+            processes.nodes.push(NodeProcess { process, channel: Some(channel) });
+            processes.flush(config.id)?;
         }
         taps.sort_by_key(|(pipe, _)| *pipe);
-        Ok((fleet, taps.into_iter().map(|(_, tap)| tap).collect()))
+        Ok((processes, taps.into_iter().map(|(_, tap)| tap).collect()))
     }
 
     pub fn is_alive(&self, node: NodeId) -> bool {
-        self.members[node.index()].channel.is_some()
+        self.nodes[node.index()].channel.is_some()
     }
 
     /// A handle on the node's process, through which its namespaces can be entered.
     pub fn handle(&self, node: NodeId) -> Result<File> {
-        let process = self.members[node.index()].process.id() as i32;
+        let process = self.nodes[node.index()].process.id() as i32;
         process_handle(process)
             .doing(format_args!("reach node `{}`", self.network.topology.name(node)))
     }
 
     pub fn has_process(&self, id: u32) -> bool {
-        self.members.iter().any(|member| member.process.id() == id)
+        self.nodes.iter().any(|child| child.process.id() == id)
     }
 
     /// Never blocks. A node that has gone ignores it.
     pub fn send(&mut self, node: NodeId, command: &Command) -> Result<()> {
-        let Some(channel) = &mut self.members[node.index()].channel else { return Ok(()) };
+        let Some(channel) = &mut self.nodes[node.index()].channel else { return Ok(()) };
         if channel.backlog() > LONGEST_BACKLOG {
             return Err(self.unresponsive(node));
         }
@@ -100,22 +104,21 @@ impl<'a> Fleet<'a> {
     }
 
     pub fn flush(&mut self, node: NodeId) -> Result<()> {
-        let flushed = self.members[node.index()].channel.as_mut().map_or(Ok(()), Channel::flush);
+        let flushed = self.nodes[node.index()].channel.as_mut().map_or(Ok(()), Channel::flush);
         flushed.map_err(|error| self.lost(node, &error))
     }
 
     pub fn receive(&mut self, node: NodeId) -> Result<Option<Report>> {
-        let received =
-            self.members[node.index()].channel.as_mut().map_or(Ok(None), Channel::receive);
+        let received = self.nodes[node.index()].channel.as_mut().map_or(Ok(None), Channel::receive);
         received.map_err(|error| self.lost(node, &error))
     }
 
     fn lost(&mut self, node: NodeId, error: &io::Error) -> Error {
-        let member = &mut self.members[node.index()];
-        member.channel = None;
+        let child = &mut self.nodes[node.index()];
+        child.channel = None;
         // A process that has closed its socket is already ending, and keeps its own status.
-        _ = member.process.kill();
-        let how = match member.process.wait() {
+        _ = child.process.kill();
+        let how = match child.process.wait() {
             Ok(status) if error.kind() == io::ErrorKind::UnexpectedEof => status.to_string(),
             _ => error.to_string(),
         };
@@ -128,7 +131,7 @@ impl<'a> Fleet<'a> {
 
     /// Gives up on a node that does not answer.
     pub fn unresponsive(&mut self, node: NodeId) -> Error {
-        self.members[node.index()].channel = None;
+        self.nodes[node.index()].channel = None;
         let cause = format!("node `{}` has stopped answering", self.network.topology.name(node));
         Error::running(
             cause,
@@ -137,10 +140,10 @@ impl<'a> Fleet<'a> {
     }
 }
 
-impl Drop for Fleet<'_> {
+impl Drop for NodeProcesses<'_> {
     fn drop(&mut self) {
-        self.members.iter_mut().for_each(|member| _ = member.process.kill());
-        self.members.iter_mut().for_each(|member| _ = member.process.wait());
+        self.nodes.iter_mut().for_each(|child| _ = child.process.kill());
+        self.nodes.iter_mut().for_each(|child| _ = child.process.wait());
     }
 }
 
@@ -148,7 +151,7 @@ impl Drop for Fleet<'_> {
 fn setup(
     network: &Network,
     config: &NodeConfig,
-    quarters: Option<&Quarters>,
+    runtime_dir: Option<&RuntimeDir>,
     detail: Detail,
 ) -> Setup {
     let forwards = !network.software.forwarders.contains_key(&config.id);
@@ -158,7 +161,7 @@ fn setup(
         detail,
         forwards,
         foreign: network.software.forwarders.keys().copied().collect(),
-        socket: quarters.filter(|_| forwards).map(|quarters| quarters.socket(config.id)),
+        socket: runtime_dir.filter(|_| forwards).map(|runtime_dir| runtime_dir.socket(config.id)),
         prefixes: network.software.prefixes.iter().cloned().collect(),
     }
 }
