@@ -145,8 +145,8 @@ impl Outcomes {
         let variants = manifest.design.variants.iter().map(|variant| variant.name.as_str());
         let variants: Vec<_> =
             variants.filter(|name| warned.iter().any(|(run, _)| run.variant == *name)).collect();
-        let (run, worst) = warned.iter().reduce(|worst, next| {
-            if next.1.suggested_warmup_s > worst.1.suggested_warmup_s { next } else { worst }
+        let (run, worst) = warned.iter().reduce(|worst @ (_, so_far), next @ (_, warning)| {
+            if warning.suggested_warmup_s > so_far.suggested_warmup_s { next } else { worst }
         })?;
         Some(format!(
             "{code} in {} of {} runs, of {}. In {}, {}",

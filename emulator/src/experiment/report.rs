@@ -2,7 +2,7 @@
 
 use super::{Comparison, Folder, Row};
 use crate::error::Result;
-use crate::report::{self, Axis, Chart, Page, Point, Series, Style, Summary};
+use crate::report::{self, Axis, Chart, NamedRun, Page, Point, Series, Style, Summary, ValueAxis};
 use crate::scenario::Engine;
 
 /// Writes `report.html` and `plots/` in the experiment's folder.
@@ -70,7 +70,7 @@ fn metric_charts(page: &mut Page, comparison: &Comparison, metric: usize) -> Res
     let bars = if design.seeds.len() > 1 { "; bars are 95% confidence intervals" } else { "" };
     let variants: Vec<_> = design.variants.iter().map(|variant| variant.name.clone()).collect();
     let Some(sweep) = design.sweeps.first() else {
-        let (x, at, _) = Axis::of_values("", &variants);
+        let ValueAxis { axis: x, positions: at, .. } = Axis::of_values("", &variants);
         // Names that do not fit under the axis go to the legend.
         let fit = x.labels().eq(&variants);
         let series = |(row, x): (&Row, f64)| Series {
@@ -82,7 +82,7 @@ fn metric_charts(page: &mut Page, comparison: &Comparison, metric: usize) -> Res
         let chart = Chart::new(x, axis_title(name), series, Style::Points);
         return page.chart(name, &format!("{name}{bars}."), &chart);
     };
-    let (x, at, to_scale) = Axis::of_values(&sweep.key, &sweep.values);
+    let ValueAxis { axis: x, positions: at, to_scale } = Axis::of_values(&sweep.key, &sweep.values);
     let facets = comparison.points.len() / sweep.values.len();
     for facet in 0..facets {
         let series = |(variant, name): (usize, &String)| {
@@ -106,10 +106,13 @@ fn metric_charts(page: &mut Page, comparison: &Comparison, metric: usize) -> Res
 /// Sets the variants' runs side by side at the first point, with the first seed.
 fn detail(page: &mut Page, folder: &Folder, comparison: &Comparison) -> Result<()> {
     let point = &comparison.points[0];
-    let runs = point.iter().map(|row| (row.first.variant.clone(), folder.finished(row.first)));
+    let runs = point.iter().map(|row| NamedRun {
+        name: row.first.variant.clone(),
+        folder: folder.finished(row.first),
+    });
     // People delete the large files of single runs, which should not cost them the comparison.
-    let runs: Vec<_> = runs.filter(|(_, path)| path.join("timeseries.csv").exists()).collect();
-    let Some((variant, first)) = runs.first() else { return Ok(()) };
+    let runs: Vec<_> = runs.filter(|run| run.folder.join("timeseries.csv").exists()).collect();
+    let Some(NamedRun { name: variant, folder: first }) = runs.first() else { return Ok(()) };
     page.heading("One run of each variant");
     page.paragraph(format!("Seed {}. {}", point[0].first.seed, comparison.title(point)).trim());
     report::delay_and_hits(page, &runs, &Summary::read(first)?)?;

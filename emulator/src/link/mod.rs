@@ -10,6 +10,7 @@ mod schedule;
 mod traffic;
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use ccnemu_node::internal::{
     Aqm, Class, ETHERNET_HEADER, LossBurst, PipeId, PipeSettings, QueueLimit,
@@ -83,7 +84,7 @@ pub struct Pipe<T> {
     /// When the transmitter is free again.
     busy_until: Time,
     last_offer: Time,
-    measured: (Time, Time),
+    measured: Range<Time>,
     traffic: Traffic,
 }
 
@@ -96,7 +97,7 @@ impl<T> Pipe<T> {
     }
 
     /// Time spent sending counts towards utilisation only within `measured`.
-    pub fn new(settings: PipeSettings, random: Random, measured: (Time, Time)) -> Self {
+    pub fn new(settings: PipeSettings, random: Random, measured: Range<Time>) -> Self {
         Self {
             settings,
             up: true,
@@ -234,7 +235,7 @@ impl<T> Pipe<T> {
     fn transmit(&mut self, start: Time, mut frame: Frame<T>) {
         let PipeSettings { bandwidth, mut delay, jitter, .. } = self.settings;
         self.busy_until = start + bandwidth.time_for(frame.label.length.into());
-        self.traffic.sent(frame.label, start - frame.time, (start, self.busy_until), self.measured);
+        self.traffic.sent(frame.label, start - frame.time, start..self.busy_until, &self.measured);
         frame.lost.get_or_insert_with(|| self.draw_loss());
         if jitter > Span::ZERO {
             delay = delay + Span((self.random.unit() * 2.0 * jitter.0 as f64) as u64) - jitter;

@@ -1,5 +1,7 @@
 //! What has passed through one direction of a link.
 
+use std::ops::Range;
+
 use ccnemu_node::internal::Class;
 use ccnemu_node::{Span, Time};
 use serde::{Deserialize, Serialize};
@@ -58,11 +60,11 @@ impl Traffic {
         &mut self,
         label: Label,
         waited: Span,
-        (start, end): (Time, Time),
-        window: (Time, Time),
+        sending: Range<Time>,
+        window: &Range<Time>,
     ) {
-        self.busy += end - start;
-        self.measured.busy += end.min(window.1) - start.max(window.0);
+        self.busy += sending.end - sending.start;
+        self.measured.busy += sending.end.min(window.end) - sending.start.max(window.start);
         if label.measured {
             self.measured.sent += 1;
             self.measured.waited += waited.0 as f64;

@@ -28,9 +28,10 @@ fn ranked<const N: usize>(
     most: usize,
 ) -> Vec<String> {
     let mut rows: Vec<_> = rows.collect();
-    rows.sort_by(|a, b| b.0.total_cmp(&a.0));
+    rows.sort_by(|(a, _), (b, _)| b.total_cmp(a));
     let (all, shown) = (rows.len(), if rows.len() > most { most.saturating_sub(1) } else { most });
-    let mut lines = to_text(&Listing::new(columns, rows.into_iter().take(shown).map(|row| row.1)));
+    let mut lines =
+        to_text(&Listing::new(columns, rows.into_iter().take(shown).map(|(_, cells)| cells)));
     lines.extend((all > shown).then(|| format!("and {} more", all - shown)));
     lines
 }

@@ -18,15 +18,15 @@ pub struct Expectation {
 pub enum Wanted {
     /// A word or a flag.
     Exactly(Json),
-    /// The least and the most, both included.
-    Between(Option<f64>, Option<f64>),
+    /// Both are included.
+    Between { min: Option<f64>, max: Option<f64> },
 }
 
 impl Wanted {
     pub fn allows(&self, value: &Json) -> bool {
         match self {
             Self::Exactly(wanted) => value == wanted,
-            Self::Between(min, max) => value.as_f64().is_some_and(|value| {
+            Self::Between { min, max } => value.as_f64().is_some_and(|value| {
                 min.is_none_or(|min| value >= min) && max.is_none_or(|max| value <= max)
             }),
         }
@@ -38,11 +38,11 @@ impl fmt::Display for Wanted {
         match self {
             Self::Exactly(Json::String(word)) => f.write_str(word),
             Self::Exactly(value) => write!(f, "{value}"),
-            Self::Between(Some(min), Some(max)) if min == max => write!(f, "{min}"),
-            Self::Between(Some(min), Some(max)) => write!(f, "from {min} to {max}"),
-            Self::Between(Some(min), None) => write!(f, "at least {min}"),
-            Self::Between(None, Some(max)) => write!(f, "at most {max}"),
-            Self::Between(None, None) => f.write_str("any number"),
+            Self::Between { min: Some(min), max: Some(max) } if min == max => write!(f, "{min}"),
+            Self::Between { min: Some(min), max: Some(max) } => write!(f, "from {min} to {max}"),
+            Self::Between { min: Some(min), max: None } => write!(f, "at least {min}"),
+            Self::Between { min: None, max: Some(max) } => write!(f, "at most {max}"),
+            Self::Between { min: None, max: None } => f.write_str("any number"),
         }
     }
 }

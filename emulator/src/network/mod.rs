@@ -6,6 +6,7 @@ mod numbering;
 mod software;
 mod workload;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ccnemu_node::internal::{Catalogue, NodeConfig, Outages, Payloads, Routes, Topology, World};
@@ -58,8 +59,8 @@ impl Timing {
     }
 
     /// When links' utilisation is measured.
-    pub fn measured(&self) -> (Time, Time) {
-        (Time::ZERO + self.warmup, Time::ZERO + self.duration.unwrap_or(Span::FOREVER))
+    pub fn measured(&self) -> Range<Time> {
+        Time::ZERO + self.warmup..Time::ZERO + self.duration.unwrap_or(Span::FOREVER)
     }
 }
 

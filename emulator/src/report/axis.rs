@@ -10,52 +10,72 @@ use super::chart::FONT;
 
 const MOST_TICKS: usize = 8;
 /// About the length of a horizontal axis.
-const PIXELS: (i32, i32) = (0, 780);
+const LENGTH: i32 = 780;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Axis {
     pub title: String,
     range: Range<f64>,
     logarithmic: bool,
-    ticks: Vec<(f64, String)>,
+    ticks: Vec<Tick>,
 }
 
-fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), x| (low.min(x), high.max(x)))
+/// A labelled position on an axis.
+#[derive(Clone, Debug)]
+pub(super) struct Tick {
+    pub at: f64,
+    pub label: String,
+}
+
+/// An axis for the values of a varied key.
+pub(crate) struct ValueAxis {
+    pub axis: Axis,
+    /// Of each value.
+    pub positions: Vec<f64>,
+    pub to_scale: bool,
+}
+
+struct Extent {
+    low: f64,
+    high: f64,
+}
+
+fn extent(values: impl Iterator<Item = f64>) -> Extent {
+    let empty = Extent { low: f64::INFINITY, high: f64::NEG_INFINITY };
+    values.fold(empty, |Extent { low, high }, x| Extent { low: low.min(x), high: high.max(x) })
 }
 
 impl Axis {
     /// A linear axis that holds zero and `values`, with a margin of `room` times their extent.
     pub fn from_zero(title: &str, values: impl Iterator<Item = f64>, room: f64) -> Self {
-        let (low, high) = extent(values.chain([0.0]));
+        let Extent { low, high } = extent(values.chain([0.0]));
         let high = if high - low > 1e-12 { high } else { 1.0 };
         let room = (high - low) * room;
         let range = if low < 0.0 { low - room } else { low }..high + room;
         let ticks = RangedCoordf64::from(range.clone()).key_points(MOST_TICKS);
-        let ticks = ticks.into_iter().map(|at| (at, tick(at, high.max(-low)))).collect();
+        let ticks = ticks.into_iter().map(|at| tick(at, high.max(-low))).collect();
         Self { title: title.into(), range, logarithmic: false, ticks }
     }
 
     /// Logarithmic if the values are positive and span two decades, otherwise linear from zero.
     pub fn fitting(title: &str, values: impl Iterator<Item = f64> + Clone) -> Self {
-        let (low, high) = extent(values.clone());
+        let Extent { low, high } = extent(values.clone());
         if !(low > 0.0 && high >= low * 100.0) {
             return Self::from_zero(title, values, 0.04);
         }
         let (first, last) = (low.log10().floor() as i32, high.log10().ceil() as i32);
         let decades = (first..=last).step_by((last - first) as usize / MOST_TICKS + 1);
-        let ticks = decades.map(|n| 10f64.powi(n)).map(|at| (at, tick(at, at))).collect();
+        let ticks = decades.map(|n| 10f64.powi(n)).map(|at| tick(at, at)).collect();
         let range = 10f64.powi(first)..10f64.powi(last);
         Self { title: title.into(), range, logarithmic: true, ticks }
     }
 
-    /// An axis for the values of a varied key, with their positions on it. Numbers that share a
-    /// unit are drawn to scale, and anything else evenly spaced.
-    pub fn of_values(title: &str, values: &[String]) -> (Self, Vec<f64>, bool) {
+    /// Numbers that share a unit are drawn to scale, and anything else evenly spaced.
+    pub fn of_values(title: &str, values: &[String]) -> ValueAxis {
         let numbers = with_one_unit(values);
         let to_scale = numbers.is_some();
         let at = numbers.unwrap_or_else(|| (0..values.len()).map(|n| n as f64).collect());
-        let (low, high) = extent(at.iter().copied());
+        let Extent { low, high } = extent(at.iter().copied());
         let logarithmic = low > 0.0 && high >= low * 30.0;
         let range = if logarithmic {
             let room = (high / low).powf(0.06);
@@ -64,7 +84,8 @@ impl Axis {
             let room = if to_scale { (high - low) * 0.06 } else { 0.5 };
             low - room..high + room
         };
-        let ticks = at.iter().zip(values).map(|(&at, value)| (at, legible(value, 18)));
+        let ticks =
+            at.iter().zip(values).map(|(&at, value)| Tick { at, label: legible(value, 18) });
         let mut axis = Self { title: title.into(), range, logarithmic, ticks: ticks.collect() };
         // A missing number can be inferred from its neighbours, but a category cannot.
         if to_scale {
@@ -72,22 +93,23 @@ impl Axis {
         } else {
             axis.shorten_labels();
         }
-        (axis, at, to_scale)
+        ValueAxis { axis, positions: at, to_scale }
     }
 
     fn drop_crowded_ticks(&mut self) {
         let mut ticks = std::mem::take(&mut self.ticks);
-        ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        ticks.sort_by(|a, b| a.at.total_cmp(&b.at));
         ticks.dedup_by(|next, kept| {
-            let needed = (text_width(&next.1, FONT) + text_width(&kept.1, FONT)) / 2 + FONT / 3;
-            self.map(&next.0, PIXELS) - self.map(&kept.0, PIXELS) < needed
+            let needed =
+                (text_width(&next.label, FONT) + text_width(&kept.label, FONT)) / 2 + FONT / 3;
+            self.map(&next.at, (0, LENGTH)) - self.map(&kept.at, (0, LENGTH)) < needed
         });
         self.ticks = ticks;
     }
 
     fn shorten_labels(&mut self) {
-        let room = PIXELS.1 / self.ticks.len().max(1) as i32 - FONT / 4;
-        for (_, label) in &mut self.ticks {
+        let room = LENGTH / self.ticks.len().max(1) as i32 - FONT / 4;
+        for Tick { label, .. } in &mut self.ticks {
             let mut shorter = (3..=18).rev().map(|most| legible(label, most));
             *label = shorter.find(|text| text_width(text, FONT) <= room).unwrap_or_default();
         }
@@ -100,13 +122,13 @@ impl Axis {
     pub fn label(&self, value: f64) -> String {
         self.ticks
             .iter()
-            .find(|(at, _)| *at == value)
-            .map(|tick| tick.1.clone())
+            .find(|tick| tick.at == value)
+            .map(|tick| tick.label.clone())
             .unwrap_or_default()
     }
 
     pub fn labels(&self) -> impl Iterator<Item = &str> {
-        self.ticks.iter().map(|(_, label)| label.as_str())
+        self.ticks.iter().map(|tick| tick.label.as_str())
     }
 }
 
@@ -115,17 +137,18 @@ fn with_one_unit(values: &[String]) -> Option<Vec<f64>> {
     let unit = values.first()?.trim_start_matches(|c: char| c.is_ascii_digit() || ".-".contains(c));
     let number = |value: &String| value.strip_suffix(unit)?.trim().parse::<f64>().ok();
     let numbers: Vec<_> = values.iter().map(number).collect::<Option<_>>()?;
-    let (low, high) = extent(numbers.iter().copied());
+    let Extent { low, high } = extent(numbers.iter().copied());
     (low < high && numbers.iter().all(|number| number.is_finite())).then_some(numbers)
 }
 
-fn tick(value: f64, largest: f64) -> String {
+fn tick(value: f64, largest: f64) -> Tick {
     let prefixes = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
-    match prefixes.into_iter().find(|&(factor, _)| largest >= f64::max(factor, 1e5)) {
+    let label = match prefixes.into_iter().find(|&(factor, _)| largest >= f64::max(factor, 1e5)) {
         _ if value.abs() < largest * 1e-9 => "0".into(),
         Some((factor, prefix)) => format!("{}{prefix}", rounded(value / factor, 4)),
         None => rounded(value, 4),
-    }
+    };
+    Tick { at: value, label }
 }
 
 impl Ranged for Axis {
@@ -140,7 +163,7 @@ impl Ranged for Axis {
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
         let major = !hint.weight().allow_light_points();
-        self.ticks.iter().filter(|_| major).map(|(at, _)| *at).collect()
+        self.ticks.iter().filter(|_| major).map(|tick| tick.at).collect()
     }
 
     fn range(&self) -> Range<f64> {
@@ -153,7 +176,7 @@ mod tests {
     use super::*;
 
     fn positions(values: &[&str]) -> Vec<f64> {
-        Axis::of_values("", &values.iter().map(|v| v.to_string()).collect::<Vec<_>>()).1
+        Axis::of_values("", &values.iter().map(|v| v.to_string()).collect::<Vec<_>>()).positions
     }
 
     #[test]

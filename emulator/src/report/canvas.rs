@@ -16,18 +16,18 @@ pub(super) const GREY: RGBColor = RGBColor(0x77, 0x77, 0x77);
 /// Plotters rounds to whole units, so plots are drawn large and shown at this many to a point.
 const UNITS_PER_POINT: u32 = 4;
 
-pub(super) fn svg(size: (u32, u32), draw: impl FnOnce(&Canvas) -> Drawn) -> Result<String> {
+pub(super) fn svg(width: u32, height: u32, draw: impl FnOnce(&Canvas) -> Drawn) -> Result<String> {
     let mut svg = String::new();
     {
-        let canvas = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+        let canvas = SVGBackend::with_string(&mut svg, (width, height)).into_drawing_area();
         let drawn =
             canvas.fill(&WHITE).and_then(|()| draw(&canvas)).and_then(|()| canvas.present());
         drawn.map_err(|error| Error::running(format!("could not draw a plot: {error}"), ""))?;
     }
-    let (width, height) = (size.0 / UNITS_PER_POINT, size.1 / UNITS_PER_POINT);
+    let [width_pt, height_pt] = [width, height].map(|units| units / UNITS_PER_POINT);
     Ok(svg.replacen(
-        &format!(r#"width="{}" height="{}""#, size.0, size.1),
-        &format!(r#"width="{width}pt" height="{height}pt" stroke-linejoin="round""#),
+        &format!(r#"width="{width}" height="{height}""#),
+        &format!(r#"width="{width_pt}pt" height="{height_pt}pt" stroke-linejoin="round""#),
         1,
     ))
 }

@@ -3,7 +3,7 @@
 use plotters::coord::ranged1d::Ranged;
 use plotters::prelude::*;
 
-use super::axis::Axis;
+use super::axis::{Axis, Tick};
 use super::canvas::{self, Canvas, Drawn, GREY, INK, Pixel, font, label_font, legible, text_width};
 use crate::error::Result;
 
@@ -63,7 +63,15 @@ pub(crate) struct Chart {
     y: Axis,
     series: Vec<Series>,
     style: Style,
-    marks: Vec<(f64, String)>,
+    marks: Vec<Tick>,
+}
+
+struct LegendEntry {
+    /// Of its series.
+    index: usize,
+    name: String,
+    x: i32,
+    y: i32,
 }
 
 impl Chart {
@@ -74,7 +82,7 @@ impl Chart {
     }
 
     /// Adds a labelled vertical line at each position.
-    pub fn marking(self, marks: Vec<(f64, String)>) -> Self {
+    pub(super) fn marking(self, marks: Vec<Tick>) -> Self {
         Self { marks, ..self }
     }
 
@@ -84,9 +92,9 @@ impl Chart {
 
     pub fn svg(&self) -> Result<String> {
         let legend = self.legend();
-        let top = legend.last().map_or(0, |(_, _, (_, y))| y + LEGEND_ROW / 2);
-        canvas::svg((WIDTH as u32, (top + PLOT_HEIGHT) as u32), |canvas| {
-            for (index, name, (x, y)) in &legend {
+        let top = legend.last().map_or(0, |entry| entry.y + LEGEND_ROW / 2);
+        canvas::svg(WIDTH as u32, (top + PLOT_HEIGHT) as u32, |canvas| {
+            for LegendEntry { index, name, x, y } in &legend {
                 if matches!(self.style, Style::Curve | Style::JoinedPoints) {
                     stroke(canvas, *index, vec![(*x, *y), (x + LEGEND_KEY - 16, *y)])?;
                 }
@@ -100,7 +108,7 @@ impl Chart {
     }
 
     /// The legend flows above the plot, where it hides no data.
-    fn legend(&self) -> Vec<(usize, String, Pixel)> {
+    fn legend(&self) -> Vec<LegendEntry> {
         const LEFT: i32 = 40;
         let (mut x, mut y) = (LEFT, LEGEND_ROW * 2 / 3);
         let named = self.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
@@ -111,7 +119,7 @@ impl Chart {
                 (x, y) = (LEFT, y + LEGEND_ROW);
             }
             x += width;
-            (index, name, (x - width, y))
+            LegendEntry { index, name, x: x - width, y }
         };
         named.map(entry).collect()
     }
@@ -145,16 +153,18 @@ impl Chart {
     fn draw_marks(&self, canvas: &Canvas, pixel: &dyn Fn(f64, f64) -> Pixel) -> Drawn {
         const SIZE: i32 = 30;
         let (mut last_line, mut last_label) = (-WIDTH, -WIDTH);
-        for (at, what) in self.marks.iter().filter(|(at, _)| self.x.range().contains(at)) {
-            let (foot, head) = (pixel(*at, self.y.range().start), pixel(*at, self.y.range().end));
-            if head.0 - last_line >= 4 {
+        for Tick { at, label } in self.marks.iter().filter(|mark| self.x.range().contains(&mark.at))
+        {
+            let foot @ (x, bottom) = pixel(*at, self.y.range().start);
+            let head = pixel(*at, self.y.range().end);
+            if x - last_line >= 4 {
                 canvas.draw(&PathElement::new([foot, head], GREY.mix(0.7).stroke_width(2)))?;
-                last_line = head.0;
+                last_line = x;
             }
-            if head.0 - last_label >= SIZE {
+            if x - last_label >= SIZE {
                 let upright = label_font(SIZE).transform(FontTransform::Rotate270).color(&GREY);
-                canvas.draw_text(&legible(what, 36), &upright, (foot.0 + 18, foot.1 - 12))?;
-                last_label = head.0;
+                canvas.draw_text(&legible(label, 36), &upright, (x + 18, bottom - 12))?;
+                last_label = x;
             }
         }
         Ok(())

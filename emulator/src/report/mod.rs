@@ -13,9 +13,9 @@ mod run;
 mod summary;
 mod topology;
 
-pub(crate) use axis::Axis;
+pub(crate) use axis::{Axis, ValueAxis};
 pub(crate) use chart::{Chart, Point, Series, Style};
 pub(crate) use page::Page;
-pub(crate) use run::{delay_and_hits, write};
+pub(crate) use run::{NamedRun, delay_and_hits, write};
 pub(crate) use summary::Summary;
 pub(crate) use topology::figure as topology_figure;

@@ -18,8 +18,13 @@ pub(crate) struct Page {
     policy: String,
     /// The body.
     html: String,
-    /// File names and contents for `plots/`.
-    plots: Vec<(String, String)>,
+    plots: Vec<Plot>,
+}
+
+/// A file for `plots/`.
+struct Plot {
+    name: String,
+    svg: String,
 }
 
 fn escape(text: &str) -> String {
@@ -97,7 +102,7 @@ impl Page {
 
     fn figure(&mut self, class: &str, name: &str, caption: &str, svg: String) {
         let mut name = slug(name);
-        if self.plots.iter().any(|(taken, _)| *taken == name) {
+        if self.plots.iter().any(|plot| plot.name == name) {
             name = format!("{name}-{}", self.plots.len());
         }
         // No line break follows: the space would keep two figures from sharing a row.
@@ -106,7 +111,7 @@ impl Page {
              <a href=\"plots/{name}.svg\">SVG</a></figcaption></figure>",
             escape(caption),
         ));
-        self.plots.push((name, svg));
+        self.plots.push(Plot { name, svg });
     }
 
     /// Adds the project's own `markup` and `script`, and JSON for it to read by id.
@@ -149,7 +154,8 @@ impl Page {
         );
         let plots = folder.join("plots");
         fs::create_dir_all(&plots).doing(format_args!("create {}", plots.display()))?;
-        let files = self.plots.into_iter().map(|(name, svg)| (plots.join(name + ".svg"), svg));
+        let files =
+            self.plots.into_iter().map(|Plot { name, svg }| (plots.join(name + ".svg"), svg));
         for (path, content) in files.chain([(folder.join("report.html"), html)]) {
             fs::write(&path, content).doing(format_args!("write {}", path.display()))?;
         }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::axis::Axis;
+use super::axis::{Axis, Tick};
 use super::canvas::rounded;
 use super::chart::{Chart, Point, Series, Style};
 use super::network::Network;
@@ -34,7 +34,11 @@ pub(crate) fn write(folder: &Path) -> Result<()> {
     page.heading("Network");
     page.wide_figure("topology", topology::CAPTION, topology::svg(&network, &picture)?);
     page.heading("Requests");
-    delay_and_hits(&mut page, &[(String::new(), folder.to_owned())], &summary)?;
+    delay_and_hits(
+        &mut page,
+        &[NamedRun { name: String::new(), folder: folder.to_owned() }],
+        &summary,
+    )?;
     let series =
         |name: &str| Ok(Series { name: name.into(), points: curves::over_time(folder, name)? });
     let counts =
@@ -92,16 +96,17 @@ fn headline(page: &mut Page, summary: &Summary) {
     }
 }
 
-/// The delay distribution and two time series, with a curve for each named results folder.
-pub(crate) fn delay_and_hits(
-    page: &mut Page,
-    runs: &[(String, PathBuf)],
-    of: &Summary,
-) -> Result<()> {
+pub(crate) struct NamedRun {
+    /// In the legend.
+    pub name: String,
+    pub folder: PathBuf,
+}
+
+/// The delay distribution and two time series, with a curve for each run.
+pub(crate) fn delay_and_hits(page: &mut Page, runs: &[NamedRun], of: &Summary) -> Result<()> {
     let each = |curve: &dyn Fn(&Path) -> Result<Vec<Point>>| -> Result<Vec<_>> {
-        let series = |(name, run): &(String, PathBuf)| {
-            Ok(Series { name: name.clone(), points: curve(run)? })
-        };
+        let series =
+            |run: &NamedRun| Ok(Series { name: run.name.clone(), points: curve(&run.folder)? });
         runs.iter().map(series).collect()
     };
     let delays = each(&curves::delay_cdf)?;
@@ -119,18 +124,19 @@ pub(crate) fn delay_and_hits(
 }
 
 fn against_time(title: &str, mut series: Vec<Series>, summary: &Summary) -> Chart {
-    let mut marks: Vec<_> = summary.events.iter().map(|e| (e.at_s, e.what.clone())).collect();
+    let mut marks: Vec<_> =
+        summary.events.iter().map(|e| Tick { at: e.at_s, label: e.what.clone() }).collect();
     let warmup = summary.get("warmup_s").as_f64().filter(|&seconds| seconds > 0.0);
-    marks.extend(warmup.map(|seconds| (seconds, "warm-up ends".into())));
+    marks.extend(warmup.map(|at| Tick { at, label: "warm-up ends".into() }));
     let end = summary.get("duration_s").as_f64().unwrap_or(f64::INFINITY);
     let draining = |series: &Series| series.points.iter().filter(|point| point.x >= end).count();
     if series.iter().any(|series| draining(series) > 1) {
-        marks.push((end, "requests stop".into()));
+        marks.push(Tick { at: end, label: "requests stop".into() });
     } else if end > 0.0 {
         // The few stragglers of a sliver of an interval would look like a collapse.
         series.iter_mut().for_each(|series| series.points.retain(|point| point.x < end));
     }
-    marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+    marks.sort_by(|a, b| a.at.total_cmp(&b.at));
     let times = series.iter().flat_map(|series| &series.points).map(|point| point.x);
     Chart::new(Axis::from_zero("Time (s)", times, 0.02), title, series, Style::Curve).marking(marks)
 }

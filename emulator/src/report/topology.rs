@@ -16,7 +16,8 @@ use crate::error::Result;
 /// 7 inches: the width of a page's text.
 pub(super) const WIDTH: i32 = 2016;
 const TALLEST: i32 = 1300;
-const MARGIN: Pixel = (150, 90);
+const MARGIN_X: i32 = 150;
+const MARGIN_Y: i32 = 90;
 const LEGEND_HEIGHT: i32 = 130;
 const FONT: i32 = 32;
 /// Beyond this many nodes, only producers and the caches with most hits are named.
@@ -30,8 +31,10 @@ pub(super) const CAPTION: &str =
 struct Drawing<'a> {
     nodes: &'a [Node],
     at: &'a [Pixel],
-    /// The radii of a node without hits and of the one with most.
-    radii: (f64, f64),
+    /// The radius of a node without hits.
+    smallest: f64,
+    /// That of the node with most.
+    largest: f64,
     most_hits: f64,
 }
 
@@ -60,11 +63,11 @@ pub(super) fn svg(network: &Network, &Picture { ref at, height }: &Picture) -> R
     let largest = (190.0 / (at.len() as f64).sqrt()).clamp(16.0, 34.0);
     let smallest = (90.0 / (at.len() as f64).sqrt()).clamp(2.0, 9.0);
     let most_hits = network.nodes.iter().map(|node| node.hits).fold(0.0, f64::max);
-    let drawing = Drawing { nodes: &network.nodes, at, radii: (smallest, largest), most_hits };
+    let drawing = Drawing { nodes: &network.nodes, at, smallest, largest, most_hits };
     let mut loads: Vec<_> = loads.into_iter().collect();
-    loads.sort_by(|a, b| a.1.total_cmp(&b.1));
+    loads.sort_by(|(_, a), (_, b)| a.total_cmp(b));
     let peak = loads.last().map_or(0.0, |(_, load)| *load);
-    canvas::svg((WIDTH as u32, (height + LEGEND_HEIGHT) as u32), |canvas| {
+    canvas::svg(WIDTH as u32, (height + LEGEND_HEIGHT) as u32, |canvas| {
         for ([a, b], load) in loads {
             let share = if peak > 0.0 { load / peak } else { 0.0 };
             let width = (smallest / 3.0 + share * largest / 3.5).round().max(2.0) as u32;
@@ -81,15 +84,15 @@ pub(super) fn svg(network: &Network, &Picture { ref at, height }: &Picture) -> R
 fn fit(positions: &[Position]) -> Picture {
     let [low, high] = layout::bounds(positions.iter());
     let (wide, tall) = ((high[0] - low[0]).max(1e-9), (high[1] - low[1]).max(1e-9));
-    let room = (f64::from(WIDTH - 2 * MARGIN.0), f64::from(TALLEST - 2 * MARGIN.1));
-    let scale = if positions.len() > 1 { (room.0 / wide).min(room.1 / tall) } else { 0.0 };
+    let (room_x, room_y) = (f64::from(WIDTH - 2 * MARGIN_X), f64::from(TALLEST - 2 * MARGIN_Y));
+    let scale = if positions.len() > 1 { (room_x / wide).min(room_y / tall) } else { 0.0 };
     let pixel = |&[x, y]: &Position| {
         let x = (x - low[0] - wide / 2.0) * scale;
-        (WIDTH / 2 + x as i32, MARGIN.1 + ((high[1] - y) * scale) as i32)
+        (WIDTH / 2 + x as i32, MARGIN_Y + ((high[1] - y) * scale) as i32)
     };
     Picture {
         at: positions.iter().map(pixel).collect(),
-        height: (tall * scale) as i32 + 2 * MARGIN.1,
+        height: (tall * scale) as i32 + 2 * MARGIN_Y,
     }
 }
 
@@ -113,7 +116,7 @@ impl Drawing<'_> {
     /// Area above the smallest is proportional to hits.
     fn radius(&self, node: usize) -> i32 {
         let share = self.nodes[node].hits.max(0.0) / self.most_hits.max(1.0);
-        let (smallest, largest) = (self.radii.0.powi(2), self.radii.1.powi(2));
+        let (smallest, largest) = (self.smallest.powi(2), self.largest.powi(2));
         (smallest + (largest - smallest) * share).sqrt().round() as i32
     }
 
@@ -190,7 +193,7 @@ impl Drawing<'_> {
         let note = label_font(FONT).color(&GREY);
         canvas.draw_text("link utilisation, busier direction", &note, (100, y + 42))?;
         if self.most_hits > 0.0 {
-            canvas.draw(&Circle::new((800, y), self.radii.1 as i32, HITS.filled()))?;
+            canvas.draw(&Circle::new((800, y), self.largest as i32, HITS.filled()))?;
             text(&format!("{} cache hits", self.most_hits), 846, y)?;
             canvas.draw_text("area grows with hits", &note, (846, y + 42))?;
         }

@@ -52,8 +52,8 @@ pub struct Totals {
     pub retransmissions: u64,
     pub corrupt: u64,
     pub baseline_cost: f64,
-    /// The shortest and the longest delay.
-    pub extremes: Option<(Span, Span)>,
+    /// Of the delay.
+    pub extremes: Option<Extremes>,
     /// In nanoseconds.
     pub delay: u128,
     chunk_delay: u128,
@@ -78,7 +78,7 @@ impl Totals {
             retransmissions: ended.retransmissions.into(),
             corrupt: ended.corrupt.into(),
             baseline_cost: baseline.cost * chunks as f64,
-            extremes: completed.then_some((delay, delay)),
+            extremes: completed.then_some(Extremes { least: delay, most: delay }),
             delay: if completed { delay.0.into() } else { 0 },
             chunk_delay: ended.chunk_delay.0.into(),
             hops: ended.hops,
@@ -99,7 +99,8 @@ impl Totals {
         self.corrupt += other.corrupt;
         self.baseline_cost += other.baseline_cost;
         let both = self.extremes.into_iter().chain(other.extremes);
-        self.extremes = both.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        self.extremes =
+            both.reduce(|a, b| Extremes { least: a.least.min(b.least), most: a.most.max(b.most) });
         self.delay += other.delay;
         self.chunk_delay += other.chunk_delay;
         self.hops += other.hops;
@@ -138,4 +139,10 @@ impl Totals {
     pub fn hop_reduction(&self) -> Option<f64> {
         ratio(self.baseline_hops as f64 - self.hops as f64, self.baseline_hops)
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Extremes {
+    pub least: Span,
+    pub most: Span,
 }

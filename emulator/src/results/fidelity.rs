@@ -6,7 +6,8 @@ use serde_json::{Value as Json, json};
 
 /// The mean lateness that is tolerated is this share of the mean delay, within these bounds in µs.
 const SHARE_OF_DELAY: f64 = 0.05;
-const TOLERANCE: (f64, f64) = (500.0, 5_000.0);
+const LEAST_TOLERANCE: f64 = 500.0;
+const MOST_TOLERANCE: f64 = 5_000.0;
 /// The 99th percentile may be this many times the tolerance.
 const TAIL: f64 = 20.0;
 /// Nothing may be later than this, in µs.
@@ -24,8 +25,8 @@ pub struct Fidelity {
 
 impl Fidelity {
     pub(super) fn describe(&self, mean_delay_ms: Option<f64>, length: Span) -> Json {
-        let tolerance =
-            (mean_delay_ms.unwrap_or(0.0) * 1e3 * SHARE_OF_DELAY).clamp(TOLERANCE.0, TOLERANCE.1);
+        let tolerance = (mean_delay_ms.unwrap_or(0.0) * 1e3 * SHARE_OF_DELAY)
+            .clamp(LEAST_TOLERANCE, MOST_TOLERANCE);
         let (mean, tail, most) =
             (self.lateness.mean(), self.lateness.value_at_quantile(0.99), self.lateness.max());
         let checks = [

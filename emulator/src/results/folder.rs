@@ -29,7 +29,8 @@ const OURS: [&str; 16] = [
     "apps",
 ];
 /// Space that is held back, so that a run which fills the disk can still write its summary.
-const RESERVE: (&str, usize) = (".reserve", 256 << 10);
+const RESERVE_FILE: &str = ".reserve";
+const RESERVE_BYTES: usize = 256 << 10;
 
 pub struct Folder(PathBuf);
 
@@ -93,14 +94,14 @@ impl Folder {
             .into_iter()
             .filter(|entry: &fs::DirEntry| is_ours(&entry.file_name().to_string_lossy()))
             .collect();
-        let holds_results = path.join("summary.json").exists() || path.join(RESERVE.0).exists();
+        let holds_results = path.join("summary.json").exists() || path.join(RESERVE_FILE).exists();
         match old.iter().map(fs::DirEntry::file_name).min() {
             Some(_) if holds_results && !overwrite => return Err(taken(path)),
             Some(name) if !holds_results => {
                 let cause = format!("it has a `{}` that the results would replace", name.display());
                 return Err(Place::file(path).error(cause, "choose another --out"));
             }
-            _ => _ = overwrite.then(|| fs::remove_file(path.join(RESERVE.0))),
+            _ => _ = overwrite.then(|| fs::remove_file(path.join(RESERVE_FILE))),
         }
         for entry in old.iter().map(fs::DirEntry::path) {
             let removed =
@@ -112,12 +113,12 @@ impl Folder {
 
     /// Of two runs that start with one folder, only one gets it.
     fn claim(path: &Path) -> Result<Self> {
-        match File::create_new(path.join(RESERVE.0)) {
+        match File::create_new(path.join(RESERVE_FILE)) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(taken(path)),
             created => created.doing(format_args!("write in {}", path.display()))?,
         };
         let folder = Self(path.into());
-        folder.write(RESERVE.0, vec![0; RESERVE.1]).map(|()| folder)
+        folder.write(RESERVE_FILE, vec![0; RESERVE_BYTES]).map(|()| folder)
     }
 
     /// The size of the files of earlier results at `path`.
@@ -135,14 +136,14 @@ impl Folder {
     }
 
     pub(super) fn release_reserve(&self) {
-        _ = fs::remove_file(self.0.join(RESERVE.0));
+        _ = fs::remove_file(self.0.join(RESERVE_FILE));
     }
 }
 
 impl Drop for Folder {
     /// A run that never started leaves nothing that would pass for results or block the next.
     fn drop(&mut self) {
-        if fs::remove_file(self.0.join(RESERVE.0)).is_ok() {
+        if fs::remove_file(self.0.join(RESERVE_FILE)).is_ok() {
             OURS.iter().for_each(|name| _ = fs::remove_file(self.0.join(name)));
             _ = fs::remove_dir(self.0.join("capture"));
             _ = fs::remove_dir(&self.0);

@@ -5,7 +5,7 @@ use ccnemu_node::internal::{Ended, Outcome};
 use serde_json::{Map, Value as Json, json};
 
 use super::delays::{Delays, Step, quantile};
-use super::demand::Totals;
+use super::demand::{Extremes, Totals};
 use super::ratio;
 use super::tables::Sheet;
 use crate::network::Network;
@@ -68,7 +68,7 @@ impl Group {
     }
 
     fn steps(&self) -> Vec<Step> {
-        let Some((least, most)) = self.totals.extremes else { return Vec::new() };
+        let Some(Extremes { least, most }) = self.totals.extremes else { return Vec::new() };
         let within = |step: Step| Step { delay: step.delay.clamp(least, most), ..step };
         self.delays.cumulative().into_iter().map(within).collect()
     }
@@ -76,7 +76,7 @@ impl Group {
     pub fn figures(&self) -> Json {
         let (totals, steps) = (&self.totals, self.steps());
         let at = |share| quantile(&steps, share).map(Span::as_millis);
-        let (least, most) = totals.extremes.unzip();
+        let (least, most) = totals.extremes.map(|delays| (delays.least, delays.most)).unzip();
         let failure = |(outcome, count): (Outcome, u64)| {
             (outcome.word().replace('-', "_"), Json::from(count))
         };

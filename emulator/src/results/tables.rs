@@ -1,9 +1,10 @@
 //! The CSV files that are written once the run has ended.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
+use ccnemu_node::NodeId;
 use ccnemu_node::internal::{Findings, NodeReport, PipeId};
-use ccnemu_node::{NodeId, Time};
 use serde_json::{Map, Value as Json, json};
 
 use super::{Ending, Folder, file_name, ratio};
@@ -58,18 +59,22 @@ pub fn node_figures(report: &NodeReport) -> Map<String, Json> {
 
 fn node_row(network: &Network, node: NodeId, report: &NodeReport) -> Json {
     let (vertex, config) = (network.topology.vertex(node), &network.nodes[node.index()]);
-    let (plane, globe) = match network.positions[node.index()] {
-        Some(Position::Plane { x, y }) => (Some((x, y)), None),
-        Some(Position::Globe { longitude, latitude }) => (None, Some((longitude, latitude))),
-        None => (None, None),
+    let position = network.positions[node.index()];
+    let (x, y) = match position {
+        Some(Position::Plane { x, y }) => (Some(x), Some(y)),
+        _ => (None, None),
+    };
+    let (longitude, latitude) = match position {
+        Some(Position::Globe { longitude, latitude }) => (Some(longitude), Some(latitude)),
+        _ => (None, None),
     };
     let mut contents = network.catalogue.contents().iter();
     let Json::Object(mut row) = json!({
         "node": vertex.name,
-        "x": plane.map(|at| at.0),
-        "y": plane.map(|at| at.1),
-        "longitude": globe.map(|at| at.0),
-        "latitude": globe.map(|at| at.1),
+        "x": x,
+        "y": y,
+        "longitude": longitude,
+        "latitude": latitude,
         "consumer": vertex.consumer,
         "producer": contents.any(|content| content.producers.binary_search(&node).is_ok()),
         "strategy": config.strategy.name,
@@ -87,7 +92,7 @@ fn node_row(network: &Network, node: NodeId, report: &NodeReport) -> Json {
 
 /// The share of the measured time for which the pipe was sending.
 pub fn utilisation(network: &Network, ending: &Ending, pipe: PipeId) -> Option<f64> {
-    let (start, end): (Time, Time) = network.timing.measured();
+    let Range { start, end } = network.timing.measured();
     let busy = ending.pipes[pipe.index()].measured.busy;
     ratio(busy.0 as f64, (end.min(ending.time) - start).0).map(|share| share.min(1.0))
 }

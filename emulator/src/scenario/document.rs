@@ -42,21 +42,6 @@ impl Value {
     pub fn is_null(&self) -> bool {
         matches!(&self.shape, Shape::Scalar { text, plain: true } if ["", "~", "null"].contains(&&**text))
     }
-
-    /// Its size in values, long text counting as many, and its depth.
-    fn extent(&self) -> (usize, usize) {
-        let add = |(size, depth): (usize, usize), (more, below): (usize, usize)| {
-            (size + more, depth.max(below + 1))
-        };
-        match &self.shape {
-            Shape::Scalar { text, .. } => (1 + text.len() / 64, 0),
-            Shape::List(items) => items.iter().map(Self::extent).fold((1, 0), add),
-            Shape::Map(fields) => {
-                let keys = fields.iter().map(|field| field.key.len() / 64).sum::<usize>();
-                fields.iter().map(|field| field.value.extent()).fold((1 + keys, 0), add)
-            }
-        }
-    }
 }
 
 /// A list or map whose end has not been reached. A map's items are keys and values in turn.
@@ -145,9 +130,34 @@ impl Builder {
     }
 }
 
+/// How much room a value takes.
+struct Extent {
+    /// In values, long text counting as many.
+    size: usize,
+    depth: usize,
+}
+
+impl Extent {
+    fn of(value: &Value) -> Self {
+        let flat = |size| Self { size, depth: 0 };
+        let add = |outer: Self, inner: &Value| {
+            let inner = Self::of(inner);
+            Self { size: outer.size + inner.size, depth: outer.depth.max(inner.depth + 1) }
+        };
+        match &value.shape {
+            Shape::Scalar { text, .. } => flat(1 + text.len() / 64),
+            Shape::List(items) => items.iter().fold(flat(1), add),
+            Shape::Map(fields) => {
+                let keys = fields.iter().map(|field| field.key.len() / 64).sum::<usize>();
+                fields.iter().map(|field| &field.value).fold(flat(1 + keys), add)
+            }
+        }
+    }
+}
+
 /// Copies an anchored value for use at `depth`, within the limits.
 fn copy(value: &Value, place: &Place, depth: usize, copied: &mut usize) -> Result<Value> {
-    let (size, below) = value.extent();
+    let Extent { size, depth: below } = Extent::of(value);
     *copied += size;
     match (*copied > MOST_ALIASED, depth + below > DEEPEST) {
         (true, _) => Err(too_much(place, "aliases expand to a number of values", MOST_ALIASED)),

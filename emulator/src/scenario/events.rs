@@ -90,30 +90,39 @@ fn changeable(fields: &Fields) -> Result<Adjustment> {
     }
 }
 
-/// Whether the change is to a link or a node, the names of that, and what is set.
-fn parts<'a>(change: &Change, topology: &'a Topology) -> (&'static str, Vec<&'a str>, Json) {
+/// A change as a scenario spells it.
+struct Parts<'a> {
+    /// `link` or `node`.
+    key: &'static str,
+    names: Vec<&'a str>,
+    set: Json,
+}
+
+fn parts<'a>(change: &Change, topology: &'a Topology) -> Parts<'a> {
     let state = |up: bool| json!(STATES[usize::from(up)].0);
     let ends = |pipe| <[_; 2]>::from(topology.ends(pipe)).map(|end| topology.name(end)).to_vec();
     match *change {
-        Change::Node { node, up } => ("node", vec![topology.name(node)], state(up)),
-        Change::Link { pipe, up } => ("link", ends(pipe), state(up)),
+        Change::Node { node, up } => {
+            Parts { key: "node", names: vec![topology.name(node)], set: state(up) }
+        }
+        Change::Link { pipe, up } => Parts { key: "link", names: ends(pipe), set: state(up) },
         Change::Settings { pipe, ref both, ref reverse } => {
             let (mut set, reverse) = (describe_adjustment(both), describe_adjustment(reverse));
             set.extend((!reverse.is_empty()).then(|| ("reverse".into(), reverse.into())));
-            ("link", ends(pipe), set.into())
+            Parts { key: "link", names: ends(pipe), set: set.into() }
         }
     }
 }
 
 pub fn describe(event: &Event, topology: &Topology) -> Json {
-    let (key, names, set) = parts(&event.change, topology);
+    let Parts { key, names, set } = parts(&event.change, topology);
     let names = if let [only] = names[..] { json!(only) } else { json!(names) };
     json!({"at": (event.at - Time::ZERO).to_string(), key: names, "set": set})
 }
 
 /// The change in a few words.
 pub fn caption(change: &Change, topology: &Topology) -> String {
-    let (_, names, set) = parts(change, topology);
+    let Parts { names, set, .. } = parts(change, topology);
     format!(
         "{} {}",
         names.join("–"),

@@ -31,7 +31,8 @@ fn bounds(value: &Value) -> Result<Wanted> {
         value.number(f64::MIN..=f64::MAX).map_err(|_| value.expected(wanted))
     };
     if !matches!(value.shape, Shape::Map(_)) {
-        return number(value).map(|number| Wanted::Between(Some(number), Some(number)));
+        return number(value)
+            .map(|number| Wanted::Between { min: Some(number), max: Some(number) });
     }
     let fields = value.fields(&[&["min", "max"]])?;
     match (fields.read("min", number)?, fields.read("max", number)?) {
@@ -39,14 +40,14 @@ fn bounds(value: &Value) -> Result<Wanted> {
         (Some(min), Some(max)) if min > max => {
             Err(value.error(format!("nothing is at least {min} and at most {max}"), "swap them"))
         }
-        (min, max) => Ok(Wanted::Between(min, max)),
+        (min, max) => Ok(Wanted::Between { min, max }),
     }
 }
 
 pub fn describe(expectations: &[Expectation]) -> Json {
     let entry = |Expectation { metric, wanted, .. }: &Expectation| match wanted {
         Wanted::Exactly(value) => (metric.clone(), value.clone()),
-        Wanted::Between(min, max) => (metric.clone(), json!({"min": min, "max": max})),
+        Wanted::Between { min, max } => (metric.clone(), json!({"min": min, "max": max})),
     };
     json!((!expectations.is_empty()).then(|| expectations.iter().map(entry).collect::<Map<_, _>>()))
 }

@@ -34,8 +34,8 @@ pub struct Statement<'a> {
 impl<'a> Statement<'a> {
     pub fn read(value: &'a Value) -> Result<Self> {
         if !matches!(value.shape, Shape::Map(_)) {
-            let (both, reverse) = Default::default();
-            return Ok(Self { ends: pair(value)?, both, reverse });
+            let none = Adjustment::default();
+            return Ok(Self { ends: pair(value)?, both: none, reverse: none });
         }
         let fields = value.fields(&[KEYS, SETTINGS])?;
         Ok(Self {

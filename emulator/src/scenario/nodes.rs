@@ -54,6 +54,13 @@ pub struct Nodes {
     pub notices: Vec<String>,
 }
 
+/// One node while its settings are being read.
+#[derive(Clone)]
+struct Draft {
+    config: NodeConfig,
+    vertex: Vertex,
+}
+
 pub fn read(
     top: &Fields,
     defaults: &Fields,
@@ -72,26 +79,33 @@ pub fn read(
         top.read("cache_budget", |v| budget::read(v, graph, selector, context.catalogue))?;
     let cache = if budget.is_some() { Capacity::NONE } else { DEFAULT_CACHE };
     let vertex = Vertex { name: String::new(), cache, cache_cost: 0.0, consumer: false };
-    let mut base = (NodeConfig::new(NodeId(0)), vertex);
+    let mut base = Draft { config: NodeConfig::new(NodeId(0)), vertex };
     context.adjust(top, &mut base)?;
     context.adjust(&defaults, &mut base)?;
 
-    let (configs, vertices, positions, notices) = Default::default();
-    let mut nodes = Nodes { defaults: base.0.clone(), configs, vertices, positions, notices };
+    let mut nodes = Nodes {
+        defaults: base.config.clone(),
+        configs: Vec::new(),
+        vertices: Vec::new(),
+        positions: Vec::new(),
+        notices: Vec::new(),
+    };
     for (id, (name, declared)) in context.topology.nodes().zip(&graph.nodes) {
         let fields =
             declared.settings.map_or(Ok(Fields::none(top.place)), |s| s.fields(OWN_KEYS))?;
         let mut node = base.clone();
         context.adjust(&ranged.drawn(&[name]).fields(&[RANGED])?, &mut node)?;
-        node.1.cache = *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&node.1.cache);
+        node.vertex.cache =
+            *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&node.vertex.cache);
         context.adjust(&fields, &mut node)?;
-        node.0.routes = fields
+        node.config.routes = fields
             .read("routes", |map| routing::read_routes(map, id, context))?
             .unwrap_or_default();
-        (node.0.id, node.1.name) = (id, name.clone());
-        nodes.notices.extend(context.overruled(&node.0).chain(context.overfilled(&node)));
-        nodes.configs.push(node.0);
-        nodes.vertices.push(node.1);
+        node.config.id = id;
+        node.vertex.name = name.clone();
+        nodes.notices.extend(context.overruled(&node.config).chain(context.overfilled(&node)));
+        nodes.configs.push(node.config);
+        nodes.vertices.push(node.vertex);
         nodes.positions.push(position(&fields)?.or(declared.position));
     }
     for consumer in selector.consumers.iter().flatten() {
@@ -106,7 +120,7 @@ pub fn read(
 }
 
 impl Context<'_> {
-    fn adjust(&self, fields: &Fields, (config, vertex): &mut (NodeConfig, Vertex)) -> Result<()> {
+    fn adjust(&self, fields: &Fields, Draft { config, vertex }: &mut Draft) -> Result<()> {
         fn update<T>(setting: &mut T, new: Option<T>) {
             new.into_iter().for_each(|new| *setting = new);
         }
@@ -168,7 +182,7 @@ impl Context<'_> {
         })
     }
 
-    fn overfilled(&self, (config, vertex): &(NodeConfig, Vertex)) -> Option<String> {
+    fn overfilled(&self, Draft { config, vertex }: &Draft) -> Option<String> {
         let chunks = config.preload.iter().flat_map(|Preload { object, segments }| {
             segments.clone().map(|segment| ccnemu_node::ChunkId { object: *object, segment })
         });

@@ -42,7 +42,7 @@ pub fn read(
             software.prefixes.insert((node, prefix(name)?));
         }
         let vertex = &mut vertices[node.index()];
-        if let Some(forwarder) = forwarder(settings, (node, vertex), context.catalogue)? {
+        if let Some(forwarder) = forwarder(settings, node, vertex, context.catalogue)? {
             vertex.cache = Capacity::Chunks(0);
             software.forwarders.insert(node, forwarder);
         }
@@ -78,7 +78,8 @@ fn apps(item: &Value, selector: &Selector) -> Result<Vec<App>> {
 
 fn forwarder(
     settings: &Value,
-    (node, vertex): (NodeId, &Vertex),
+    node: NodeId,
+    vertex: &Vertex,
     catalogue: &Catalogue,
 ) -> Result<Option<Forwarder>> {
     let ready = settings.at("ready");

@@ -1,6 +1,7 @@
 //! The mean rate at which each consumer asks for each object, for planning without running.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use ccnemu_node::internal::Demand;
 use ccnemu_node::{NodeId, ObjectId, Rate, Span, Time};
@@ -24,7 +25,7 @@ pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
                 let once = 1.0 / network.timing.length.as_secs().max(1e-3);
                 for arrival in replay::stream(replay, class.content, network)? {
                     let Arrival { start, node, object } = arrival?;
-                    if start < network.timing.measured().1 {
+                    if start < network.timing.measured().end {
                         *rates.entry((node, object)).or_default() += once;
                     }
                 }
@@ -56,7 +57,7 @@ fn add_synthetic(
     let periods = periods(pattern, spent.min(pattern.stop).min(network.timing.end()));
     for &node in &class.consumers {
         let order = Order::new(pattern.ranking, class.content, node, network);
-        for &(from, to) in &periods {
+        for &Range { start: from, end: to } in &periods {
             let mean_rate = rate * ((to - from).as_secs() / length);
             let numbers = (1..).map(|rank| order.number(rank, from));
             let ranked = numbers.map_while(|number| catalogue.object(class.content, number));
@@ -69,10 +70,10 @@ fn add_synthetic(
 }
 
 /// The stretches of time up to `end` in which the ranking is taken to stand still.
-fn periods(pattern: &Synthetic, end: Time) -> Vec<(Time, Time)> {
+fn periods(pattern: &Synthetic, end: Time) -> Vec<Range<Time>> {
     let every = pattern.ranking.shift.map_or(u64::MAX, |shift| shift.every.0);
     let step = every.max((end - pattern.start).0 / MOST_PERIODS);
     let next = |from: &Time| Time((from.0 / step + 1).saturating_mul(step)).min(end);
     let starts = std::iter::successors(Some(pattern.start), |from| Some(next(from)));
-    starts.take_while(|&from| from < end).map(|from| (from, next(&from))).collect()
+    starts.take_while(|&from| from < end).map(|from| from..next(&from)).collect()
 }

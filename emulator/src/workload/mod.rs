@@ -10,6 +10,7 @@ mod synthetic;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
 use ccnemu_node::internal::{Ended, Request};
 use ccnemu_node::{Map, NodeId, ObjectId, Time};
@@ -49,7 +50,7 @@ pub struct Requests<'a> {
     /// The source of each open request of a closed loop.
     awaited: Map<u64, usize>,
     issued: u64,
-    measured: (Time, Time),
+    measured: Range<Time>,
 }
 
 impl<'a> Requests<'a> {
@@ -93,7 +94,7 @@ impl<'a> Requests<'a> {
             Source::Trace(stream) => stream.next().transpose()?,
             Source::Consumer(consumer) => consumer.next_arrival(after),
         };
-        let in_time = next.filter(|arrival| arrival.start < self.measured.1);
+        let in_time = next.filter(|arrival| arrival.start < self.measured.end);
         self.heads.extend(in_time.map(|arrival| Reverse((arrival, source))));
         Ok(())
     }
@@ -111,7 +112,7 @@ impl<'a> Requests<'a> {
         let Some(Reverse((Arrival { start, node, object }, source))) = self.heads.pop() else {
             return Ok(None);
         };
-        let (id, measured) = (self.issued, start >= self.measured.0);
+        let (id, measured) = (self.issued, start >= self.measured.start);
         self.issued += 1;
         let awaited = matches!(&self.sources[source], Source::Consumer(c) if c.waits());
         if awaited {

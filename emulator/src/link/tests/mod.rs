@@ -15,7 +15,7 @@ fn pipe(adjustment: Adjustment) -> Pipe<u32> {
         delay: Span::millis(5),
         ..Default::default()
     };
-    Pipe::new(adjustment.applied_to(base), Random::stream(1, &["pipe"]), (Time::ZERO, Time::NEVER))
+    Pipe::new(adjustment.applied_to(base), Random::stream(1, &["pipe"]), Time::ZERO..Time::NEVER)
 }
 
 impl Pipe<u32> {

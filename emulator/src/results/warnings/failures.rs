@@ -54,7 +54,7 @@ fn remedy(evidence: &Evidence, group: &Group, outcome: Outcome) -> String {
             format!("Lower the rates by {:.0}%", group.failed_ratio().unwrap_or(0.0) * 100.0)
         }
         Outcome::Abandoned => {
-            let longest = group.totals.extremes.map_or(0.0, |(_, most)| most.as_secs());
+            let longest = group.totals.extremes.map_or(0.0, |delays| delays.most.as_secs());
             let drain = round_up(2.0 * longest.max(network.timing.drain.as_secs()).max(0.5));
             format!("Raise `drain` to {drain} or more")
         }
