@@ -94,8 +94,8 @@ pub fn run<'n>(
     let mut ending = session.finish(stop, dilation);
     recorder.stopwatch.torn_down();
 
-    let recorded = capture_thread.map_or(Ok(()), |capture_thread| {
-        capture_thread.join().unwrap_or_else(|_| Err(Error::running("the capture failed", "")))
+    let recorded = capture_thread.map_or(Ok(()), |thread| {
+        thread.join().unwrap_or_else(|_| Err(Error::running("the capture failed", "")))
     });
     ending.stop = ending.stop.or_failure(recorded);
     Ok(ending)

@@ -5,9 +5,9 @@ use ccnemu_node::internal::{Ended, Outcome};
 use serde_json::{Map, Value as Json, json};
 
 use super::delays::{Delays, Step, quantile};
-use super::demand::{Extremes, Totals};
 use super::ratio;
 use super::tables::Sheet;
+use super::totals::{Extremes, Totals};
 use crate::network::Network;
 
 /// With more consumers than this, their percentiles are coarser, which saves time and memory.

@@ -1,9 +1,10 @@
 //! The results folder. Both engines feed the same recorder, so their files mean the same.
 
+mod baseline;
 mod delays;
-mod demand;
 mod expectations;
 mod fidelity;
+mod figures;
 mod folder;
 mod groups;
 mod output;
@@ -15,6 +16,7 @@ mod stream;
 mod summary;
 mod tables;
 mod text;
+mod totals;
 mod warnings;
 
 use std::path::Path;
@@ -23,8 +25,9 @@ use ccnemu_node::internal::{Counters, Ended, NodeReport, Outages, Request, Sampl
 use ccnemu_node::{NodeId, Registry, Time};
 use serde_json::Value as Json;
 
-pub use expectations::{enforce, figures, is_within};
+pub use expectations::enforce;
 pub use fidelity::Fidelity;
+pub use figures::{figures, is_within};
 pub use folder::{Folder, file_name, slug};
 pub use output::Output;
 pub use summary::{blank_summary, known_figures};
@@ -36,12 +39,13 @@ use crate::error::{Error, Result};
 use crate::link::{PipeSample, Traffic};
 use crate::network::Network;
 use crate::scenario;
-use demand::{Baselines, Totals};
+use baseline::Baselines;
 use groups::Groups;
 use recording::Recording;
 use requests::RequestLog;
 use series::Series;
 use stopwatch::Stopwatch;
+use totals::Totals;
 use warnings::{Evidence, Timeline};
 
 /// Why a run ended.

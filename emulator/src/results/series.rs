@@ -4,8 +4,8 @@ use ccnemu_node::internal::{Ended, Tally};
 use ccnemu_node::{Span, Time};
 use serde_json::json;
 
-use super::demand::Totals;
 use super::tables::Sheet;
+use super::totals::Totals;
 use super::{Folder, ratio};
 use crate::error::Result;
 use crate::link::{PipeSample, Traffic};

@@ -32,7 +32,7 @@ pub fn blank_summary(network: &Network) -> Json {
 
 /// The figures of the [`blank_summary`], which are those that a scenario can expect something of.
 pub fn known_figures(network: &Network) -> Map<String, Json> {
-    expectations::figures(&blank_summary(network))
+    super::figures(&blank_summary(network))
 }
 
 pub(super) fn build(

@@ -21,9 +21,15 @@ const BACKLOG: usize = 4_096;
 const INTAKE: usize = 64;
 
 pub enum Event {
-    Connected(FaceId, mpsc::Sender<Vec<u8>>),
+    Connected {
+        face: FaceId,
+        sender: mpsc::Sender<Vec<u8>>,
+    },
     /// One whole element of the stream.
-    Packet(FaceId, Vec<u8>),
+    Packet {
+        face: FaceId,
+        element: Vec<u8>,
+    },
     Closed(FaceId),
 }
 
@@ -82,7 +88,7 @@ async fn accept(listener: UnixListener, first: FaceId, events: mpsc::Sender<Even
         };
         let ((input, output), (sender, packets)) =
             (connection.into_split(), mpsc::channel(BACKLOG));
-        if events.send(Event::Connected(face, sender)).await.is_err() {
+        if events.send(Event::Connected { face, sender }).await.is_err() {
             return;
         }
         tokio::spawn(write(output, packets));
@@ -102,7 +108,8 @@ async fn read(
     let mut stream = Stream::default();
     while input.read_buf(stream.room()).await? > 0 {
         while let Some(element) = stream.next_element().map_err(io::Error::other)? {
-            events.send(Event::Packet(face, element.into())).await.map_err(io::Error::other)?;
+            let event = Event::Packet { face, element: element.into() };
+            events.send(event).await.map_err(io::Error::other)?;
         }
     }
     Ok(())

@@ -12,9 +12,9 @@ use std::collections::VecDeque;
 use ccnemu_node::internal::{CacheChange, Outages, Sample};
 use ccnemu_node::{NodeId, Span, Time};
 
-use super::demand::Totals;
 use super::series::row_of;
 use super::stream::Names;
+use super::totals::Totals;
 use super::{Folder, Output};
 use crate::error::Result;
 use crate::link::PipeSample;

@@ -7,8 +7,8 @@ use super::Context;
 use crate::error::Result;
 use crate::network::Network;
 use crate::results::Folder;
-use crate::results::demand::Totals;
 use crate::results::stream::CsvStream;
+use crate::results::totals::Totals;
 
 /// What one node did in one interval.
 #[derive(Clone, Copy, Default)]

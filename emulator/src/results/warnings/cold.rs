@@ -7,9 +7,9 @@ use super::timeline::requests;
 use super::{Evidence, Warning, round_up, transient};
 use crate::network::{Change, Network, Pattern};
 use crate::number::count;
-use crate::results::demand::Totals;
 use crate::results::ratio;
 use crate::results::series::Occupancy;
+use crate::results::totals::Totals;
 use crate::workload::phases;
 
 /// Fewer requests than this are an example and not a measurement.

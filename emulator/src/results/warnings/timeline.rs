@@ -6,7 +6,7 @@ use ccnemu_node::internal::{Ended, Outcome};
 use ccnemu_node::{Map, Span, Time};
 
 use crate::network::Network;
-use crate::results::demand::Totals;
+use crate::results::totals::Totals;
 use crate::workload::loaded;
 
 const BINS: usize = 200;

@@ -25,19 +25,21 @@ impl Shell<'_> {
     pub(super) fn handle_app(&mut self, event: Event) {
         let now = self.clock.now();
         match event {
-            Event::Connected(face, sender) => {
+            Event::Connected { face, sender } => {
                 self.apps.add(face, sender);
                 self.manager.open_face(face, now);
             }
-            Event::Packet(face, element) => match Stream::decode(&element, &self.world.catalogue) {
-                Ok(Some(Received { mut packet, token })) => {
-                    self.manager.faces.count_received(face, &packet, element.len());
-                    self.tokens.keep(face, &mut packet, token);
-                    self.receive_from_application(face, packet);
+            Event::Packet { face, element } => {
+                match Stream::decode(&element, &self.world.catalogue) {
+                    Ok(Some(Received { mut packet, token })) => {
+                        self.manager.faces.count_received(face, &packet, element.len());
+                        self.tokens.keep(face, &mut packet, token);
+                        self.receive_from_application(face, packet);
+                    }
+                    Ok(None) => {}
+                    Err(why) => self.malformed(why),
                 }
-                Ok(None) => {}
-                Err(why) => self.malformed(why),
-            },
+            }
             Event::Closed(face) => {
                 self.apps.remove(face);
                 self.manager.close_face(&mut self.node, face, now);
