@@ -20,6 +20,7 @@
 //! }
 //! ```
 
+mod bound;
 mod capture;
 mod cli;
 mod dump;

@@ -21,7 +21,7 @@ const CRATES: &[Crate] = &[Crate {
         &["link", "workload"],
         &["scenario"],
         &["results"],
-        &["capture", "forecast", "report"],
+        &["bound", "capture", "forecast", "report"],
         &["sim", "realtime", "dump"],
         &["experiment", "live"],
         &["cli", "fuzzing"],

@@ -1,6 +1,7 @@
 //! End-to-end tests of the built binary.
 
 mod baic;
+mod bound;
 mod browser;
 mod caching;
 mod chaos;

@@ -77,8 +77,11 @@ fn every_documented_command_is_understood_and_names_a_valid_scenario() {
         let words: Vec<_> = command.iter().map(String::as_str).collect();
         lab.ok(&[&words[..], &["--help"]].concat());
         // Measurements take minutes, so of those on built-in scenarios only the input is checked.
-        if let ["run" | "sim" | "compare" | "plan" | "check" | "up", scenario, options @ ..] =
-            &words[..]
+        if let [
+            "run" | "sim" | "compare" | "plan" | "bound" | "check" | "up",
+            scenario,
+            options @ ..,
+        ] = &words[..]
             && built_in.contains(&(*scenario).into())
         {
             let changes = options

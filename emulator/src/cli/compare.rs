@@ -56,6 +56,9 @@ pub struct Compare {
     /// What the table and the plots show: fields or groups of summary.json, as in hit_ratio,scheme
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     metrics: Vec<String>,
+    /// Show cost.saved_ratio with the most that any placement can save; see `ccnemu bound`
+    #[arg(long)]
+    bound: bool,
     #[command(flatten)]
     files: FileOptions,
     /// The engine of every run [default: sim]
@@ -134,18 +137,30 @@ impl Compare {
             [] => section.metrics.clone(),
             names => names.iter().map(given).collect(),
         };
+        let bound = self.bound || section.bound;
         let design = self.design(section, &source, &sets)?;
         let program = Input::program()?.sha256;
         let planner =
             Planner { source: &source, sets: &sets, design: &design, metrics: &metrics, registry };
         let (dilate, output) = (self.dilate, self.files.output());
-        let Plan { runs, drafts, notices } =
-            planner.plan(&format!("{program} {engine:?} {dilate:?}"), output)?;
+        let Plan { runs, drafts, bounds, notices } =
+            planner.plan(&format!("{program} {engine:?} {dilate:?}"), output, bound)?;
         let metrics = metrics.iter().map(|name| Ok(name.text()?.trim().into()));
         let metrics = metrics.collect::<Result<_>>()?;
         let name = source.root.at("name").map_or(Ok(source.name.as_str()), Value::text)?.into();
         Ok((
-            Manifest { name, program, engine, dilate, output, metrics, notices, design, runs },
+            Manifest {
+                name,
+                program,
+                engine,
+                dilate,
+                output,
+                metrics,
+                notices,
+                design,
+                runs,
+                bounds,
+            },
             drafts,
         ))
     }

@@ -1,5 +1,6 @@
 //! The command line: a module to a command.
 
+mod bound;
 mod capture;
 mod change;
 mod check;
@@ -72,6 +73,8 @@ enum Command {
     Check(check::Check),
     /// Show a controller's decision for a scenario's expected demand
     Plan(plan::Plan),
+    /// Show the most that any placement can save, and what a good one does
+    Bound(bound::Bound),
     /// List the built-in scenarios and the strategies with their parameters
     List,
     /// Start a network in real time and leave it up
@@ -169,6 +172,7 @@ fn execute(Arguments { command, verbose }: Arguments, registry: Registry) -> Res
         Command::Dissector => print(dump::DISSECTOR),
         Command::Check(command) => command.execute(&registry),
         Command::Plan(command) => command.execute(&registry),
+        Command::Bound(command) => command.execute(&registry),
         Command::New(command) => command.execute(),
         Command::Schema => print(format_args!("{:#}\n", crate::scenario::schema(&registry))),
         Command::List => print(list::text(&registry)),

@@ -6,7 +6,8 @@ use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
 use super::outcomes::{Outcome, number, write_table};
-use super::{Estimate, Folder, Manifest, Outcomes, Run};
+use super::{Estimate, Folder, Manifest, Outcomes, Run, bounds};
+use crate::bound::Bounds;
 use crate::error::{Error, Result};
 use crate::results::{is_within, quoted};
 
@@ -46,6 +47,8 @@ pub(crate) struct Row<'a> {
     runs: &'a [Outcome],
     /// The first variant's runs at this point, unless these are they.
     baseline: Option<&'a [Outcome]>,
+    /// Those of its point, in the order of [`Bounds::NAMES`].
+    pub bounds: [Option<Estimate>; 2],
 }
 
 pub(crate) struct Comparison<'a> {
@@ -122,11 +125,17 @@ impl<'a> Comparison<'a> {
     pub fn new(manifest: &'a Manifest, outcomes: &'a Outcomes) -> Self {
         let seeds = manifest.design.seeds.len();
         let per_point = seeds * manifest.design.variants.len();
-        let point = |(runs, outcomes): (&'a [Run], &'a [Outcome])| {
+        let point = |(index, (runs, outcomes)): (usize, (&'a [Run], &'a [Outcome]))| {
+            let bounds = bounds::at_point(manifest, index);
             let variants = runs.chunks(seeds).zip(outcomes.chunks(seeds)).enumerate();
             let baseline = |variant| (variant > 0).then(|| &outcomes[..seeds]);
             variants
-                .map(|(at, (runs, own))| Row { first: &runs[0], runs: own, baseline: baseline(at) })
+                .map(|(at, (runs, own))| Row {
+                    first: &runs[0],
+                    runs: own,
+                    baseline: baseline(at),
+                    bounds,
+                })
                 .collect()
         };
         let points = manifest.runs.chunks(per_point).zip(outcomes.runs.chunks(per_point));
@@ -134,7 +143,7 @@ impl<'a> Comparison<'a> {
             manifest,
             outcomes,
             shown: shown(manifest, outcomes),
-            points: points.map(point).collect(),
+            points: points.enumerate().map(point).collect(),
         }
     }
 
@@ -174,11 +183,20 @@ impl<'a> Comparison<'a> {
                 lines.push(line(name, String::new(), &|at| row.difference_cell(at)));
             }
         }
+        let is_bounded = |at: usize| self.outcomes.metrics[at] == bounds::METRIC;
+        if !self.manifest.bounds.is_empty() && metrics.iter().copied().any(is_bounded) {
+            for (name, bound) in Bounds::NAMES.into_iter().zip(point[0].bounds) {
+                let text = bound.map_or("-".into(), |bound| bound.text());
+                let cell = |at| if is_bounded(at) { text.clone() } else { String::new() };
+                lines.push(line(format!("{name} bound"), String::new(), &cell));
+            }
+        }
         lines
     }
 
-    /// Writes `comparison.csv`: one row for each variant, point and metric.
+    /// Writes `comparison.csv`: one row for each variant, point and metric; and `bounds.csv`.
     pub fn write(&self, folder: &Folder) -> Result<()> {
+        bounds::write(folder, self.manifest)?;
         let header =
             ["metric", "runs", "mean", "ci95", "pairs", "difference", "difference_ci95", "caveat"];
         let cells = |estimate: Option<Estimate>| {
@@ -239,6 +257,7 @@ fn shown(manifest: &Manifest, outcomes: &Outcomes) -> Vec<usize> {
         [] => USUAL_METRICS.into_iter().flat_map(named).collect(),
         chosen => chosen.iter().flat_map(|name| named(name)).collect(),
     };
+    shown.extend(named(bounds::METRIC).filter(|_| !manifest.bounds.is_empty()));
     // Delays leave failed requests out, so a variant that loses some must not just look fast.
     let occurs = |at: &usize| samples(&outcomes.runs, *at).into_iter().flatten().any(|n| n > 0.0);
     shown.extend(["requests.failed", "corrupt_chunks"].into_iter().flat_map(named).filter(occurs));

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::Design;
+use crate::bound::Bounds;
 use crate::error::{Doing, Error, Result};
 use crate::results::{Output, slug};
 use crate::scenario::Engine;
@@ -49,6 +50,9 @@ pub(crate) struct Manifest {
     pub design: Design,
     /// By point, then variant, then seed.
     pub runs: Vec<Run>,
+    /// One for each run, if they were asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bounds: Vec<Bounds>,
 }
 
 impl Input {
@@ -82,6 +86,7 @@ impl Manifest {
         let fits = |run: &Run| run.values.len() == sweeps.len() && slug(&run.name) == run.name;
         self.runs.len() == self.design.runs_per_seed().saturating_mul(seeds.len())
             && !self.runs.is_empty()
+            && [0, self.runs.len()].contains(&self.bounds.len())
             && self.runs.iter().all(fits)
     }
 }

@@ -3,6 +3,7 @@
 //! A [`Planner`] expands a [`Design`] to a [`Manifest`], an executor finishes the runs that the [`Folder`] lacks,
 //! and their [`Outcomes`] are reduced to a [`Comparison`].
 
+mod bounds;
 mod comparison;
 mod design;
 mod folder;

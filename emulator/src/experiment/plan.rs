@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use ccnemu_node::internal::Sizes;
 use ccnemu_node::{Map, Registry};
 
+use super::bounds::Known;
 use super::metrics::Unconfirmed;
 use super::{Design, Input, Run};
+use crate::bound::Bounds;
 use crate::error::{Error, Place, Result};
 use crate::forecast::Size;
 use crate::network::{Network, Pattern};
@@ -38,13 +40,16 @@ pub(crate) struct Plan {
     pub runs: Vec<Run>,
     /// One for each run.
     pub drafts: Vec<Draft>,
+    /// One for each run, if they were asked for.
+    pub bounds: Vec<Bounds>,
     /// What the user should know before the runs, each line once.
     pub notices: Vec<String>,
 }
 
 impl Planner<'_> {
     /// `context` is whatever decides a run's results besides its scenario and the files it names.
-    pub fn plan(&self, context: &str, output: Output) -> Result<Plan> {
+    pub fn plan(&self, context: &str, output: Output, bound: bool) -> Result<Plan> {
+        let mut known = Known::default();
         let (mut plan, mut digests) = (Plan::default(), Map::default());
         let mut metrics = Unconfirmed::new(self.metrics)?;
         for point in self.design.points() {
@@ -63,7 +68,10 @@ impl Planner<'_> {
                         format!("{context} {output:?}\n{scenario}{}", served_files(&network));
                     plan.runs.push(Run::new(&variant.name, values, seed, inputs, &identity));
                     plan.drafts.push(Draft { scenario, size: Size::of(&network, output) });
-                    plan.notices.extend(network.notices);
+                    plan.notices.append(&mut network.notices);
+                    if bound {
+                        plan.bounds.push(known.bounds(&mut network, self.registry)?);
+                    }
                 }
             }
         }
@@ -75,6 +83,12 @@ impl Planner<'_> {
             let more = plan.notices.drain(MOST_NOTICES..).count();
             plan.notices.push(format!("there are {more} more notices of this kind"));
         }
+        let mut caveats: Vec<_> = plan.bounds.iter().flat_map(|own| &own.caveats).collect();
+        caveats.retain(|caveat| said.insert(caveat.code.clone()));
+        plan.notices.extend(caveats.iter().map(|caveat| match caveat.voids.is_empty() {
+            true => format!("of the bound: {}", caveat.message),
+            false => format!("a bound is left out where it does not apply: {}", caveat.message),
+        }));
         plan.notices.extend(plan.twins());
         Ok(plan)
     }

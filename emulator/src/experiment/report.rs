@@ -1,6 +1,7 @@
 //! The report of an experiment: its table, each metric against the varied key, and one point in detail.
 
-use super::{Comparison, Folder, Row};
+use super::{Comparison, Folder, Row, bounds};
+use crate::bound::Bounds;
 use crate::error::Result;
 use crate::report::{self, Axis, Chart, NamedRun, Page, Point, Series, Style, Summary, ValueAxis};
 use crate::scenario::Engine;
@@ -29,6 +30,9 @@ pub(crate) fn write(folder: &Folder, comparison: &Comparison) -> Result<()> {
     page.heading("Files");
     page.link("results.csv: every metric of every run", "results.csv");
     page.link("comparison.csv: means, intervals and differences of every metric", "comparison.csv");
+    if !manifest.bounds.is_empty() {
+        page.link("bounds.csv: the most that each run could save", "bounds.csv");
+    }
     page.folded("The report of each run", |page| {
         for (run, outcome) in manifest.runs.iter().zip(&outcomes.runs) {
             let text = format!("{}: {}", run.label(), outcome.status.name());
@@ -52,6 +56,7 @@ fn axis_title(metric: &str) -> &str {
         "delay_ms.p99" => "99th percentile of delay (ms)",
         "hops.mean" => "Mean hops",
         "server_load" => "Server load",
+        "cost.saved_ratio" => "Share of the cost saved",
         "requests.failed" => "Failed requests",
         other => other,
     }
@@ -62,6 +67,18 @@ fn point(x: f64, row: &Row, metric: usize) -> Point {
         Some(estimate) => Point { x, y: estimate.mean, margin: estimate.margin.unwrap_or(0.0) },
         None => Point::at(x, f64::NAN),
     }
+}
+
+/// The bounds on a metric, given a row of each point and its place on the axis.
+fn limits(metric: &str, rows: &[(f64, &Row)]) -> Vec<Series> {
+    let series = Bounds::NAMES.into_iter().enumerate().map(|(kind, name)| {
+        let y = |row: &Row| row.bounds[kind].map_or(f64::NAN, |bound| bound.mean);
+        let mut points: Vec<_> = rows.iter().map(|(x, row)| Point::at(*x, y(row))).collect();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        Series { name: format!("{name} bound"), points }
+    });
+    let is_drawn = |series: &Series| series.points.iter().any(|point| !point.y.is_nan());
+    series.filter(|series| metric == bounds::METRIC && is_drawn(series)).collect()
 }
 
 /// The metric against the first varied key, once for each combination of the other keys.
@@ -79,7 +96,8 @@ fn metric_charts(page: &mut Page, comparison: &Comparison, metric: usize) -> Res
         };
         let series = comparison.points[0].iter().zip(at).map(series).collect();
         let x = if fit { x } else { x.without_ticks() };
-        let chart = Chart::new(x, axis_title(name), series, Style::Points);
+        let chart = Chart::new(x, axis_title(name), series, Style::Points)
+            .limited_by(limits(name, &[(0.0, &comparison.points[0][0])]));
         return page.chart(name, &format!("{name}{bars}."), &chart);
     };
     let ValueAxis { axis: x, positions: at, to_scale } = Axis::of_values(&sweep.key, &sweep.values);
@@ -93,7 +111,9 @@ fn metric_charts(page: &mut Page, comparison: &Comparison, metric: usize) -> Res
         };
         let style = if to_scale { Style::JoinedPoints } else { Style::SideBySide };
         let series = variants.iter().enumerate().map(series).collect();
-        let chart = Chart::new(x.clone(), axis_title(name), series, style);
+        let rows = comparison.points[facet..].iter().step_by(facets).map(|rows| &rows[0]);
+        let limits = limits(name, &at.iter().copied().zip(rows).collect::<Vec<_>>());
+        let chart = Chart::new(x.clone(), axis_title(name), series, style).limited_by(limits);
         let values = &comparison.points[facet][0].first.values;
         let others: String =
             design.settings(values)[1..].iter().map(|s| format!(", {s}")).collect();

@@ -1,6 +1,7 @@
 //! Draws curves, points with error bars and marked moments on a pair of axes.
 
 use plotters::coord::ranged1d::Ranged;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 
 use super::axis::{Axis, Tick};
@@ -64,6 +65,8 @@ pub(crate) struct Chart {
     series: Vec<Series>,
     style: Style,
     marks: Vec<Tick>,
+    /// Drawn as broken lines. In the legend they are counted on from the series.
+    limits: Vec<Series>,
 }
 
 struct LegendEntry {
@@ -76,9 +79,13 @@ struct LegendEntry {
 
 impl Chart {
     pub fn new(x: Axis, y_title: &str, series: Vec<Series>, style: Style) -> Self {
-        let points = series.iter().flat_map(|series| &series.points);
-        let ends = points.flat_map(|point| [point.y - point.margin, point.y + point.margin]);
-        Self { x, y: Axis::from_zero(y_title, ends, 0.05), series, style, marks: Vec::new() }
+        let y = y_axis(y_title, series.iter());
+        Self { x, y, series, style, marks: Vec::new(), limits: Vec::new() }
+    }
+
+    /// Adds what the series cannot exceed. A limit of one point spans the plot.
+    pub fn limited_by(self, limits: Vec<Series>) -> Self {
+        Self { y: y_axis(&self.y.title, self.series.iter().chain(&limits)), limits, ..self }
     }
 
     /// Adds a labelled vertical line at each position.
@@ -95,23 +102,33 @@ impl Chart {
         let top = legend.last().map_or(0, |entry| entry.y + LEGEND_ROW / 2);
         canvas::svg(WIDTH as u32, (top + PLOT_HEIGHT) as u32, |canvas| {
             for LegendEntry { index, name, x, y } in &legend {
-                if matches!(self.style, Style::Curve | Style::JoinedPoints) {
-                    stroke(canvas, *index, vec![(*x, *y), (x + LEGEND_KEY - 16, *y)])?;
-                }
-                if self.style != Style::Curve {
-                    marker(canvas, *index, (x + LEGEND_KEY / 2 - 8, *y))?;
-                }
+                self.draw_key(canvas, *index, (*x, *y))?;
                 canvas.draw_text(name, &label_font(FONT), (x + LEGEND_KEY, *y))?;
             }
             self.draw(canvas, top)
         })
     }
 
+    fn draw_key(&self, canvas: &Canvas, index: usize, (x, y): Pixel) -> Drawn {
+        let line = vec![(x, y), (x + LEGEND_KEY - 16, y)];
+        if let Some(limit) = index.checked_sub(self.series.len()) {
+            return broken_line(canvas, limit, line);
+        }
+        if matches!(self.style, Style::Curve | Style::JoinedPoints) {
+            stroke(canvas, index, line)?;
+        }
+        if self.style != Style::Curve {
+            marker(canvas, index, (x + LEGEND_KEY / 2 - 8, y))?;
+        }
+        Ok(())
+    }
+
     /// The legend flows above the plot, where it hides no data.
     fn legend(&self) -> Vec<LegendEntry> {
         const LEFT: i32 = 40;
         let (mut x, mut y) = (LEFT, LEGEND_ROW * 2 / 3);
-        let named = self.series.iter().enumerate().filter(|(_, series)| !series.name.is_empty());
+        let all = self.series.iter().chain(&self.limits);
+        let named = all.enumerate().filter(|(_, series)| !series.name.is_empty());
         let entry = |(index, series): (usize, &Series)| {
             let name = legible(&series.name, 44);
             let width = LEGEND_KEY + text_width(&name, FONT) + 24;
@@ -147,6 +164,7 @@ impl Chart {
             .draw()?;
         let pixel = |x, y| chart.backend_coord(&(x, y));
         self.draw_marks(canvas, &pixel)?;
+        self.draw_limits(canvas, &pixel)?;
         (0..self.series.len()).try_for_each(|index| self.draw_series(canvas, index, &pixel))
     }
 
@@ -165,6 +183,30 @@ impl Chart {
                 let upright = label_font(SIZE).transform(FontTransform::Rotate270).color(&GREY);
                 canvas.draw_text(&legible(label, 36), &upright, (x + 18, bottom - 12))?;
                 last_label = x;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_limits(&self, canvas: &Canvas, pixel: &dyn Fn(f64, f64) -> Pixel) -> Drawn {
+        let range = self.x.range();
+        for (index, Series { points, .. }) in self.limits.iter().enumerate() {
+            let is_joined = self.style == Style::JoinedPoints;
+            let stretches = points.chunk_by(|a, b| is_joined && !(a.y + b.y).is_nan());
+            for stretch in stretches.filter(|stretch| !stretch[0].y.is_nan()) {
+                let reach = match self.style {
+                    _ if points.len() == 1 => f64::INFINITY,
+                    Style::JoinedPoints => (range.end - range.start) / 25.0,
+                    _ => 0.4,
+                };
+                let path = match stretch {
+                    [Point { x, y, .. }] => {
+                        let ends = [(x - reach).max(range.start), (x + reach).min(range.end)];
+                        ends.map(|x| pixel(x, *y)).into()
+                    }
+                    _ => stretch.iter().map(|point| pixel(point.x, point.y)).collect(),
+                };
+                broken_line(canvas, index, path)?;
             }
         }
         Ok(())
@@ -198,6 +240,18 @@ impl Chart {
         }
         Ok(())
     }
+}
+
+fn y_axis<'a>(title: &str, series: impl Iterator<Item = &'a Series>) -> Axis {
+    let points = series.flat_map(|series| &series.points);
+    let ends = points.flat_map(|point| [point.y - point.margin, point.y + point.margin]);
+    Axis::from_zero(title, ends, 0.05)
+}
+
+/// Each limit has longer dashes than the one before.
+fn broken_line(canvas: &Canvas, index: usize, path: Vec<Pixel>) -> Drawn {
+    let dash = 6 + 20 * index as i32;
+    canvas.draw(&DashedPathElement::new(path, dash, 9, INK.stroke_width(3)))
 }
 
 fn colour(index: usize) -> RGBColor {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Field, Shape, Sweep, Value, Variant};
 use crate::error::Result;
 
-pub const KEYS: &[&str] = &["variants", "vary", "sweeps", "seeds", "engine", "metrics"];
+pub const KEYS: &[&str] = &["variants", "vary", "sweeps", "seeds", "engine", "metrics", "bound"];
 const ENGINES: &[(&str, Engine)] = &[("sim", Engine::Sim), ("run", Engine::Run)];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -26,6 +26,7 @@ pub struct Experiment {
     pub seeds: Option<u64>,
     pub engine: Option<Engine>,
     pub metrics: Vec<Value>,
+    pub bound: bool,
 }
 
 impl Experiment {
@@ -43,6 +44,7 @@ impl Experiment {
             seeds: fields.read("seeds", |seeds| seeds.count(1..=100_000))?,
             engine: fields.read("engine", |engine| engine.word("engine", ENGINES))?,
             metrics: metrics.collect::<Result<_>>()?,
+            bound: fields.read("bound", Value::flag)?.unwrap_or(false),
         })
     }
 }

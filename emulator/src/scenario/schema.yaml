@@ -236,3 +236,4 @@ definitions:
       seeds: {type: integer, minimum: 1, description: How many seeds each case gets}
       engine: {enum: [sim, run], default: sim, description: "`sim` or `run`"}
       metrics: {type: [array, string], items: {type: string}, description: The figures to tabulate and plot}
+      bound: {type: boolean, default: false, description: Whether to show the most that any placement can save}

@@ -36,6 +36,27 @@ pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
     Ok(rates.into_iter().filter(|(_, rate)| *rate > 0.0).map(demand).collect())
 }
 
+/// Calls `each` with one of `consumers`, an object's number and the rate at which the one asks for
+/// the other at `time`. Only a class that draws its objects by popularity has such rates.
+pub fn rates_at(
+    class: &Class,
+    consumers: &[NodeId],
+    time: Time,
+    network: &Network,
+    mut each: impl FnMut(NodeId, usize, f64),
+) {
+    let Some(pattern) = class.pattern.synthetic() else { return };
+    let Some((Rate(rate), law)) = pattern.pace.rate().zip(pattern.popularity) else { return };
+    let shares: Vec<_> =
+        law.shares(pattern.ranking.ranks(class.content, &network.catalogue)).collect();
+    for &node in consumers {
+        let order = Order::new(pattern.ranking, class.content, node, network);
+        for (share, rank) in shares.iter().zip(1..) {
+            each(node, order.number(rank, time) as usize, rate * share);
+        }
+    }
+}
+
 fn add_synthetic(
     rates: &mut Rates,
     pattern: &Synthetic,

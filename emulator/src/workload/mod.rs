@@ -15,7 +15,7 @@ use std::ops::Range;
 use ccnemu_node::internal::{Ended, Request};
 use ccnemu_node::{Map, NodeId, ObjectId, Time};
 
-pub use demand::expected_demand;
+pub use demand::{expected_demand, rates_at};
 pub use flows::{Flows, Volume};
 pub use phases::{is_brief, loaded, phases};
 pub use replay::survey;

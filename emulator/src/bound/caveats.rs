@@ -1,0 +1,76 @@
+//! Where a run can save more than the bound, or the figures mean less than they seem to.
+
+use serde::{Deserialize, Serialize};
+
+use super::Bounds;
+use super::periods::{Periods, is_drawn};
+use crate::network::{Change, Class, Network, Pattern};
+
+/// Less than this is within the noise of most runs.
+const NOTABLE_AGGREGATION: f64 = 0.01;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Caveat {
+    pub code: String,
+    pub message: String,
+    /// The bounds that a run may exceed on this account.
+    pub voids: Vec<String>,
+}
+
+pub fn of(network: &Network, periods: &Periods, aggregation: f64) -> Vec<Caveat> {
+    let (both, mut caveats) = (&Bounds::NAMES[..], Vec::new());
+    let mut add = |holds: bool, code: &str, voids: &[&str], message: &str| {
+        let voids = voids.iter().map(|&name| name.into()).collect();
+        caveats.extend(holds.then(|| Caveat { code: code.into(), message: message.into(), voids }));
+    };
+    let classes = || network.workloads.iter().filter(|class| !class.missing);
+    add(
+        !classes().all(is_drawn),
+        "correlated-requests",
+        both,
+        "the requests are not drawn independently, so a cache that follows them can save more; \
+         the figures are for the best fixed placement in hindsight",
+    );
+    let is_synchronised = |class: &Class| {
+        class.consumers.len() > 1
+            && matches!(class.pattern, Pattern::Synthetic(p) if p.synchronised)
+    };
+    add(
+        classes().any(is_synchronised),
+        "synchronised",
+        both,
+        "synchronised consumers share Data without any cache, which the figures leave out",
+    );
+    add(
+        network.events.iter().any(|event| !matches!(event.change, Change::Settings { .. })),
+        "events",
+        both,
+        "events change the routes and who can be served; the figures are for the network as it starts",
+    );
+    let mut routed = network.nodes.iter().flat_map(|node| node.routes.keys());
+    add(
+        routed.any(|prefix| network.catalogue.covers(prefix)),
+        "routes",
+        &both[..1],
+        "`on_path` takes the shortest paths, and not the `routes` that are set by hand",
+    );
+    add(
+        aggregation >= NOTABLE_AGGREGATION,
+        "aggregation",
+        both,
+        &format!(
+            "at this load, Interests that meet in a PIT save about {aggregation:.3} more, which \
+             the figures leave out; lower the rate to compare placements with them"
+        ),
+    );
+    add(
+        periods.are_sampled,
+        "sampled",
+        &[],
+        &format!(
+            "the ranking shifts often, and the figures are from {} of its periods",
+            periods.all.len()
+        ),
+    );
+    caveats
+}
