@@ -68,6 +68,12 @@ impl Error {
     pub fn running(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { fault: Fault::Running, ..Self::input(cause, remedy) }
     }
+
+    /// A scheme has given up, or has done what makes no sense.
+    #[cold]
+    pub fn of_scheme(cause: String) -> Self {
+        Self::running(cause, "the results so far are kept; the fault is in the scheme's own code")
+    }
 }
 
 impl fmt::Display for Error {

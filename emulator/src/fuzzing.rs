@@ -2,12 +2,21 @@
 
 use std::path::PathBuf;
 
-use ccnemu_node::Registry;
-pub use ccnemu_node::internal::fuzzing::{frames, messages};
+use ccnemu_node::internal::fuzzing;
 
 use crate::files::{topology, trace};
 use crate::results::known_figures;
 use crate::scenario::{self, Source};
+
+/// Gives frames to a node that runs any built-in strategy.
+pub fn frames(input: &[u8]) {
+    fuzzing::frames(input, &ccnemu_schemes::registry());
+}
+
+/// Gives messages to any built-in scheme.
+pub fn messages(input: &[u8]) {
+    fuzzing::messages(input, &ccnemu_schemes::registry());
+}
 
 /// Has `read` look at `input` as a file, and removes the file again.
 fn as_file(input: &[u8], read: impl FnOnce(&PathBuf)) {
@@ -19,7 +28,7 @@ fn as_file(input: &[u8], read: impl FnOnce(&PathBuf)) {
 
 /// Reads a scenario; one that is accepted must also be accepted as it is written back.
 pub fn scenarios(input: &[u8]) {
-    let registry = Registry::default();
+    let registry = ccnemu_schemes::registry();
     let build = |text: &str| {
         let source = Source::from_text(text, "/nowhere/net.yaml".as_ref())?;
         scenario::build(&source, &registry, known_figures)

@@ -43,7 +43,9 @@ mod sim;
 mod workload;
 
 pub use ccnemu_node::{
-    ByteSize, ChunkId, Eviction, FaceId, Forwarding, Item, Mark, NextHop, NodeId, ObjectId,
-    Parameter, Parameters, Placement, Random, Registry, Reply, Served, Site, Slot, Span, Time,
+    Bandwidth, ByteSize, ChunkId, Eviction, FaceId, Forwarding, Item, Mark, NextHop, NodeId,
+    ObjectId, Parameter, Parameters, Placement, Random, Rate, Registry, Reply, Served, Share, Site,
+    Slot, Span, Time,
 };
+pub use ccnemu_node::{packet, scheme, world};
 pub use cli::main;

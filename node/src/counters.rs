@@ -11,6 +11,7 @@ macro_rules! counters {
     ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $field:ident,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+        #[doc(hidden)]
         pub struct $name {
             $($(#[$about])* pub $field: u64,)*
         }
@@ -74,12 +75,14 @@ counters! {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct Counters {
     pub warmup: Tally,
     pub measured: Tally,
     pub drops: Drops,
 }
 
+#[doc(hidden)]
 impl Counters {
     #[inline]
     pub fn tally(&mut self, measured: bool) -> &mut Tally {
@@ -96,15 +99,18 @@ impl Counters {
 
 /// A scheme's figure, and how the nodes' values combine into the run's.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Metric {
+    /// They add up.
     Sum(f64),
+    /// The greatest counts.
     Max(f64),
     /// The sum of numerators over the sum of denominators.
     Ratio(f64, f64),
 }
 
 impl Metric {
-    pub fn merge(self, other: Self) -> Self {
+    pub(crate) fn merge(self, other: Self) -> Self {
         match (self, other) {
             (Self::Sum(a), Self::Sum(b)) => Self::Sum(a + b),
             (Self::Max(a), Self::Max(b)) => Self::Max(a.max(b)),
@@ -113,6 +119,7 @@ impl Metric {
         }
     }
 
+    /// The figure; `None` for a ratio to zero.
     pub fn value(self) -> Option<f64> {
         match self {
             Self::Sum(value) | Self::Max(value) => Some(value),
@@ -121,16 +128,20 @@ impl Metric {
     }
 }
 
-/// Rows for a CSV file of the results. The nodes' rows are joined in node order.
+/// Rows for a CSV file of the results, `scheme-NAME.csv`. The nodes' rows are joined in node order.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Table {
+    /// The headings.
     pub columns: Vec<String>,
+    /// Each has a cell for every column.
     pub rows: Vec<Vec<String>>,
 }
 
 /// A scheme's own results.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Findings {
+    /// By name. They appear in `summary.json` under `scheme`.
     pub metrics: BTreeMap<String, Metric>,
     /// Things that the user should know; equal ones are shown once.
     pub notes: Vec<String>,
@@ -139,10 +150,12 @@ pub struct Findings {
 }
 
 impl Findings {
+    /// Adds this node's value of a metric. Every node must give it as the same kind.
     pub fn metric(&mut self, name: &str, value: Metric) {
         self.metrics.entry(name.into()).and_modify(|m| *m = m.merge(value)).or_insert(value);
     }
 
+    #[doc(hidden)]
     pub fn merge(&mut self, other: Findings) {
         other.metrics.into_iter().for_each(|(name, value)| self.metric(&name, value));
         for note in other.notes {
@@ -162,6 +175,7 @@ impl Findings {
 
 /// A node's state when the run ends.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct NodeReport {
     pub counters: Counters,
     /// How many chunks of each object the cache holds.

@@ -1,4 +1,4 @@
-//! Identifiers of nodes, faces and objects.
+//! Identifiers of nodes, faces, links and objects.
 
 use serde::{Deserialize, Serialize};
 
@@ -35,7 +35,27 @@ identifier! {
     ObjectId
 }
 
+identifier! {
+    /// One direction of a link: twice the link's position, plus the sending end.
+    PipeId
+}
+
+impl PipeId {
+    /// The position of its link in the topology.
+    pub fn link(self) -> usize {
+        self.index() / 2
+    }
+
+    /// The other direction of the same link.
+    #[inline]
+    pub fn reverse(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
 impl FaceId {
     /// The face of the node's own consumer.
     pub const CONSUMER: FaceId = FaceId(u32::MAX);
+    /// The face of the Interests that the node's schemes make themselves.
+    pub const SCHEME: FaceId = FaceId(u32::MAX - 1);
 }

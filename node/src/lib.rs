@@ -1,44 +1,60 @@
-//! The CCN stack of ccnemu: wire format, tables, forwarder, strategies and applications.
+//! The CCN stack of ccnemu: wire format, tables, forwarder, classic strategies and applications.
 //!
 //! The documented items are all that a strategy of one's own needs; the `ccnemu` crate re-exports
-//! them.
+//! them. Structs with public fields may gain more, so build and match them with `..`.
 
+#![warn(missing_docs)]
+
+#[allow(missing_docs, reason = "internal")]
 mod apps;
-mod coding;
+#[allow(missing_docs, reason = "internal")]
 mod config;
 mod congestion;
 mod control;
 mod counters;
+#[allow(missing_docs, reason = "internal")]
 mod forwarder;
+#[allow(missing_docs, reason = "internal")]
 mod gauges;
 mod ids;
 mod management;
+#[allow(missing_docs, reason = "internal")]
 mod process;
 mod random;
-mod schemes;
+pub mod scheme;
 mod strategy;
 mod tables;
+pub mod testing;
 mod time;
 mod units;
 mod wire;
-mod world;
+pub mod world;
 
 pub use ids::{FaceId, NodeId, ObjectId};
 pub use random::Random;
+use scheme::{Map, Set};
 pub use strategy::{Eviction, Forwarding, Parameter, Parameters, Placement, Registry, Reply, Site};
 pub use tables::{Item, Slot};
 pub use time::{Span, Time};
-pub use units::ByteSize;
+pub use units::{Bandwidth, ByteSize, Rate, Share};
 #[doc(hidden)]
-pub use units::{Bandwidth, Rate, Share, UnitError, decimal};
+pub use units::{UnitError, decimal};
 pub use wire::{ChunkId, Mark, Served};
 pub use world::NextHop;
+
+/// Interests, Data and their names, as a [`Scheme`](scheme::Scheme) sees them.
+pub mod packet {
+    pub use crate::wire::tlv::Element;
+    pub use crate::wire::{
+        Attempt, Body, Component, Data, Interest, Malformed, NackReason, Name, Packet, Payload,
+        Tags, Via, WireName,
+    };
+}
 
 /// What the engines of the `ccnemu` crate drive. It is no public interface and may change at will.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::apps::{Download, Ended, Outcome, Publication, Request};
-    pub use crate::coding::Kernel;
     pub use crate::config::*;
     pub use crate::counters::*;
     pub use crate::forwarder::{
@@ -46,16 +62,9 @@ pub mod internal {
     };
     pub use crate::gauges::*;
     pub use crate::process::*;
-    pub use crate::random::scramble;
-    pub use crate::strategy::{Choice, Demand, Entry, ParameterKind, Planning, Role, Setting};
+    pub use crate::scheme::{Demand, Map, Planning, Registration, Set, scramble};
+    pub use crate::strategy::{Choice, ParameterKind, Role, Setting};
     pub use crate::tables::{Route, Target};
     pub use crate::wire::*;
     pub use crate::world::*;
 }
-
-/// A hash map whose iteration order is the same in every run.
-#[doc(hidden)]
-pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
-/// A hash set whose iteration order is the same in every run.
-#[doc(hidden)]
-pub type Set<K> = std::collections::HashSet<K, foldhash::fast::FixedState>;

@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::Span;
 
-/// Why a quantity could not be read, and a spelling that can.
+/// Why input is refused, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}; {remedy}")]
 pub struct UnitError {
-    /// What is wrong with the text.
+    /// What is wrong.
     pub cause: String,
     /// What to write instead.
     pub remedy: String,

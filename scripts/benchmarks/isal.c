@@ -1,4 +1,4 @@
-/* Times ISA-L's encoder, with the input and output of node/examples/encode.rs. */
+/* Times ISA-L's encoder, with the input and output of schemes/examples/encode.rs. */
 #include <isa-l/erasure_code.h>
 #include <stdio.h>
 #include <time.h>

@@ -2,7 +2,7 @@
 """Encode 10 blocks of 8 KiB with each of ccnemu's kernels and with ISA-L, in one run.
 
 The target for the kernel that ccnemu would choose is ISA-L's speed, or 1.5 times that with GFNI.
-ENCODE may name a build of node/examples/encode.rs; otherwise cargo makes one.
+ENCODE may name a build of schemes/examples/encode.rs; otherwise cargo makes one.
 """
 
 import os

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Prints a seeded data set with scikit-learn's decision values, which BAIC's SVM must match.
 
-Usage: scripts/oracles/svm.py > node/tests/data/svm.csv
+Usage: scripts/oracles/svm.py > schemes/tests/data/svm.csv
 """
 
 import random

@@ -167,14 +167,85 @@ fn faults(layers: &[&[&str]], files: &[File]) -> BTreeSet<String> {
     faults
 }
 
+fn sources_of(folder: &str) -> Vec<File> {
+    let mut files = Vec::new();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder);
+    read_sources(&root, Path::new(""), &mut files);
+    files
+}
+
 #[test]
 fn every_module_imports_only_from_the_layers_below_it() {
     for Crate { sources, layers } in CRATES {
-        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(sources);
-        let mut files = Vec::new();
-        read_sources(&root, Path::new(""), &mut files);
-        let faults = Vec::from_iter(faults(layers, &files));
+        let faults = Vec::from_iter(faults(layers, &sources_of(sources)));
         assert!(faults.is_empty(), "in {sources}:\n{}", faults.join("\n"));
+    }
+}
+
+#[test]
+fn wire_knows_no_other_module_of_the_node_and_world_only_wire() {
+    let files = sources_of("node/src");
+    let modules: BTreeSet<_> = files.iter().map(|file| file.module().remove(0)).collect();
+    let plain = ["ids", "random", "time", "units"];
+    for (own, below) in [("wire", None), ("world", Some("wire"))] {
+        let is_own = |file: &&File| file.module()[0] == own && !file.path.ends_with("tests.rs");
+        assert!(files.iter().filter(is_own).count() > 4);
+        for file in files.iter().filter(is_own) {
+            let (code, _) = file.text.split_once("#[cfg(test)]").unwrap_or((&file.text, ""));
+            let code = File { path: file.path.clone(), text: code.into() };
+            for name in code.imports().into_iter().filter(|&name| modules.contains(name)) {
+                let is_allowed = name == own || Some(name) == below || plain.contains(&name);
+                assert!(is_allowed, "{} imports `{name}`", file.path.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn the_node_names_no_scheme() {
+    let schemes = ["vip", "nccm", "rscb", "baic", "cp_dynamic", "cp-dynamic", "cooperative"];
+    for file in sources_of("node/src") {
+        let text = file.text.to_lowercase();
+        let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_' && c != '-');
+        assert_eq!(words.find(|word| schemes.contains(word)), None, "{}", file.path.display());
+    }
+}
+
+/// The names that `#[doc(hidden)]` takes out of the interface, unless a documented item shares them.
+fn hidden_names(files: &[File]) -> BTreeSet<&str> {
+    let (mut hidden, mut shown) = (BTreeSet::new(), BTreeSet::new());
+    for tokens in files.iter().map(|file| tokens(&file.text)) {
+        for at in (0..tokens.len()).filter(|&at| tokens[at] == "pub") {
+            let name = match tokens[at + 1..] {
+                ["const", "fn", name, ..] | ["fn" | "struct" | "enum" | "const", name, ..] => name,
+                [name, ":", ..] => name,
+                _ => continue,
+            };
+            let is_hidden = tokens[..at].ends_with(&["doc", "(", "hidden", ")", "]"]);
+            if is_hidden { &mut hidden } else { &mut shown }.insert(name);
+        }
+    }
+    &hidden - &shown
+}
+
+#[test]
+fn the_schemes_use_only_what_the_node_documents() {
+    let (node, schemes) = (sources_of("node/src"), sources_of("schemes/src"));
+    let mut forbidden = hidden_names(&node);
+    assert!(forbidden.contains("payloads") && forbidden.contains("Sizes"), "{forbidden:?}");
+    forbidden.extend(["internal", "UnitError", "decimal", "interface_name"]);
+    let all: Vec<_> = schemes.iter().map(|file| tokens(&file.text)).collect();
+    // A scheme may have a function or a field of the same name.
+    for pair in all.iter().flat_map(|tokens| tokens.windows(2)) {
+        if let ["fn", name] | [name, ":"] = pair {
+            forbidden.remove(name);
+        }
+    }
+    for (file, tokens) in schemes.iter().zip(&all) {
+        let is_use = |pair: &&[&str]| {
+            matches!(pair[0], "." | "::" | "{" | ",") && forbidden.contains(pair[1])
+        };
+        assert_eq!(tokens.windows(2).find(is_use), None, "{}", file.path.display());
     }
 }
 

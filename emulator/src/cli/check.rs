@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use ccnemu_node::{Registry, Set};
+use ccnemu_node::Registry;
+use ccnemu_node::scheme::Set;
 use serde_json::json;
 
 use super::options::{FileOptions, ScenarioOptions};

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use ccnemu_node::internal::WireName;
-use ccnemu_node::{Set, Span, Time};
+use ccnemu_node::scheme::Set;
+use ccnemu_node::{Span, Time};
 
 use super::{print, say};
 use crate::dump::{self, CapturedPacket, Filter, Skipped};

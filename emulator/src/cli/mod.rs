@@ -113,10 +113,12 @@ enum Command {
     Man,
 }
 
-/// Runs the `ccnemu` command line with the strategies in `registry`.
+/// Runs the `ccnemu` command line with the built-in strategies and those added to `own`.
 ///
 /// Call it first thing in `main`, before any thread starts: node processes re-execute the program.
-pub fn main(registry: Registry) -> ExitCode {
+pub fn main(own: Registry) -> ExitCode {
+    let mut registry = ccnemu_schemes::registry();
+    registry.overlay(own);
     let arguments: Vec<_> = std::env::args_os().collect();
     // A node does without the parser, whose memory a thousand processes would each pay for.
     let done = match arguments.as_slice() {

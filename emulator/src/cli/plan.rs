@@ -24,21 +24,20 @@ impl Plan {
         let choice = &network.defaults.strategy;
         let planner = registry
             .find(Role::Strategy, &choice.name)
-            .and_then(|entry| entry.planner)
+            .and_then(|entry| entry.needs.planner)
             .ok_or_else(|| {
-            let able: Vec<_> = registry
-                .entries(Role::Strategy)
-                .filter(|e| e.planner.is_some())
-                .map(|e| e.name)
-                .collect();
-            Error::input(
-                format!("`{}` has no controller that plans", choice.name),
-                format!("give --strategy with one of: {}", able.join(", ")),
-            )
-        })?;
+                let able: Vec<_> = registry
+                    .entries(Role::Strategy)
+                    .filter(|e| e.needs.planner.is_some())
+                    .map(|e| e.name)
+                    .collect();
+                Error::input(
+                    format!("`{}` has no controller that plans", choice.name),
+                    format!("give --strategy with one of: {}", able.join(", ")),
+                )
+            })?;
         let (routes, demand) = (network.routes(Payloads::Lengths), expected_demand(&network)?);
-        let plan =
-            planner(&Planning { routes: &routes, parameters: &choice.parameters, demand: &demand });
+        let plan = planner(&Planning::new(&routes, &choice.parameters, &demand));
         let plan = plan.map_err(|cause| Error::input(cause, ""))?;
         if self.json { print(format_args!("{plan:#}\n")) } else { print(to_yaml(plan)) }
     }

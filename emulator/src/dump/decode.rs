@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use ccnemu_node::Time;
 use ccnemu_node::internal::{
     Catalogue, ETHERTYPE, Fragment, Mac, Malformed, Packet, Reassembler, Tags,
 };
-use ccnemu_node::{Map, Time};
+use ccnemu_node::scheme::Map;
 use etherparse::Ethernet2Slice;
 use pcap_file::DataLink;
 

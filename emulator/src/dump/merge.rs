@@ -1,6 +1,6 @@
 //! Joins what the two ends of a link saw of one packet.
 
-use ccnemu_node::Map;
+use ccnemu_node::scheme::Map;
 
 use super::CapturedPacket;
 

@@ -261,7 +261,7 @@ fn shown(manifest: &Manifest, outcomes: &Outcomes) -> Vec<usize> {
     // Delays leave failed requests out, so a variant that loses some must not just look fast.
     let occurs = |at: &usize| samples(&outcomes.runs, *at).into_iter().flatten().any(|n| n > 0.0);
     shown.extend(["requests.failed", "corrupt_chunks"].into_iter().flat_map(named).filter(occurs));
-    let mut seen = ccnemu_node::Set::default();
+    let mut seen = ccnemu_node::scheme::Set::default();
     shown.retain(|&metric| seen.insert(metric));
     shown
 }

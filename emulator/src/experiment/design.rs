@@ -101,7 +101,7 @@ impl fmt::Display for Design {
 }
 
 fn distinct<'a>(what: &str, mut names: impl Iterator<Item = &'a String>) -> Result<()> {
-    let mut seen = ccnemu_node::Set::default();
+    let mut seen = ccnemu_node::scheme::Set::default();
     match names.find(|name| !seen.insert(*name)) {
         Some(name) => {
             Err(Error::input(format!("the {what} `{name}` is given twice"), "remove one"))

@@ -118,7 +118,8 @@ impl Folder {
     }
 
     fn set_aside(&self, manifest: &Manifest) -> Result<Option<PathBuf>> {
-        let wanted: ccnemu_node::Set<_> = manifest.runs.iter().map(|run| &run.name).collect();
+        let wanted: ccnemu_node::scheme::Set<_> =
+            manifest.runs.iter().map(|run| &run.name).collect();
         let mut stale = self.manifest()?.runs;
         stale.retain(|run| !wanted.contains(&run.name));
         for run in &stale {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ccnemu_node::Map;
+use ccnemu_node::scheme::Map;
 
 use super::metrics::covers_failures;
 use super::{Folder, Manifest, Run};

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use ccnemu_node::Registry;
 use ccnemu_node::internal::Sizes;
-use ccnemu_node::{Map, Registry};
+use ccnemu_node::scheme::Map;
 
 use super::bounds::Known;
 use super::metrics::Unconfirmed;
@@ -76,7 +77,7 @@ impl Planner<'_> {
             }
         }
         metrics.refuse()?;
-        let mut said = ccnemu_node::Set::default();
+        let mut said = ccnemu_node::scheme::Set::default();
         plan.notices.retain(|notice| said.insert(notice.clone()));
         // Generated networks may give other notices for every seed.
         if plan.notices.len() > MOST_NOTICES {

@@ -131,9 +131,9 @@ impl<'a> Model<'a> {
             _ => topology.vertex(node).cache.bytes(&network.catalogue).0 as f64,
         };
         let caches: Vec<_> = topology.nodes().map(cache).collect();
-        let steering = registry
-            .entries(Role::Strategy)
-            .filter(|entry| entry.everywhere || entry.replaces.contains(&Role::Forwarding));
+        let steering = registry.entries(Role::Strategy).filter(|entry| {
+            entry.needs.everywhere || entry.needs.replaces.contains(&Role::Forwarding)
+        });
         let steering: Vec<_> = steering.map(|entry| entry.name).collect();
         let may_stray = network.nodes.iter().any(|config| {
             let mut rules = config.forwarding_by_prefix.values().chain([&config.forwarding]);

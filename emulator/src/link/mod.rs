@@ -123,6 +123,11 @@ impl<T> Pipe<T> {
         &self.traffic
     }
 
+    /// When the frames that have been taken will all have left, waiting control frames aside.
+    pub fn idle_at(&self) -> Time {
+        self.busy_until + self.settings.bandwidth.time_for(self.waiting_bytes)
+    }
+
     /// Looking changes nothing, so frames that are due to have started are only discounted.
     pub fn sample(&self, now: Time) -> PipeSample {
         let mut free = self.busy_until;

@@ -1,6 +1,6 @@
 //! Turns the ids in the traces of one prefix into the catalogue's numbers, which count from 1.
 
-use ccnemu_node::Map;
+use ccnemu_node::scheme::Map;
 
 use crate::error::{Place, Result};
 use crate::number::whole;

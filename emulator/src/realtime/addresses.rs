@@ -2,8 +2,9 @@
 
 use std::net::Ipv4Addr;
 
+use ccnemu_node::NodeId;
 use ccnemu_node::internal::Topology;
-use ccnemu_node::{Map, NodeId};
+use ccnemu_node::scheme::Map;
 
 /// Leaves room for a suffix within the 63 bytes of a label.
 const LONGEST: usize = 50;

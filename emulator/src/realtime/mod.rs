@@ -18,14 +18,16 @@ mod services;
 mod session;
 mod tap;
 
+use std::io;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use ccnemu_node::internal::{
-    Clock, Command, Mac, Node, NodeConfig, Payloads, PipeId, Report, Routes,
+    Clock, Command, Mac, Node, NodeConfig, Payloads, PipeId, Report, Role, Routes, SharedQueues,
 };
-use ccnemu_node::{NodeId, Registry, Set, Time};
+use ccnemu_node::scheme::Set;
+use ccnemu_node::{NodeId, Registry, Time};
 
 pub use addresses::{address, host_names};
 pub use namespace_entry::{NamespaceEntry, process_handle};
@@ -71,10 +73,13 @@ pub fn run<'n>(
     precompute(network, &routes, registry);
     let mut poller = Poller::new().doing("make a poller")?;
     let mut services = Services::new(network, control, mode, recorder.folder(), &poller)?;
+    let queues = shared_queues(network, registry).doing("share the state of the queues")?;
+    let path = queues.as_deref().map(SharedQueues::path).transpose().doing("find /proc")?;
     let (mut processes, taps) = NodeProcesses::launch(
         network,
         routes.world(),
         services.runtime_dir(),
+        path.as_deref(),
         recorder.output.detail(),
         &poller,
     )?;
@@ -84,7 +89,7 @@ pub fn run<'n>(
     // The lead lets every node hear of the start and of its first requests before they are due.
     let lead = Duration::from_micros(10_000 + 300 * network.nodes.len() as u64);
     let clock = Clock::starting_in(lead, dilation);
-    let links = Links::start(network, taps, clock)?;
+    let links = Links::start(network, taps, queues, clock)?;
     let capture_thread = record_captures(network, captures, &links)?;
     processes.broadcast(&Command::Start(clock))?;
     recorder.stopwatch.started();
@@ -109,6 +114,17 @@ fn precompute(network: &Network, routes: &Arc<Routes>, registry: &Registry) {
         let bare = NodeConfig { preload: Vec::new(), ..config.clone() };
         _ = Node::new(&bare, Arc::clone(routes), registry);
     }
+}
+
+/// Any forwarding rule can be chosen while the network runs, so those count whether in use or not.
+fn shared_queues(network: &Network, registry: &Registry) -> io::Result<Option<Arc<SharedQueues>>> {
+    let strategies =
+        network.nodes.iter().filter_map(|n| registry.find(Role::Strategy, &n.strategy.name));
+    let is_wanted =
+        strategies.chain(registry.entries(Role::Forwarding)).any(|e| e.needs.sees_queues);
+    is_wanted
+        .then(|| SharedQueues::create(network.topology.pipes().len()).map(Arc::new))
+        .transpose()
 }
 
 fn await_readiness(

@@ -5,6 +5,7 @@ use std::io;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Child, Command as Program, Stdio};
 
 use ccnemu_node::internal::{
@@ -44,6 +45,7 @@ impl<'a> NodeProcesses<'a> {
         network: &'a Network,
         world: &World,
         runtime_dir: Option<&RuntimeDir>,
+        queues: Option<&Path>,
         detail: Detail,
         poller: &Poller,
     ) -> Result<(Self, Vec<File>)> {
@@ -65,7 +67,7 @@ impl<'a> NodeProcesses<'a> {
             let (process, mut channel) = spawn(name).doing(format_args!("start node `{name}`"))?;
             poller.watch_changes(&channel, config.id.0.into()).doing("watch a node")?;
             channel.queue_encoded(&world);
-            channel.queue(&setup(network, config, runtime_dir, detail));
+            channel.queue(&setup(network, config, runtime_dir, queues, detail));
             processes.nodes.push(NodeProcess { process, channel: Some(channel) });
             processes.flush(config.id)?;
         }
@@ -152,6 +154,7 @@ fn setup(
     network: &Network,
     config: &NodeConfig,
     runtime_dir: Option<&RuntimeDir>,
+    queues: Option<&Path>,
     detail: Detail,
 ) -> Setup {
     let forwards = !network.software.forwarders.contains_key(&config.id);
@@ -162,6 +165,7 @@ fn setup(
         forwards,
         foreign: network.software.forwarders.keys().copied().collect(),
         socket: runtime_dir.filter(|_| forwards).map(|runtime_dir| runtime_dir.socket(config.id)),
+        queues: queues.map(Path::to_owned),
         prefixes: network.software.prefixes.iter().cloned().collect(),
     }
 }

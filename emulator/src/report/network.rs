@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ccnemu_node::Map;
+use ccnemu_node::scheme::Map;
 
 use super::records::{self, Cell};
 use crate::error::Result;

@@ -3,7 +3,8 @@
 //! Its buckets are those of HdrHistogram, but only the occupied ones take memory, so that each of
 //! ten thousand consumers can have one.
 
-use ccnemu_node::{Map, Span};
+use ccnemu_node::Span;
+use ccnemu_node::scheme::Map;
 
 #[derive(Clone, Debug)]
 pub struct Delays {

@@ -131,7 +131,7 @@ pub struct Groups<'a> {
 impl<'a> Groups<'a> {
     pub fn new(network: &'a Network) -> Self {
         let nodes = network.workloads.iter().flat_map(|class| &class.consumers);
-        let nodes: ccnemu_node::Set<_> = nodes.copied().collect();
+        let nodes: ccnemu_node::scheme::Set<_> = nodes.copied().collect();
         let fine = Group::new(Delays::fine());
         let blank =
             if nodes.len() <= FEW_CONSUMERS { fine.clone() } else { Group::new(Delays::coarse()) };

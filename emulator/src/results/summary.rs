@@ -1,7 +1,8 @@
 //! `summary.json`. The manual's page on results defines each field.
 
+use ccnemu_node::Time;
 use ccnemu_node::internal::{Drops, Tally};
-use ccnemu_node::{Set, Time};
+use ccnemu_node::scheme::Set;
 use hdrhistogram::Histogram;
 use serde_json::{Map, Value as Json, json};
 

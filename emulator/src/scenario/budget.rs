@@ -1,7 +1,8 @@
 //! The `cache_budget` section: one total, spread over the nodes.
 
 use ccnemu_node::internal::{Capacity, Catalogue};
-use ccnemu_node::{ByteSize, ChunkId, Map, NodeId};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{ByteSize, ChunkId, NodeId};
 
 use super::graph::Graph;
 use super::selection::Selector;

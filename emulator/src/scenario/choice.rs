@@ -1,7 +1,7 @@
 //! The choice of a strategy, an eviction policy or a forwarding rule, with its parameters.
 
 use ccnemu_node::internal::{
-    Choice, Entry, NodeConfig, ParameterKind, Payloads, Role, Setting, Topology,
+    Choice, NodeConfig, ParameterKind, Payloads, Registration, Role, Setting, Topology,
 };
 use ccnemu_node::{Parameters, Registry, UnitError};
 use serde_json::{Map, Value as Json, json};
@@ -31,7 +31,7 @@ pub fn read(value: &Value, role: Role, registry: &Registry, topology: &Topology)
         let parameter = parameter.ok_or_else(|| unknown(&field.place, &what, &field.key, names))?;
         parameters.0.insert(field.key.clone(), setting(&field.value, parameter.kind, topology)?);
     }
-    Ok(Choice { name: text.into(), parameters: entry.complete(&parameters, topology) })
+    Ok(Choice { name: text.into(), parameters: entry.with_defaults(&parameters, topology) })
 }
 
 fn setting(value: &Value, kind: ParameterKind, topology: &Topology) -> Result<Setting> {
@@ -52,7 +52,7 @@ pub fn of(config: &NodeConfig, role: Role) -> &Choice {
     [&config.strategy, &config.eviction, &config.forwarding][role as usize]
 }
 
-pub fn describe(choice: &Choice, entry: Option<&Entry>, topology: &Topology) -> Json {
+pub fn describe(choice: &Choice, entry: Option<&Registration>, topology: &Topology) -> Json {
     let mut all = Map::from_iter([("name".into(), json!(choice.name))]);
     for parameter in entry.map_or(&[][..], |entry| entry.parameters) {
         let value = match choice.parameters.0.get(parameter.name) {
@@ -88,18 +88,18 @@ pub fn check_schemes(network: &Network, registry: &Registry, place: &Place) -> R
     {
         let choice = of(config, role);
         let Some(entry) = registry.find(role, &choice.name) else { continue };
-        if (!entry.everywhere && entry.check.is_none()) || checked.contains(&choice) {
+        if (!entry.needs.everywhere && entry.needs.check.is_none()) || checked.contains(&choice) {
             continue;
         }
         checked.push(choice);
         if let Some(other) =
-            network.nodes.iter().find(|n| entry.everywhere && of(n, role) != choice)
+            network.nodes.iter().find(|n| entry.needs.everywhere && of(n, role) != choice)
         {
             let (name, node) = (entry.name, network.topology.name(other.id));
             let cause = format!("all nodes must run `{name}` alike, but `{node}` does not");
             return Err(place.error(cause, format!("set `{}` once, at the top", role.key())));
         }
-        if let Some(check) = entry.check {
+        if let Some(check) = entry.needs.check {
             let verdict = check(network.routes(Payloads::Lengths).world(), &choice.parameters);
             verdict.map_err(|UnitError { cause, remedy }| place.error(cause, remedy))?;
         }

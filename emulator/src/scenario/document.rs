@@ -1,6 +1,7 @@
 //! YAML as a tree in which every value knows its line and every scalar keeps its spelling.
 
-use ccnemu_node::{Map, Set};
+use ccnemu_node::scheme::{Map, Set};
+
 use saphyr_parser::{Event, Parser, ScalarStyle};
 
 use crate::error::{Error, Place, Result};

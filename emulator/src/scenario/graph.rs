@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use ccnemu_node::NodeId;
 use ccnemu_node::internal::{Capacity, Link, PipeSettings, Topology, Vertex};
-use ccnemu_node::{Map, NodeId, Set};
+use ccnemu_node::scheme::{Map, Set};
 
 use super::links::{self, Statement};
 use super::ranges::Ranged;

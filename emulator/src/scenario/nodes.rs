@@ -1,8 +1,8 @@
 //! The settings of a node.
 
 use ccnemu_node::internal::{
-    Capacity, Catalogue, Congestion, FetchSettings, Granularity, Name, NodeConfig, Preload, Role,
-    Topology, Vertex, WireName,
+    Capacity, Catalogue, Congestion, FetchSettings, Granularity, Name, Names, NodeConfig, Preload,
+    Role, Topology, Vertex, WireName,
 };
 use ccnemu_node::{ByteSize, NodeId, Registry, Share, Span};
 use serde_json::{Map, Value as Json, json};
@@ -174,8 +174,10 @@ impl Context<'_> {
     /// Says which of the node's choices its strategy leaves without effect.
     fn overruled(&self, config: &NodeConfig) -> impl Iterator<Item = String> {
         let (plain, strategy) = (NodeConfig::new(config.id), &config.strategy.name);
-        let replaced =
-            self.registry.find(Role::Strategy, strategy).map_or(&[][..], |entry| entry.replaces);
+        let replaced = self
+            .registry
+            .find(Role::Strategy, strategy)
+            .map_or(&[][..], |entry| &entry.needs.replaces);
         replaced.iter().filter(move |&&role| choice::of(config, role) != choice::of(&plain, role)).map(move |&role| {
             let (key, name) = (role.key(), &choice::of(config, role).name);
             format!("`{strategy}` does its own {key}, so `{key}: {name}` does not apply to the catalogue")

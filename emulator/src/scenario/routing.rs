@@ -99,7 +99,8 @@ pub fn notices(network: &Network, registry: &Registry) -> BTreeSet<String> {
             }));
         }
         let routed = || config.routes.keys().filter(|prefix| catalogue.covers(prefix));
-        if let Some(own) = strategy.filter(|entry| entry.replaces.contains(&Role::Forwarding)) {
+        if let Some(own) = strategy.filter(|entry| entry.needs.replaces.contains(&Role::Forwarding))
+        {
             let ruled = config.forwarding_by_prefix.keys().filter(|p| catalogue.covers(p));
             notices.extend(routed().chain(ruled).map(|prefix| {
                 let name = own.name;

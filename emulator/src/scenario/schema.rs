@@ -1,6 +1,6 @@
 //! The JSON Schema of a scenario, with the strategies that the registry knows.
 
-use ccnemu_node::internal::{Entry, ParameterKind, Role};
+use ccnemu_node::internal::{ParameterKind, Registration, Role};
 use ccnemu_node::{Parameter, Registry};
 use serde_json::{Value as Json, json};
 
@@ -14,7 +14,7 @@ pub fn schema(registry: &Registry) -> Json {
 }
 
 /// An entry as a bare name, and as a map with its parameters.
-fn forms(entry: &Entry) -> [Json; 2] {
+fn forms(entry: &Registration) -> [Json; 2] {
     let name = json!({"const": entry.name, "description": entry.help});
     let mut properties = json!({"name": name});
     for Parameter { name, kind, default, help } in entry.parameters {
@@ -73,7 +73,7 @@ mod tests {
             ("app", &[software::APP_KEYS]),
             ("experiment", &[experiment::KEYS]),
         ];
-        let schema = super::schema(&Registry::default());
+        let schema = super::schema(&ccnemu_schemes::registry());
         for (name, keys) in sections {
             let section = if name.is_empty() { &schema } else { &schema["definitions"][name] };
             let listed = section["properties"].as_object().unwrap().keys().map(String::as_str);

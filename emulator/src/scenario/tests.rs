@@ -22,14 +22,14 @@ events: [{at: 1s, link: [a, n0], set: {loss: 1%, aqm: mark}}]
 ";
 
 fn read(text: &str) -> Result<Network> {
-    build(&Source::from_text(text, Path::new("net.yaml"))?, &Registry::default(), |_| {
+    build(&Source::from_text(text, Path::new("net.yaml"))?, &ccnemu_schemes::registry(), |_| {
         Default::default()
     })
 }
 
 #[test]
 fn a_damaged_scenario_is_refused_or_resolves_to_one_that_reads_back_the_same() {
-    let registry = Registry::default();
+    let registry = ccnemu_schemes::registry();
     assert_eq!(read(SAMPLE).unwrap().topology.node_count(), 6);
     survives_damage(SAMPLE, |text| {
         if let Ok(network) = read(text) {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ccnemu_node::internal::{Content, Sizes, Topology};
-use ccnemu_node::{NodeId, Rate, Set};
+use ccnemu_node::scheme::Set;
+use ccnemu_node::{NodeId, Rate};
 use serde_json::{Value as Json, json};
 
 use super::content::{self, MOST_OBJECTS, prefix};

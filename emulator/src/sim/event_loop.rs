@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use ccnemu_node::internal::{
-    Class, Ended, Framer, Layout, Node, NodeReport, Outages, Packet, Payloads, PipeId, Routes,
-    Tags, World,
+    Class, Ended, Framer, Layout, Node, Outages, Packet, Payloads, PipeId, Routes, Tags, World,
 };
 use ccnemu_node::{FaceId, NodeId, Registry, Time};
 
@@ -29,6 +28,8 @@ struct Wire {
 
 pub struct EventLoop {
     pub now: Time,
+    /// The node that had the latest input.
+    pub active: NodeId,
     pub ended: Vec<Ended>,
     pub captures: Captures,
     world: Arc<World>,
@@ -66,6 +67,7 @@ impl EventLoop {
         let world = Arc::clone(routes.world());
         let mut event_loop = Self {
             now: Time::ZERO,
+            active: NodeId(0),
             ended: Vec::new(),
             captures,
             world,
@@ -112,11 +114,18 @@ impl EventLoop {
     /// Gives a node an input, and carries out what it asks for.
     #[inline]
     pub fn input(&mut self, id: NodeId, now: Time, give: impl FnOnce(&mut Node)) -> Result<()> {
-        self.now = now;
+        (self.now, self.active) = (now, id);
         let node = &mut self.nodes[id.index()];
+        if let Some(idle_at) = node.idle_at() {
+            let faces = self.world.topology.faces(id).iter().zip(idle_at);
+            faces.for_each(|(face, time)| *time = self.wires[face.pipe.index()].pipe.idle_at());
+        }
         give(node);
         while let Some(job) = node.outbox().jobs.pop() {
             node.job_done(job.ticket, (job.work)());
+        }
+        if node.outbox().failure.is_some() {
+            return Err(Error::of_scheme(node.outbox().failure.take().unwrap_or_default()));
         }
         self.queue.arm(self.wires.len() + id.index(), node.deadline().max(now));
         if !node.outbox().ended.is_empty() {
@@ -214,9 +223,5 @@ impl EventLoop {
 
     pub fn traffic(&self) -> Vec<Traffic> {
         self.wires.iter().map(|wire| *wire.pipe.traffic()).collect()
-    }
-
-    pub fn reports(&self) -> Vec<NodeReport> {
-        self.nodes.iter().map(Node::report).collect()
     }
 }

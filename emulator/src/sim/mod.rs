@@ -6,11 +6,13 @@
 mod event_loop;
 mod frame;
 
-use ccnemu_node::internal::{Outcome, Sampler};
-use ccnemu_node::{Registry, Time};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use ccnemu_node::internal::{NodeReport, Outcome, Sampler};
+use ccnemu_node::{NodeId, Registry, Time};
 
 use crate::capture::Captures;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::network::Network;
 use crate::results::{Ending, Recorder, Stop};
@@ -53,7 +55,9 @@ pub fn run<'n>(
         samplers,
     };
     simulation.recorder.stopwatch.started();
-    let stop = simulation.run(progress).unwrap_or_else(Stop::Failed);
+    let ran = catch_unwind(AssertUnwindSafe(|| simulation.run(progress)));
+    let ran = ran.unwrap_or_else(|_| Err(simulation.panicked(simulation.event_loop.active)));
+    let stop = ran.unwrap_or_else(Stop::Failed);
     simulation.recorder.stopwatch.stopped();
     Ok(simulation.finish(stop))
 }
@@ -143,10 +147,23 @@ impl Simulation<'_, '_> {
         );
     }
 
+    /// Users' code runs inside the nodes, and must not take the results with it.
+    fn panicked(&self, node: NodeId) -> Error {
+        let (name, now) = (self.network.topology.name(node), self.event_loop.now - Time::ZERO);
+        let cause = format!("node `{name}` crashed after {now}");
+        Error::running(cause, "its own message is above; the results so far are kept")
+    }
+
     fn finish(mut self, stop: Stop) -> Ending {
         self.sample(self.event_loop.now);
-        let stop = stop.or_failure(self.event_loop.captures.finish());
-        let nodes = self.event_loop.reports();
+        let mut stop = stop.or_failure(self.event_loop.captures.finish());
+        let mut nodes = Vec::new();
+        for (id, node) in self.network.topology.nodes().zip(self.event_loop.nodes()) {
+            let report = catch_unwind(AssertUnwindSafe(|| node.report()));
+            stop = stop.or_failure(report.as_ref().map(drop).map_err(|_| self.panicked(id)));
+            let bare = |_| NodeReport { counters: *node.counters(), ..NodeReport::default() };
+            nodes.push(report.unwrap_or_else(bare));
+        }
         Ending {
             stop,
             time: self.event_loop.now,

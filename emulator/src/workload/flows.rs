@@ -1,7 +1,8 @@
 //! A workload as mean rates between consumers and producers, for predicting the load on links.
 
 use ccnemu_node::internal::{Catalogue, Destination};
-use ccnemu_node::{Map, NodeId, ObjectId};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{NodeId, ObjectId};
 
 use super::{Arrival, replay};
 use crate::error::Result;

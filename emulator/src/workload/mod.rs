@@ -13,7 +13,8 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use ccnemu_node::internal::{Ended, Request};
-use ccnemu_node::{Map, NodeId, ObjectId, Time};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{NodeId, ObjectId, Time};
 
 pub use demand::{expected_demand, rates_at};
 pub use flows::{Flows, Volume};

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use ccnemu_node::internal::Topology;
-use ccnemu_node::{Map, NodeId, Rate, Span, Time};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{NodeId, Rate, Span, Time};
 
 use super::{Arrival, Stream};
 use crate::error::{Place, Result, unknown};

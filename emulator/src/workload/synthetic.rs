@@ -1,7 +1,8 @@
 //! Generated requests: when each consumer asks, and for what.
 
 use ccnemu_node::internal::{Catalogue, Ended, Outcome};
-use ccnemu_node::{Map, NodeId, Random, Rate, Span, Time};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{NodeId, Random, Rate, Span, Time};
 
 use super::Arrival;
 use super::popularity::Table;

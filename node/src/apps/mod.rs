@@ -7,7 +7,8 @@ mod ledger;
 mod producer;
 mod publication;
 
-pub(crate) use consumer::{Fetcher, Notice, Stride};
+pub use consumer::Stride;
+pub(crate) use consumer::{Fetcher, Notice};
 pub use download::Download;
 pub(crate) use ledger::Ledger;
 use ledger::Receipt;

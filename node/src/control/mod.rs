@@ -3,28 +3,28 @@
 //! A message travels as Interests for `/ccnemu/control` whose parameters carry it in parts. They
 //! leave no PIT entry, cross the shaped links ahead of waiting Data, and can be lost.
 
-mod post;
-mod rounds;
+mod signalling;
 mod transfer;
 
 use serde::de::DeserializeOwned;
 
-pub(crate) use post::{Delivery, Post};
-pub(crate) use rounds::{Rounds, Step};
+pub(crate) use signalling::{Delivery, Eavesdropper, Recipient, Signalling};
 
 use crate::NodeId;
 
-/// A whole message. Its bytes come from the wire, so what they hold must be checked.
+/// A whole message from the scheme at some node.
 #[derive(Debug)]
-pub(crate) struct Message {
-    /// A node that exists.
+#[non_exhaustive]
+pub struct Message {
+    /// The sender.
     pub from: NodeId,
-    /// Tells a scheme's kinds of message apart. 254 and 255 belong to `Rounds`.
+    /// Tells a scheme's kinds of message apart.
     pub topic: u8,
-    pub bytes: Vec<u8>,
+    pub(crate) bytes: Vec<u8>,
 }
 
 impl Message {
+    /// The value that was sent, as the type that it had; `None` if its bytes cannot be one.
     pub fn read<T: DeserializeOwned>(&self) -> Option<T> {
         postcard::from_bytes(&self.bytes).ok()
     }

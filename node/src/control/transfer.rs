@@ -68,12 +68,7 @@ pub(super) struct Receiving {
 
 impl Receiving {
     /// Takes a part, and gives the message when it first becomes whole.
-    pub fn push(
-        &mut self,
-        serial: u64,
-        (part, parts): (u32, u32),
-        bytes: &[u8],
-    ) -> Option<Vec<u8>> {
+    pub fn push(&mut self, serial: u64, part: u32, parts: u32, bytes: &[u8]) -> Option<Vec<u8>> {
         if serial > self.serial {
             *self = Self { serial, ..Self::default() };
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Node;
 use crate::apps::Request;
 use crate::config::NodeConfig;
-use crate::control::{Delivery, Message};
+use crate::control::{Message, Recipient};
 use crate::strategy::{Choice, Registry, Role};
 use crate::wire::{Fragment, Packet, Reassembler};
 use crate::world::{Outages, Routes, examples};
@@ -19,9 +19,11 @@ struct Victim {
 
 impl Victim {
     /// The first two bytes choose the strategy, the forwarding and the node.
-    fn chosen_by(input: &[u8]) -> Option<(Self, impl Iterator<Item = &[u8]>)> {
+    fn chosen_by<'a>(
+        input: &'a [u8],
+        registry: &Registry,
+    ) -> Option<(Self, impl Iterator<Item = &'a [u8]> + use<'a>)> {
         let ([strategy, other], mut rest) = input.split_first_chunk()?;
-        let registry = Registry::default();
         let pick = |role, byte: u8| {
             registry.entries(role).cycle().nth(byte.into()).map(|e| Choice::named(e.name))
         };
@@ -33,7 +35,7 @@ impl Victim {
         let node = Node::new(
             &NodeConfig { strategy, forwarding, ..NodeConfig::new(id) },
             routes,
-            &registry,
+            registry,
         );
         let (mut node, start) = (node.ok()?, Time::ZERO);
         node.start();
@@ -67,8 +69,8 @@ impl Victim {
 }
 
 /// Each piece is the payload of an Ethernet frame.
-pub fn frames(input: &[u8]) {
-    let Some((mut victim, pieces)) = Victim::chosen_by(input) else { return };
+pub fn frames(input: &[u8], registry: &Registry) {
+    let Some((mut victim, pieces)) = Victim::chosen_by(input, registry) else { return };
     let (world, mut reassembler) = (Arc::clone(victim.node.world()), Reassembler::default());
     for (face, piece) in [0, 1].map(FaceId).into_iter().cycle().zip(pieces) {
         if let Ok(Some(whole)) =
@@ -83,14 +85,14 @@ pub fn frames(input: &[u8]) {
 }
 
 /// Each piece is a sender and layer, a topic, and a message for a scheme.
-pub fn messages(input: &[u8]) {
-    let Some((mut victim, pieces)) = Victim::chosen_by(input) else { return };
+pub fn messages(input: &[u8], registry: &Registry) {
+    let Some((mut victim, pieces)) = Victim::chosen_by(input, registry) else { return };
     for piece in pieces {
         let [who, topic, bytes @ ..] = piece else { continue };
         let message =
             Message { from: NodeId(u32::from(who % 4)), topic: *topic, bytes: bytes.into() };
-        victim.node.deliver(Delivery { layer: who / 4 % 2, message });
-        victim.node.settle();
+        let recipient = [Recipient::Strategy, Recipient::ForwardingRules][usize::from(who / 4 % 2)];
+        victim.node.receive_message(victim.now, recipient, &message);
         victim.wait(Span::millis(u64::from(who / 8) * 100));
     }
     victim.finish();

@@ -4,7 +4,7 @@ use super::layers::Rule;
 use super::{Node, discard};
 use crate::FaceId;
 use crate::apps::{is_ignored, produce};
-use crate::strategy::Flow;
+use crate::scheme::Flow;
 use crate::tables::Downstream;
 use crate::wire::{Interest, NackReason, Packet, Scope, Served, Via};
 use crate::world::Destination;
@@ -28,7 +28,7 @@ impl Node {
         }
         if interest.is_message() {
             let delivery = self.router.incoming_message(from, interest);
-            return delivery.into_iter().for_each(|delivery| self.deliver(delivery));
+            return delivery.into_iter().for_each(|(to, message)| self.deliver(to, &message));
         }
         if std::mem::take(&mut interest.lacks_nonce) {
             interest.nonce = self.router.nonce();
@@ -44,10 +44,11 @@ impl Node {
         if interest.has_hint() && self.router.has_reached_region(&interest) {
             interest.remove_hint();
         }
-        if self.offer(rule, |scheme, router| scheme.interest(router, from, &mut interest))
-            == Flow::Taken
-        {
-            return;
+        let measured = interest.tags.measured;
+        match self.offer(rule, |scheme, cx| scheme.interest(cx, from, &mut interest)) {
+            Flow::Continue => {}
+            Flow::Taken => return,
+            Flow::Deferred => return self.router.counters.tally(measured).interests -= 1,
         }
         if let Some(data) = produce(&self.router, &interest) {
             return self.router.answer(from, &interest, data, Served::Producer);
@@ -57,7 +58,7 @@ impl Node {
         }
         if self.router.has_cache() {
             if let Some(data) = self.router.store.lookup(&interest, self.router.now) {
-                self.tell(rule, |scheme, router| scheme.hit(router, from, &interest));
+                self.tell(rule, |scheme, cx| scheme.hit(cx, from, &interest));
                 return self.router.answer(from, &interest, data, Served::Cache);
             }
             self.router.tally(&interest).cache_misses += 1;
@@ -94,7 +95,7 @@ impl Node {
         }
         let (nonce, tags) = (interest.nonce, interest.tags);
         let expires = self.router.now + interest.lifetime();
-        self.tell(rule, |scheme, router| scheme.miss(router, from, &mut interest));
+        self.tell(rule, |scheme, cx| scheme.miss(cx, from, &mut interest));
         interest.tags.missed |= self.router.has_cache();
         if !rule.is_catalogue {
             interest.tags.via = tags.via;

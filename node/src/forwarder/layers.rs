@@ -1,11 +1,13 @@
 //! A node's schemes: its strategy, and a forwarding rule for each prefix that has one.
 
-use super::{Node, Router};
+use super::timers::Due;
+use super::{MOST_STEPS, Node, Router};
 use crate::Time;
 use crate::apps::is_missing;
-use crate::control::Delivery;
-use crate::strategy::{Choice, Conduct, Flow, Registry, Scheme};
-use crate::wire::{Name, WireName};
+use crate::control::{Message, Recipient};
+use crate::scheme::{Context, Flow, Scheme};
+use crate::strategy::{Choice, Conduct, Layer, Registry, Role};
+use crate::wire::{Name, Packet, WireName};
 
 /// The layer of the strategy. The forwarding rules follow it.
 pub(super) const STRATEGY: u8 = 0;
@@ -53,11 +55,11 @@ impl Node {
     pub(super) fn offer(
         &mut self,
         rule: Rule,
-        mut trigger: impl FnMut(&mut dyn Scheme, &mut Router) -> Flow,
+        mut trigger: impl FnMut(&mut dyn Scheme, &mut Context) -> Flow,
     ) -> Flow {
         match self.tell_one(STRATEGY, &mut trigger) {
             Flow::Continue => self.tell_one(rule.layer, trigger),
-            Flow::Taken => Flow::Taken,
+            taken => taken,
         }
     }
 
@@ -65,13 +67,13 @@ impl Node {
     pub(super) fn tell(
         &mut self,
         rule: Rule,
-        mut trigger: impl FnMut(&mut dyn Scheme, &mut Router),
+        mut trigger: impl FnMut(&mut dyn Scheme, &mut Context),
     ) {
         self.tell_one(STRATEGY, &mut trigger);
         self.tell_one(rule.layer, trigger);
     }
 
-    pub(super) fn tell_all(&mut self, mut trigger: impl FnMut(&mut dyn Scheme, &mut Router)) {
+    pub(super) fn tell_all(&mut self, mut trigger: impl FnMut(&mut dyn Scheme, &mut Context)) {
         (0..self.layers.len()).for_each(|layer| self.tell_one(layer as u8, &mut trigger));
     }
 
@@ -79,17 +81,61 @@ impl Node {
     pub(super) fn tell_one<T>(
         &mut self,
         layer: u8,
-        trigger: impl FnOnce(&mut dyn Scheme, &mut Router) -> T,
+        trigger: impl FnOnce(&mut dyn Scheme, &mut Context) -> T,
     ) -> T {
         self.router.layer = layer;
-        trigger(self.layers[usize::from(layer)].scheme.as_mut(), &mut self.router)
+        trigger(self.layers[usize::from(layer)].scheme.as_mut(), Context::of_mut(&mut self.router))
     }
 
-    /// Rules may lie in different layers at different nodes, so all hear what any has sent.
-    pub(super) fn deliver(&mut self, Delivery { layer, message }: Delivery) {
-        for layer in if layer == STRATEGY { 0..1 } else { 1..self.layers.len() } {
-            self.tell_one(layer as u8, |scheme, router| scheme.message(router, &message));
+    /// Takes a message that has not crossed a link, for a test.
+    pub(crate) fn receive_message(&mut self, now: Time, recipient: Recipient, message: &Message) {
+        self.router.now = now;
+        self.deliver(recipient, message);
+        self.settle();
+    }
+
+    pub(super) fn deliver(&mut self, recipient: Recipient, message: &Message) {
+        for layer in if recipient == Recipient::Strategy { 0..1 } else { 1..self.layers.len() } {
+            self.tell_one(layer as u8, |scheme, cx| scheme.message(cx, message));
         }
+    }
+
+    pub(super) fn reply(&mut self, packet: &Packet) {
+        self.tell(self.rule_for(packet.name()), |scheme, cx| scheme.reply(cx, packet));
+    }
+
+    pub(super) fn ring_timers(&mut self) {
+        let now = self.router.now;
+        while let Some((layer, due)) = self.router.timers.pop_due(now) {
+            if self.router.timers.rung_at_once() > MOST_STEPS {
+                return self.router.fail("it keeps setting timers that are due at once");
+            }
+            self.tell_one(layer, |scheme, cx| match due {
+                Due::Timer(token) => scheme.timer(cx, token),
+                Due::Job(result) => scheme.job(cx, result),
+            });
+        }
+    }
+
+    /// The store stops noting its changes once it is clear that no scheme wants them.
+    pub(super) fn announce_store_changes(&mut self) {
+        for change in self.router.store.changes.as_mut().map(std::mem::take).unwrap_or_default() {
+            self.router.ignoring_store = 0;
+            self.tell_all(|scheme, cx| scheme.store_changed(cx, change));
+        }
+        if self.router.ignoring_store == self.layers.len() {
+            self.router.store.changes = None;
+        }
+    }
+
+    pub(super) fn add_layer(&mut self, layer: Layer) {
+        let router = &mut self.router;
+        router.schemes.push(layer.identity);
+        router.store.changes.get_or_insert_default();
+        if layer.sees_queues {
+            router.idle_at = Some(vec![Time::ZERO; router.faces().len()]);
+        }
+        self.layers.push(layer);
     }
 
     /// Gives `prefix` a rule, which shares the layer of any equal one.
@@ -100,14 +146,16 @@ impl Node {
         registry: &Registry,
     ) -> Result<(), ChoiceError> {
         let Router { id, world, .. } = &self.router;
-        let built = registry.forwarding_rule(choice, *id, world);
+        let built = registry.layer(Role::Forwarding, choice, *id, world);
         let built = built.map_err(ChoiceError::Unknown)?;
         let known = self.layers.iter().skip(1).position(|layer| layer.choice == built.choice);
         let layer = u8::try_from(known.map_or(self.layers.len(), |at| at + 1));
         if !layer.is_ok_and(|layer| self.choices.set(prefix, layer, &world.catalogue)) {
             return Err(ChoiceError::Full);
         }
-        self.layers.extend(known.is_none().then_some(built));
+        if known.is_none() {
+            self.add_layer(built);
+        }
         Ok(())
     }
 
@@ -123,7 +171,7 @@ impl Node {
         let known = self.layers.len();
         self.choose(prefix, choice, registry)?;
         for layer in known..self.layers.len() {
-            self.tell_one(layer as u8, |scheme, router| scheme.start(router));
+            self.tell_one(layer as u8, |scheme, cx| scheme.start(cx));
         }
         self.settle();
         Ok(())

@@ -113,6 +113,7 @@ impl Node {
         match self.router.neighbour(face) {
             Some(node) => self.router.world.topology.name(node),
             None if face == FaceId::CONSUMER => "(consumer)",
+            None if face == FaceId::SCHEME => "(scheme)",
             None => "(application)",
         }
     }

@@ -1,6 +1,5 @@
 //! The node: given the time with a packet or a timeout, it hands back packets and a deadline.
 
-mod agenda;
 pub mod fuzzing;
 mod incoming;
 mod layers;
@@ -10,24 +9,25 @@ mod replies;
 mod router;
 mod routing;
 mod status;
+mod timers;
 
 use std::sync::Arc;
 
-pub use agenda::Job;
 pub use layers::ChoiceError;
 pub use listing::{Cell, Listed, Listing, Vitals};
 pub use router::Outbox;
 pub(crate) use router::Router;
+pub use timers::Job;
 
 use crate::apps::{Fetcher, Notice, Outcome, Request};
 use crate::config::NodeConfig;
 use crate::counters::{Counters, NodeReport};
-use crate::strategy::{Conduct, JobResult, Layer, Registry};
-use crate::tables::{Backoff, PitKey, Route, Store, StrategyChoice};
+use crate::scheme::{Context, JobResult};
+use crate::strategy::{Layer, Registry, Role};
+use crate::tables::{PitKey, Route, Store, StrategyChoice, Turnover};
 use crate::wire::{ChunkId, Name, Packet, Tags, Via, WireName};
 use crate::world::{Routes, World};
 use crate::{FaceId, Random, Time};
-use agenda::Due;
 use layers::STRATEGY;
 
 /// Counts and logs a drop.
@@ -44,6 +44,9 @@ macro_rules! discard {
 }
 use discard;
 
+/// Far more than any one input sets off, unless a scheme answers its own packets or timers for ever.
+const MOST_STEPS: u32 = 20_000_000;
+
 /// One router with its cache, producer and consumer. It does no I/O and reads no clock.
 pub struct Node {
     router: Router,
@@ -59,11 +62,10 @@ impl Node {
         registry: &Registry,
     ) -> Result<Self, ChoiceError> {
         let world = Arc::clone(routes.world());
-        let parts = registry.assemble(config, &world).map_err(ChoiceError::Unknown)?;
+        let policy = registry.store_policy(config, &world).map_err(ChoiceError::Unknown)?;
         let vertex = world.topology.vertex(config.id);
         let random = Random::stream(world.seed, &["eviction", &vertex.name]);
-        let shape = (vertex.cache, parts.granularity);
-        let mut store = Store::new(shape, parts.eviction, random, world.catalogue.clone());
+        let mut store = Store::new(vertex.cache, policy, random, world.catalogue.clone());
         for preload in &config.preload {
             store.reserve(preload.object);
             for segment in preload.segments.clone() {
@@ -71,20 +73,21 @@ impl Node {
                 store.offer(&world.produce(chunk), true, Time::ZERO);
             }
         }
-        store.turnover = (0, 0);
-        let mut router = Router::new(config, routes, store, parts.mark_owner);
+        store.turnover = Turnover::default();
+        let mut router = Router::new(config, routes, store);
         for (prefix, &neighbour) in &config.routes {
             let face = world.topology.face_to(config.id, neighbour);
             face.into_iter()
                 .for_each(|face| _ = router.fib.add_route(prefix, Route::by_hand(face)));
         }
-        let (choice, conduct) = (config.strategy.clone(), Conduct::UNICAST);
         let mut node = Self {
             router,
-            layers: vec![Layer { scheme: parts.strategy, choice, conduct, backoff: Backoff::NFD }],
+            layers: Vec::new(),
             choices: StrategyChoice::new(STRATEGY + 1),
             fetcher: Fetcher::new(config.fetch),
         };
+        let strategy = registry.layer(Role::Strategy, &config.strategy, config.id, &world);
+        node.add_layer(strategy.map_err(ChoiceError::Unknown)?);
         node.choose(&WireName::default(), &config.forwarding, registry)?;
         for (prefix, choice) in &config.forwarding_by_prefix {
             node.choose(prefix, choice, registry)?;
@@ -95,31 +98,28 @@ impl Node {
     /// Handles what an input has set off inside the node, until only outputs are left.
     #[inline]
     fn settle(&mut self) {
-        loop {
+        for _ in 0..MOST_STEPS {
             if let Some((from, packet)) = self.router.internal.pop_front() {
                 self.dispatch(from, packet);
-            } else if let Some(notice) = self.router.for_consumer.pop_front() {
-                if let Notice::Packet(packet) = &notice
-                    && packet.name().chunk().is_none()
-                {
-                    self.tell_one(STRATEGY, |scheme, router| scheme.reply(router, packet));
+            } else if let Some(notice) = self.router.notices.pop_front() {
+                match notice {
+                    Notice::ForScheme(packet) => self.reply(&packet),
+                    notice => self.fetcher.receive(&mut self.router, notice),
                 }
-                self.fetcher.receive(&mut self.router, notice);
-            } else if let Some(changes) =
-                self.router.store.changes.as_mut().filter(|c| !c.is_empty())
-            {
-                for change in std::mem::take(changes) {
-                    self.tell_all(|scheme, router| scheme.store_changed(router, change));
-                }
+            } else if self.router.store.changes.as_ref().is_some_and(|all| !all.is_empty()) {
+                self.announce_store_changes();
             } else {
                 let after_warmup = self.router.after_warmup();
                 return self.router.count_turnover(after_warmup);
             }
         }
+        self.router.internal.clear();
+        self.router.notices.clear();
+        self.router.fail("it goes round in a circle, and lets no time pass");
     }
 
     pub fn start(&mut self) {
-        self.tell_all(|scheme, router| scheme.start(router));
+        self.tell_all(|scheme, cx| scheme.start(cx));
         self.settle();
     }
 
@@ -171,7 +171,7 @@ impl Node {
             self.router.finish(request.id, Outcome::NoRoute);
         } else {
             if !request.missing {
-                self.tell_one(STRATEGY, |scheme, router| scheme.request(router, &request));
+                self.tell_one(STRATEGY, |scheme, cx| scheme.request(cx, request.object));
             }
             self.fetcher.start(&mut self.router, &request);
         }
@@ -183,7 +183,7 @@ impl Node {
     pub fn deadline(&self) -> Time {
         let router = &self.router;
         let tables =
-            router.pit.deadline().min(router.agenda.deadline()).min(router.post.deadline());
+            router.pit.deadline().min(router.timers.deadline()).min(router.signalling.deadline());
         tables.min(router.ledger.deadline()).min(self.fetcher.deadline())
     }
 
@@ -192,12 +192,7 @@ impl Node {
         if self.router.pit.deadline() <= now {
             self.sweep_pit();
         }
-        while let Some((layer, due)) = self.router.agenda.pop_due(now) {
-            self.tell_one(layer, |scheme, router| match due {
-                Due::Timer(token) => scheme.timer(router, token),
-                Due::Job(result) => scheme.job(router, result),
-            });
-        }
+        self.ring_timers();
         self.router.resend_messages();
         self.fetcher.wake(&mut self.router);
         if self.router.ledger.deadline() <= now {
@@ -208,7 +203,7 @@ impl Node {
 
     /// Hands back the result of a job from the outbox.
     pub fn job_done(&mut self, ticket: u64, result: JobResult) {
-        self.router.agenda.job_done(ticket, result);
+        self.router.timers.job_done(ticket, result);
     }
 
     /// Ends every open request with `outcome`.
@@ -224,6 +219,13 @@ impl Node {
         &mut self.router.outbox
     }
 
+    /// By face, when each link's queue will be empty. If the node's schemes want to know, the engine
+    /// fills it in before each input.
+    #[inline]
+    pub fn idle_at(&mut self) -> Option<&mut [Time]> {
+        self.router.idle_at.as_deref_mut()
+    }
+
     pub fn world(&self) -> &Arc<World> {
         &self.router.world
     }
@@ -234,12 +236,13 @@ impl Node {
 
     /// The name of everything that the node caches.
     pub fn cached(&self) -> impl Iterator<Item = Name> {
-        let own = self.layers.iter().flat_map(|layer| layer.scheme.cached(&self.router));
+        let own =
+            self.layers.iter().flat_map(|layer| layer.scheme.cached(Context::of(&self.router)));
         self.router.store.names().chain(own)
     }
 
     fn has_own_store(&self) -> bool {
-        self.layers.iter().any(|layer| !layer.scheme.cached(&self.router).is_empty())
+        self.layers.iter().any(|layer| !layer.scheme.cached(Context::of(&self.router)).is_empty())
     }
 
     pub fn report(&self) -> NodeReport {
@@ -254,7 +257,9 @@ impl Node {
         for object in self.cached().filter_map(object_of) {
             *report.cached.entry(object).or_default() += 1;
         }
-        self.layers.iter().for_each(|layer| layer.scheme.findings(router, &mut report.findings));
+        self.layers
+            .iter()
+            .for_each(|layer| layer.scheme.findings(Context::of(router), &mut report.findings));
         report
     }
 }

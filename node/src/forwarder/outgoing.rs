@@ -4,7 +4,8 @@ use smallvec::SmallVec;
 
 use super::layers::{Rule, STRATEGY};
 use super::{Node, Router, discard};
-use crate::strategy::{Faces, Outgoing, Repeats};
+use crate::scheme::{Faces, Outgoing};
+use crate::strategy::Repeats;
 use crate::tables::{Downstream, FibEntry, PitEntry, PitKey, Suppression, Upstream};
 use crate::wire::{Attempt, Interest, NackReason, Packet, Scope, Tags, Via};
 use crate::world::NextHop;
@@ -21,7 +22,7 @@ impl Node {
                 return self.join(rule, entry, asked, interest);
             }
             Some(entry) => {
-                self.router.expire(entry);
+                self.expire(entry);
                 if self.is_dead(&interest) {
                     return self.interest_loop(rule, asked.face, asked.interest(&interest));
                 }
@@ -130,7 +131,7 @@ impl Node {
             hops: &hops,
             is_repeat,
         };
-        let mut faces = self.choose_faces(rule, &outgoing);
+        let Faces(mut faces) = self.choose_faces(rule, &outgoing);
         if rule.conduct.floods && !rule.is_textbook {
             entry.held = Some(interest.clone().into());
         }
@@ -221,11 +222,18 @@ impl Node {
             false => &[STRATEGY, rule.layer],
             true => &[rule.layer, STRATEGY],
         };
-        let mut faces = Faces::new();
+        let mut faces = Faces::default();
         for &layer in layers {
-            if faces.is_empty() {
-                self.tell_one(layer, |scheme, router| scheme.forward(router, outgoing, &mut faces));
+            if faces.0.is_empty() {
+                self.tell_one(layer, |scheme, cx| scheme.forward(cx, outgoing, &mut faces));
             }
+        }
+        let links = self.router.faces().len();
+        let is_offered = |face: &FaceId| outgoing.hops.iter().any(|hop| hop.face == *face);
+        if let Some(&face) = faces.0.iter().find(|face| face.index() >= links && !is_offered(face))
+        {
+            self.router.fail(format_args!("it forwards an Interest on {face:?}, which is no link"));
+            faces.0.clear();
         }
         faces
     }

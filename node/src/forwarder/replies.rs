@@ -5,21 +5,21 @@ use smallvec::SmallVec;
 use super::layers::Rule;
 use super::{Node, discard};
 use crate::FaceId;
-use crate::strategy::Flow;
+use crate::scheme::Flow;
 use crate::tables::{DeadNonces, Downstream, PitEntry, PitKey};
 use crate::wire::{Data, Interest, NackReason, Packet, Tags, Via};
 
 impl Node {
     pub(super) fn incoming_data(&mut self, from: FaceId, mut data: Data) {
         let rule = self.rule_for(&data.name);
-        if self.offer(rule, |scheme, router| scheme.data(router, from, &mut data)) == Flow::Taken {
+        if self.offer(rule, |scheme, cx| scheme.data(cx, from, &mut data)) != Flow::Continue {
             return;
         }
         let (now, mut is_solicited) = (self.router.now, false);
         let mut served = SmallVec::<[(FaceId, Via); 4]>::new();
         while let Some(entry) = self.router.pit.take_match(&data, &self.router.world.catalogue) {
             if entry.expires() <= now {
-                self.router.expire(entry);
+                self.expire(entry);
                 continue;
             }
             self.router.satisfied += 1;
@@ -65,7 +65,7 @@ impl Node {
     #[inline]
     fn place(&mut self, rule: Rule, from: FaceId, data: &mut Data, asked: &Downstream) {
         let mut wanted = false;
-        self.tell(rule, |scheme, router| wanted |= scheme.admit(router, from, data, asked));
+        self.tell(rule, |scheme, cx| wanted |= scheme.admit(cx, from, data, asked));
         self.router.store.offer(data, wanted, self.router.now);
         self.router.count_turnover(asked.tags.measured);
     }
@@ -81,8 +81,7 @@ impl Node {
     pub(super) fn incoming_nack(&mut self, from: FaceId, interest: Interest, reason: NackReason) {
         let (rule, key, now) =
             (self.rule_for(&interest.name), PitKey::of(&interest), self.router.now);
-        if self.offer(rule, |scheme, router| scheme.nack(router, from, &interest, reason))
-            == Flow::Taken
+        if self.offer(rule, |scheme, cx| scheme.nack(cx, from, &interest, reason)) != Flow::Continue
         {
             return;
         }
@@ -172,11 +171,21 @@ impl Node {
         }
     }
 
+    /// Ends a PIT entry that no Data answered in time.
+    pub(super) fn expire(&mut self, entry: PitEntry) {
+        self.router.counters.drops.expired += 1;
+        self.router.bury_nonces(&entry, entry.expires());
+        let (rule, name) = (self.rule_for(&entry.key.name), &entry.key.name);
+        for silent in entry.upstream.iter().filter(|sent| sent.nack.is_none()) {
+            self.tell(rule, |scheme, cx| scheme.timeout(cx, silent.face, name));
+        }
+    }
+
     /// Ends the entries that have expired. Whoever outlives the Interest that they joined goes on.
     pub(super) fn sweep_pit(&mut self) {
         for entry in self.router.pit.sweep(self.router.now) {
             if entry.expires() <= self.router.now {
-                self.router.expire(entry);
+                self.expire(entry);
             } else if let Some(mut entry) = self.forward_joiner(entry) {
                 entry.held = None;
                 self.router.pit.insert(entry);

@@ -2,15 +2,19 @@
 
 use std::any::Any;
 use std::collections::VecDeque;
+use std::fmt::Display;
 use std::sync::Arc;
 
-use super::agenda::{Agenda, Due, Job};
+use smallvec::SmallVec;
+
+use super::timers::{Due, Job, Timers};
 use crate::apps::{Ended, Ledger, Notice, Outcome, Stride};
 use crate::config::{FetchSettings, NodeConfig};
-use crate::control::Post;
+use crate::control::Signalling;
 use crate::counters::{Counters, Tally};
-use crate::tables::{AnswerTimes, DeadNonces, Fib, Pit, PitEntry, Store};
-use crate::wire::{ChunkId, Data, Interest, NackReason, Name, Packet, Served, Tags};
+use crate::strategy::Identity;
+use crate::tables::{AnswerTimes, DeadNonces, Fib, Pit, PitEntry, Store, Turnover};
+use crate::wire::{Data, Interest, Packet, Served, Tags};
 use crate::world::{Destination, Face, Routes, World};
 use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
 
@@ -20,6 +24,8 @@ pub struct Outbox {
     pub packets: Vec<(FaceId, Packet)>,
     pub ended: Vec<Ended>,
     pub jobs: Vec<Job>,
+    /// Why a scheme cannot go on. The run is to stop.
+    pub failure: Option<String>,
 }
 
 pub(crate) struct Router {
@@ -35,11 +41,15 @@ pub(crate) struct Router {
     pub ledger: Ledger,
     pub fetch: FetchSettings,
     pub stride: Stride,
-    /// What this node's strategy passes to `Tags::mark_of` and `Tags::set_mark`.
-    pub mark_owner: u8,
     /// Which of the node's schemes is being called.
     pub layer: u8,
-    pub post: Post,
+    /// By layer.
+    pub(super) schemes: SmallVec<[Identity; 2]>,
+    /// How many schemes have passed over the latest change in the store.
+    pub ignoring_store: usize,
+    /// By face, when each link's queue will be empty. Kept only if a scheme wants it.
+    pub idle_at: Option<Vec<Time>>,
+    pub signalling: Signalling,
     /// Apart from `random`, so that a rule's draws do not depend on the traffic.
     nonces: Random,
     pub is_producer: bool,
@@ -50,19 +60,14 @@ pub(crate) struct Router {
     /// PIT entries made and answers given at once; and those of both that Data ended.
     pub(super) admitted: u64,
     pub(super) satisfied: u64,
-    pub(super) agenda: Agenda,
+    pub(super) timers: Timers,
     pub(super) outbox: Outbox,
     pub(super) internal: VecDeque<(FaceId, Packet)>,
-    pub(super) for_consumer: VecDeque<Notice>,
+    pub(super) notices: VecDeque<Notice>,
 }
 
 impl Router {
-    pub(super) fn new(
-        config: &NodeConfig,
-        routes: Arc<Routes>,
-        store: Store,
-        mark_owner: u8,
-    ) -> Self {
+    pub(super) fn new(config: &NodeConfig, routes: Arc<Routes>, store: Store) -> Self {
         let (id, world) = (config.id, Arc::clone(routes.world()));
         let stream = |purpose| Random::stream(world.seed, &[purpose, world.topology.name(id)]);
         let mut contents = world.catalogue.contents().iter();
@@ -77,9 +82,11 @@ impl Router {
             ledger: Ledger::new(config.fetch),
             fetch: config.fetch,
             stride: Stride::Runs(1),
-            mark_owner,
+            schemes: SmallVec::new(),
+            ignoring_store: 0,
+            idle_at: None,
             layer: 0,
-            post: Post::default(),
+            signalling: Signalling::default(),
             nonces: stream("nonces"),
             is_producer: contents.any(|content| content.producers.binary_search(&id).is_ok()),
             answer_times: AnswerTimes::default(),
@@ -87,10 +94,10 @@ impl Router {
             flooded: DeadNonces::default(),
             admitted: 0,
             satisfied: 0,
-            agenda: Agenda::default(),
+            timers: Timers::default(),
             outbox: Outbox::default(),
             internal: VecDeque::new(),
-            for_consumer: VecDeque::new(),
+            notices: VecDeque::new(),
             world,
         }
     }
@@ -148,7 +155,7 @@ impl Router {
 
     #[inline]
     pub(super) fn count_turnover(&mut self, measured: bool) {
-        let (entered, left) = std::mem::take(&mut self.store.turnover);
+        let Turnover { entered, left } = std::mem::take(&mut self.store.turnover);
         let tally = self.counters.tally(measured);
         tally.insertions += entered;
         tally.evictions += left;
@@ -161,10 +168,19 @@ impl Router {
             && self.fib.hops(&route).iter().all(|hop| hop.face.index() < links)
     }
 
-    /// Ends a PIT entry that no Data answered in time.
-    pub(super) fn expire(&mut self, entry: PitEntry) {
-        self.counters.drops.expired += 1;
-        self.bury_nonces(&entry, entry.expires());
+    /// What the scheme that is being called passes to `Tags::mark_of`.
+    #[inline]
+    pub fn mark_owner(&self) -> u8 {
+        self.schemes[usize::from(self.layer)].mark_owner
+    }
+
+    /// Asks the engine to stop the run. The first cause stands.
+    #[cold]
+    pub fn fail(&mut self, cause: impl Display) {
+        let scheme = self.schemes[usize::from(self.layer)].name;
+        let (node, now) = (self.world.topology.name(self.id), self.now - Time::ZERO);
+        let failure = || format!("`{scheme}` failed at node `{node}` after {now}: {cause}");
+        self.outbox.failure.get_or_insert_with(failure);
     }
 
     /// Remembers what was sent for an entry that ended at `ended`, in case it comes round again.
@@ -179,19 +195,15 @@ impl Router {
     pub fn send(&mut self, face: FaceId, packet: Packet) {
         match face {
             FaceId::CONSUMER => self.notify(Notice::Packet(packet)),
+            FaceId::SCHEME => self.notify(Notice::ForScheme(packet)),
             _ => self.outbox.packets.push((face, packet)),
         }
     }
 
-    /// Tells the consumer, once the present trigger is over.
+    /// Tells the consumer, or the scheme, once the present trigger is over.
     #[inline]
     pub fn notify(&mut self, notice: Notice) {
-        self.for_consumer.push_back(notice);
-    }
-
-    /// Passes on a Nack for what a scheme had asked in place of the consumer's Interest.
-    pub fn refuse_consumer(&mut self, chunk: ChunkId, reason: NackReason) {
-        self.send(FaceId::CONSUMER, Packet::Nack(Interest::new(Name::Chunk(chunk), 0), reason));
+        self.notices.push_back(notice);
     }
 
     /// Puts a packet through the pipeline, once the present trigger is over, as if from `face`.
@@ -228,19 +240,16 @@ impl Router {
         self.outbox.ended.push(ended);
     }
 
-    /// Has `Scheme::timer` called with `token`. Timers cannot be cancelled: ignore stale ones.
     pub fn set_timer(&mut self, at: Time, token: u64) {
-        self.agenda.add(at, self.layer, Due::Timer(token));
+        self.timers.add(at, self.layer, Due::Timer(token));
     }
 
-    /// Runs `work` off the forwarding path. `Scheme::job` gets its result after `takes`, or in real
-    /// time later if the work needs longer.
     pub fn start_job<T: Any + Send>(
         &mut self,
         takes: Span,
         work: impl FnOnce() -> T + Send + 'static,
     ) {
-        let ticket = self.agenda.job_started(self.layer, self.now + takes);
+        let ticket = self.timers.job_started(self.layer, self.now + takes);
         self.outbox.jobs.push(Job { ticket, work: Box::new(|| Box::new(work())) });
     }
 }

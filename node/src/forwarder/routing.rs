@@ -27,7 +27,7 @@ impl Node {
             false
         });
         self.fetcher.routes_changed(&self.router);
-        self.tell_all(|scheme, router| scheme.routes_changed(router));
+        self.tell_all(|scheme, cx| scheme.routes_changed(cx));
         self.new_next_hops(&WireName::default());
         self.settle();
     }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use super::Query;
 use crate::forwarder::Node;
-use crate::strategy::{Choice, Entry, ParameterKind, Role, Setting};
+use crate::strategy::{Choice, ParameterKind, Registration, Role, Setting};
 use crate::tables::Backoff;
 use crate::wire::management::{ControlParameters, PREFIX, Status, strategy_choice};
 use crate::wire::tlv::Reader;
@@ -59,7 +59,7 @@ pub(super) fn list(node: &Node, registry: &Registry) -> Vec<u8> {
     let choices: BTreeMap<_, _> = node.forwarding_choices().collect();
     let entries = choices.into_iter().flat_map(|(prefix, choice)| {
         let entry = registry.find(Role::Forwarding, &choice.name);
-        let defaults = entry.map(|entry| entry.complete(&none, topology)).unwrap_or_default();
+        let defaults = entry.map(|entry| entry.with_defaults(&none, topology)).unwrap_or_default();
         let mut choice = choice.clone();
         choice.parameters.0.retain(|key, setting| defaults.0.get(key) != Some(setting));
         strategy_choice(prefix, &name_of(&choice, topology))
@@ -98,7 +98,11 @@ fn read(name: &WireName, registry: &Registry, topology: &Topology) -> Result<Cho
 }
 
 /// Reads `KEY~VALUE`. NFD writes `-` for `_`, and times as bare milliseconds.
-fn parameter(entry: &Entry, text: &str, topology: &Topology) -> Result<(String, Setting), String> {
+fn parameter(
+    entry: &Registration,
+    text: &str,
+    topology: &Topology,
+) -> Result<(String, Setting), String> {
     let (key, value) = text.split_once('~').ok_or("write KEY~VALUE")?;
     let (key, mut known) =
         (key.replace('-', "_"), entry.parameters.iter().chain(&Backoff::PARAMETERS));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::*;
 use crate::NodeId;
 use crate::config::NodeConfig;
-use crate::wire::{NackReason, Packet, tlv};
+use crate::wire::{NackReason, Names, Packet, tlv};
 use crate::world::{Outages, examples};
 
 const APP: FaceId = FaceId(2);

@@ -79,7 +79,7 @@ impl Apps {
 }
 
 async fn accept(listener: UnixListener, first: FaceId, events: mpsc::Sender<Event>) {
-    for face in (first.0..FaceId::CONSUMER.0).map(FaceId) {
+    for face in (first.0..FaceId::SCHEME.0).map(FaceId) {
         let Ok((connection, _)) = listener.accept().await else {
             // Out of descriptors, most likely. The runtime has no timers, so a thread does the waiting.
             _ = tokio::task::spawn_blocking(|| std::thread::sleep(Duration::from_millis(100)))

@@ -6,6 +6,7 @@ mod clock;
 mod lateness;
 mod links;
 mod protocol;
+mod queues;
 mod readiness;
 mod scheduling;
 mod shell;
@@ -21,6 +22,7 @@ pub use channel::Channel;
 pub use clock::{Clock, sharpen_timers};
 pub use lateness::Lateness;
 pub use protocol::{Announcement, Answer, Command, FinalReport, Question, Report, Setup};
+pub use queues::SharedQueues;
 pub use scheduling::BatchScheduling;
 
 use crate::Registry;

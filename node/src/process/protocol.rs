@@ -27,6 +27,8 @@ pub struct Setup {
     pub foreign: Vec<NodeId>,
     /// Where to listen for applications.
     pub socket: Option<PathBuf>,
+    /// Where the `SharedQueues` are, if any scheme sees queues.
+    pub queues: Option<PathBuf>,
     /// Routed to their nodes from the start.
     pub prefixes: Vec<(NodeId, WireName)>,
 }
@@ -65,6 +67,8 @@ pub enum Report {
         answer: Answer,
     },
     Pong,
+    /// Why a scheme cannot go on.
+    Failed(String),
     Final(Box<FinalReport>),
 }
 

@@ -1,23 +1,8 @@
-//! What a forwarding rule is shown of an Interest, and how it wants the PIT to treat repeats.
+//! How a forwarding rule wants the PIT to treat repeats.
 
 use super::{Parameter, Parameters, Setting};
-use crate::FaceId;
 use crate::Span;
 use crate::tables::Backoff;
-use crate::tables::FibEntry;
-use crate::wire::Interest;
-use crate::world::NextHop;
-
-/// An Interest that must go on.
-pub(crate) struct Outgoing<'a> {
-    pub from: FaceId,
-    pub interest: &'a Interest,
-    pub route: &'a FibEntry,
-    /// Where it may go, best first; for a repeat, only where it has been tried least.
-    pub hops: &'a [NextHop],
-    /// Whether an earlier Interest of this name is still unanswered.
-    pub is_repeat: bool,
-}
 
 /// What the interval that suppresses repeats is kept for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,24 +1,22 @@
 //! The three decisions that a caching scheme makes, and the registry of ways to make them.
 
+mod assembly;
 mod classic;
 mod conduct;
 mod eviction;
 mod forwarding;
 mod parameters;
 mod placement;
-mod planning;
+mod registration;
 mod registry;
-mod scheme;
 mod site;
 
-pub(crate) use conduct::{Conduct, Outgoing, Repeats};
-pub(crate) use forwarding::adverts::Adverts;
-pub(crate) use forwarding::split::split_among;
+pub(crate) use assembly::{Identity, Layer, StorePolicy};
+pub(crate) use conduct::{Conduct, Repeats};
+pub use forwarding::split::split_among;
 pub use parameters::{Choice, Parameter, ParameterKind, Parameters, Setting};
-pub use planning::{Demand, Planning};
-pub use registry::{Entry, Registry, Role};
-pub(crate) use registry::{Joint, Layer, Setup};
-pub(crate) use scheme::{Faces, Flow, JobResult, Scheme};
+pub use registration::{Registration, Role};
+pub use registry::{Registry, Setup};
 pub use site::Site;
 
 use crate::tables::{Item, Slot};

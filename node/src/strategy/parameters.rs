@@ -10,6 +10,7 @@ use crate::{NodeId, Share, Span, UnitError, decimal};
 
 /// What a parameter accepts.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(hidden)]
 pub enum ParameterKind {
     /// From the first to the second, inclusive.
     Number(f64, f64),
@@ -27,6 +28,7 @@ pub enum ParameterKind {
 
 /// A checked value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub enum Setting {
     Number(f64),
     Count(u64),
@@ -191,11 +193,13 @@ impl Parameters {
 
 /// A registry entry by name, with the parameters that were given.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct Choice {
     pub name: String,
     pub parameters: Parameters,
 }
 
+#[doc(hidden)]
 impl Choice {
     pub fn named(name: &str) -> Self {
         Self { name: name.into(), parameters: Parameters::default() }

@@ -228,6 +228,7 @@ pub(crate) fn best_first(mut hops: Vec<NextHop>) -> Vec<NextHop> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::wire::Names;
     use crate::world::{Outages, examples};
 
     /// The hub of a star, whose third link leads to the producer of `/video`.

@@ -5,6 +5,7 @@ mod dead_nonces;
 mod fib;
 mod pit;
 mod pit_entry;
+#[allow(missing_docs, reason = "internal")]
 mod rib;
 mod store;
 mod strategy_choice;
@@ -13,10 +14,11 @@ pub(crate) use answer_times::AnswerTimes;
 pub(crate) use dead_nonces::DeadNonces;
 pub(crate) use fib::{Fib, FibEntry, best_first};
 pub(crate) use pit::Pit;
-pub(crate) use pit_entry::{Backoff, Downstream, PitEntry, PitKey, Suppression, Upstream};
+pub use pit_entry::Downstream;
+pub(crate) use pit_entry::{Backoff, PitEntry, PitKey, Suppression, Upstream};
 pub use rib::{Route, Target};
-pub use store::{Item, Slot};
-pub(crate) use store::{Store, StoreChange};
+pub(crate) use store::Turnover;
+pub use store::{Item, Slot, Store, StoreChange};
 pub(crate) use strategy_choice::StrategyChoice;
 
 #[inline]

@@ -4,9 +4,9 @@ use hashbrown::HashTable;
 use slab::Slab;
 
 use super::{PitEntry, PitKey, hash};
-use crate::wire::{Component, Data, Name};
+use crate::wire::{Component, Data, Name, Names};
 use crate::world::Catalogue;
-use crate::{Span, Time};
+use crate::{FaceId, Span, Time};
 
 #[derive(Debug)]
 pub(crate) struct Pit {
@@ -74,6 +74,20 @@ impl Pit {
     #[inline]
     pub fn remove(&mut self, key: &PitKey) -> Option<PitEntry> {
         self.take_where(&key.name, |other| other == key)
+    }
+
+    /// Takes `face` off an entry, and says whether it was there. Nobody can join what was sent.
+    pub fn withdraw(&mut self, key: &PitKey, face: FaceId) -> bool {
+        let Some(entry) = self.get(key) else { return false };
+        let Some(at) = entry.downstream.iter().position(|asked| asked.face == face) else {
+            return false;
+        };
+        entry.downstream.remove(at);
+        entry.upstream.clear();
+        if entry.downstream.is_empty() {
+            self.remove(key);
+        }
+        true
     }
 
     /// Removes one of the entries that `data` satisfies.

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::wire::{Interest, Mark, NackReason, Name, Tags, Via};
+use crate::wire::{Interest, NackReason, Name, Tags, Via};
 use crate::{FaceId, Span, Time};
 
 /// Interests share an entry when all of this is equal.
@@ -28,25 +28,22 @@ impl PitKey {
     }
 }
 
-/// An in-record.
+/// An in-record of the PIT: who asked.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Downstream {
+pub struct Downstream {
+    /// The face that the Interest came on.
     pub face: FaceId,
-    pub nonce: u32,
-    pub expires: Time,
-    /// As they arrived, before this node changed them.
+    /// The Interest's tags as they arrived, before this node changed them.
     pub tags: Tags,
+    pub(crate) nonce: u32,
+    pub(crate) expires: Time,
     /// Whether it joined another's Interest, and has not gone on itself.
-    pub joined: bool,
+    pub(crate) joined: bool,
 }
 
 impl Downstream {
-    pub fn mark_of(&self, owner: u8) -> Mark {
-        self.tags.mark_of(owner)
-    }
-
     /// `like`, as this downstream sent it.
-    pub fn interest(&self, like: &Interest) -> Interest {
+    pub(crate) fn interest(&self, like: &Interest) -> Interest {
         let mut interest = like.clone();
         (interest.nonce, interest.tags) = (self.nonce, self.tags);
         interest

@@ -10,8 +10,8 @@ use slab::Slab;
 
 use super::hash;
 use crate::config::Granularity;
-use crate::strategy::Eviction;
-use crate::wire::{Body, ChunkId, Component, Data, Interest, Name, Stream, Tags, WireName};
+use crate::strategy::{Eviction, StorePolicy};
+use crate::wire::{Body, ChunkId, Component, Data, Interest, Name, Names, Stream, Tags, WireName};
 use crate::world::{Capacity, Catalogue, Content};
 use crate::{Map, ObjectId, Random, Time};
 
@@ -50,10 +50,20 @@ impl Slot {
     }
 }
 
+/// A change in what a cache holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum StoreChange {
+pub enum StoreChange {
+    /// The item is now here.
     Entered(Item),
+    /// The item has gone.
     Left(Item),
+}
+
+/// Chunks that entered and left a store.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Turnover {
+    pub entered: u64,
+    pub left: u64,
 }
 
 #[derive(Debug)]
@@ -125,7 +135,9 @@ enum Unit {
     Item,
 }
 
-pub(crate) struct Store {
+/// A node's Content Store. Its room is counted in the unit in which the scenario gave its size:
+/// bytes, chunks or objects.
+pub struct Store {
     residents: Slab<Resident>,
     index: HashTable<u32>,
     /// The names outside the catalogue, in order, for CanBePrefix.
@@ -139,18 +151,18 @@ pub(crate) struct Store {
     unit: Unit,
     capacity: u64,
     used: u64,
-    /// Chunks that entered and left since the router last counted them.
-    pub turnover: (u64, u64),
+    /// Since the router last counted it.
+    pub(crate) turnover: Turnover,
     /// Copies that have answered a measured request.
-    pub reused: u64,
-    /// Kept only once a scheme has asked for it.
-    pub changes: Option<Vec<StoreChange>>,
+    pub(crate) reused: u64,
+    /// Kept only while a scheme wants them.
+    pub(crate) changes: Option<Vec<StoreChange>>,
 }
 
 impl Store {
-    pub fn new(
-        (capacity, granularity): (Capacity, Granularity),
-        eviction: Box<dyn Eviction>,
+    pub(crate) fn new(
+        capacity: Capacity,
+        StorePolicy { eviction, granularity }: StorePolicy,
         random: Random,
         catalogue: Catalogue,
     ) -> Self {
@@ -160,11 +172,10 @@ impl Store {
             Capacity::Objects(n) if catalogue.objects() == 0 => (Unit::Item, n),
             _ => (Unit::Byte, capacity.bytes(&catalogue).0),
         };
-        let (residents, index, ordered) = Default::default();
         Self {
-            residents,
-            index,
-            ordered,
+            residents: Slab::new(),
+            index: HashTable::new(),
+            ordered: BTreeMap::new(),
             namesakes: 0,
             eviction,
             random,
@@ -173,23 +184,19 @@ impl Store {
             unit,
             capacity,
             used: 0,
-            turnover: (0, 0),
+            turnover: Turnover::default(),
             reused: 0,
             changes: None,
         }
     }
 
-    /// Has `Scheme::store_changed` called from now on.
-    pub fn watch(&mut self) {
-        self.changes.get_or_insert_default();
-    }
-
-    /// In the store's own unit, which `room_for` uses too.
+    /// All the room that there is.
     #[inline]
     pub fn capacity(&self) -> u64 {
         self.capacity
     }
 
+    /// The room that is not taken.
     #[inline]
     pub fn free(&self) -> u64 {
         self.capacity - self.used
@@ -226,10 +233,12 @@ impl Store {
         self.index.find(hash(&item), is_item).map(|&at| Slot(at))
     }
 
+    /// Whether `item` is here. Of a whole object, some chunks may still be on their way.
     pub fn contains(&self, item: Item) -> bool {
         self.slot(item).is_some()
     }
 
+    /// Everything that is here, in an order that is the same in every run.
     pub fn items(&self) -> impl Iterator<Item = Item> {
         self.residents.iter().map(|(_, resident)| resident.item())
     }
@@ -264,7 +273,7 @@ impl Store {
 
     /// The Data that answers `interest`. The eviction policy hears of the request and the hit.
     #[inline]
-    pub fn lookup(&mut self, interest: &Interest, now: Time) -> Option<Data> {
+    pub(crate) fn lookup(&mut self, interest: &Interest, now: Time) -> Option<Data> {
         let item = self.item(&interest.name);
         // A whole object is asked for once, by its first chunk.
         let counts =
@@ -347,7 +356,7 @@ impl Store {
     /// Keeps `data` if it is `wanted`, or if it belongs to an item that is already here.
     /// A whole object can enter only with its first chunk.
     #[inline]
-    pub fn offer(&mut self, data: &Data, wanted: bool, now: Time) {
+    pub(crate) fn offer(&mut self, data: &Data, wanted: bool, now: Time) {
         if data.tags.no_cache || !wanted && self.granularity == Granularity::Chunk {
             return;
         }
@@ -374,7 +383,7 @@ impl Store {
         };
         match slot.map(|slot| &mut self.residents[slot.index()]) {
             Some(Resident::Object(_, chunks)) => {
-                self.turnover.0 += u64::from(!chunks.contains_key(&segment));
+                self.turnover.entered += u64::from(!chunks.contains_key(&segment));
                 chunks.entry(segment).and_modify(|old| old.renew(&held)).or_insert(held);
             }
             Some(Resident::Packet(_, old)) if old.body.size() == held.body.size() => {
@@ -388,9 +397,11 @@ impl Store {
         }
     }
 
-    /// In a store of whole objects, takes room for one, evicting as needed.
+    /// In a store of whole objects, takes room for one, evicting as needed, and says whether it is
+    /// now here. Its chunks fill the room as they pass.
     pub fn reserve(&mut self, object: ObjectId) -> bool {
         self.granularity == Granularity::Object
+            && object.0 < self.catalogue.objects()
             && (self.contains(Item::Object(object))
                 || self.admit(Resident::Object(object, Map::default())).is_some())
     }
@@ -407,7 +418,7 @@ impl Store {
         }
         let slot = Slot(self.residents.vacant_key() as u32);
         if let Resident::Packet(name, _) = &resident {
-            self.turnover.0 += 1;
+            self.turnover.entered += 1;
             if let Name::Other(name) = name {
                 self.ordered.insert(name.clone(), slot);
                 self.namesakes += usize::from(name.split_digest().is_some());
@@ -430,7 +441,7 @@ impl Store {
             entry.remove();
         }
         self.used -= self.room_of(&resident);
-        self.turnover.1 += match &resident {
+        self.turnover.left += match &resident {
             Resident::Object(_, chunks) => chunks.len() as u64,
             Resident::Packet(Name::Other(name), _) => {
                 self.namesakes -= usize::from(name.split_digest().is_some());
@@ -449,17 +460,17 @@ impl Store {
 
     /// Evicts up to `most` items under `prefix`, in the order of their names, and counts their
     /// packets. A whole object goes if any of its chunks is under the prefix.
-    pub fn erase(&mut self, prefix: &WireName, most: usize) -> usize {
+    pub(crate) fn erase(&mut self, prefix: &WireName, most: usize) -> usize {
         let names = self.names().map(|name| (self.catalogue.wire_name(&name), self.item(&name)));
         let mut doomed: Vec<_> = names.filter(|(name, _)| name.starts_with(prefix)).collect();
         doomed.sort_unstable();
-        let before = self.turnover.1;
+        let before = self.turnover.left;
         doomed.into_iter().take(most).for_each(|(_, item)| _ = self.remove(item));
-        (self.turnover.1 - before) as usize
+        (self.turnover.left - before) as usize
     }
 
     /// The capacity in packets as large as the catalogue's largest chunks, or else as NFD's.
-    pub fn capacity_in_packets(&self) -> u64 {
+    pub(crate) fn capacity_in_packets(&self) -> u64 {
         let chunk_of = |c: &Content| c.sizes.largest().0.clamp(1, c.chunk_size.into());
         let contents = || self.catalogue.contents().iter();
         match self.unit {
@@ -475,6 +486,16 @@ impl Store {
         }
     }
 
+    /// Empties the store for a scheme that keeps one of its own, and names what was in it. That
+    /// does not count as evicting.
+    pub fn drain(&mut self) -> Vec<Name> {
+        let (names, turnover) = (self.names().collect(), self.turnover);
+        self.clear();
+        self.turnover = turnover;
+        names
+    }
+
+    /// Evicts everything.
     pub fn clear(&mut self) {
         self.items().collect::<Vec<_>>().into_iter().for_each(|item| _ = self.remove(item));
     }

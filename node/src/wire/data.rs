@@ -4,22 +4,28 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+use super::Names;
 use super::tlv::{self, Element, Reader};
-use super::{ChunkId, Component, Malformed, Name, Tags};
+use super::{Component, Malformed, Name, Tags};
 use crate::Span;
-use crate::world::Catalogue;
 
+/// A Data packet. Cloning one does not copy its content.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Data {
+    /// Its name.
     pub name: Name,
+    /// Its content and signature.
     pub body: Body,
+    /// What travels beside it.
     pub tags: Tags,
 }
 
 /// Content to be sent: real bytes, then `absent` more that exist only as a length in virtual time.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Payload {
+    /// The real bytes.
     pub bytes: Vec<u8>,
+    /// How many more there would be.
     pub absent: usize,
 }
 
@@ -98,6 +104,7 @@ impl Body {
         self.wire.as_ref().map_or(&[], |wire| &wire[start..start + present])
     }
 
+    /// Its FreshnessPeriod.
     #[inline]
     pub fn freshness(&self) -> Span {
         Span::millis(self.freshness_ms.into())
@@ -113,6 +120,7 @@ impl Body {
     }
 
     /// Whether the packet claims a DigestSha256 signature that does not match.
+    #[doc(hidden)]
     pub fn has_wrong_digest(&self) -> bool {
         let signature = || self.field(&[tlv::DATA, tlv::SIGNATURE_INFO]).map(|info| info.whole);
         signature() == Some(&DIGEST_SIGNATURE) && !self.is_intact()
@@ -136,12 +144,13 @@ impl Body {
 
 impl Data {
     /// Signs `payload` under `name`.
+    #[doc(hidden)]
     pub fn sign(
         name: Name,
         payload: &Payload,
         freshness: Span,
         last_segment: Option<u64>,
-        names: &Catalogue,
+        names: &impl Names,
     ) -> Self {
         let meta = Meta::new(freshness, last_segment);
         let (name_size, present) = (names.name_size(&name), payload.bytes.len());
@@ -168,28 +177,24 @@ impl Data {
         Self { name, body, tags: Tags::default() }
     }
 
-    /// A chunk of the catalogue with all its bytes.
-    pub fn real_chunk(chunk: ChunkId, catalogue: &Catalogue) -> Self {
-        let payload = catalogue.payload(chunk, usize::MAX);
-        let last = Some(u64::from(catalogue.chunks(chunk.object) - 1));
-        let freshness = catalogue.content(chunk.object).freshness();
-        Self::sign(Name::Chunk(chunk), &payload, freshness, last, catalogue)
-    }
-
-    /// A chunk of the catalogue as a length, of the same size on the wire as the real one.
+    /// Data that exists only as a length, of the same size on the wire as if it were signed.
     #[inline]
-    pub fn virtual_chunk(chunk: ChunkId, catalogue: &Catalogue) -> Self {
-        let name = Name::Chunk(chunk);
-        let last = Some(u64::from(catalogue.chunks(chunk.object) - 1));
-        let meta = Meta::new(catalogue.content(chunk.object).freshness(), last);
-        let length = catalogue.chunk_length(chunk);
-        let size = tlv::size(tlv::DATA, meta.data_size(catalogue.name_size(&name), length)) as u32;
+    pub(crate) fn of_length(
+        name: Name,
+        length: usize,
+        freshness: Span,
+        last_segment: Option<u64>,
+        names: &impl Names,
+    ) -> Self {
+        let meta = Meta::new(freshness, last_segment);
+        let size = tlv::size(tlv::DATA, meta.data_size(names.name_size(&name), length)) as u32;
         let (length, freshness_ms) = (length as u32, meta.freshness_ms);
         let body = Body { wire: None, size, content_at: 0, length, absent: length, freshness_ms };
         Self { name, body, tags: Tags::default() }
     }
 
-    pub fn decode(bytes: &[u8], tags: Tags, names: &Catalogue) -> Result<Self, Malformed> {
+    #[doc(hidden)]
+    pub fn decode(bytes: &[u8], tags: Tags, names: &impl Names) -> Result<Self, Malformed> {
         let data = Reader::new(bytes).expect(tlv::DATA)?;
         let mut fields = Reader::new(data.value);
         let name = names.name(fields.expect(tlv::NAME)?.value)?;
@@ -217,11 +222,12 @@ impl Data {
     }
 
     /// Appends the packet. Bytes held as a length are made up, so that captures are whole.
-    pub fn encode(&self, names: &Catalogue, out: &mut Vec<u8>) {
+    #[doc(hidden)]
+    pub fn encode(&self, names: &impl Names, out: &mut Vec<u8>) {
         let Self { name, body, .. } = self;
         match (&body.wire, name) {
             (Some(wire), _) if body.absent == 0 => out.extend_from_slice(wire),
-            (None, Name::Chunk(chunk)) => Self::real_chunk(*chunk, names).encode(names, out),
+            (None, Name::Chunk(chunk)) => names.real_chunk(*chunk).encode(names, out),
             _ => {
                 let mut padded = Payload { bytes: body.content().to_vec(), absent: 0 };
                 padded.bytes.resize(body.length(), 0);
@@ -232,7 +238,7 @@ impl Data {
     }
 
     /// The implicit digest of the packet.
-    pub(crate) fn digest(&self, names: &Catalogue) -> [u8; 32] {
+    pub(crate) fn digest(&self, names: &impl Names) -> [u8; 32] {
         let mut wire = Vec::new();
         self.encode(names, &mut wire);
         Sha256::digest(wire).into()

@@ -2,11 +2,12 @@
 
 use etherparse::{EtherType, Ethernet2Header, Ethernet2Slice};
 
+use super::Names;
 use super::congestion::MARK_SIZE;
 use super::link::LP_PACKET;
 use super::{Class, Fragment, LinkHeader, Packet, PitToken, tlv};
 use crate::Time;
-use crate::world::{Catalogue, PipeId};
+use crate::ids::PipeId;
 
 pub const ETHERTYPE: u16 = 0x8624;
 pub const ETHERNET_HEADER: usize = Ethernet2Header::LEN;
@@ -60,7 +61,7 @@ pub struct Layout {
 
 impl Layout {
     #[inline]
-    pub fn of(packet: &Packet, names: &Catalogue, mtu: usize) -> Self {
+    pub fn of(packet: &Packet, names: &impl Names, mtu: usize) -> Self {
         Self::of_sizes(header_of(packet, Time::ZERO).size(), packet.size(names), mtu)
     }
 
@@ -122,7 +123,7 @@ impl Framer {
     pub fn frames(
         &mut self,
         (packet, due): (&Packet, Time),
-        names: &Catalogue,
+        names: &impl Names,
         (scratch, out): (&mut Vec<u8>, &mut Vec<u8>),
         mut each: impl FnMut(usize),
     ) {
@@ -156,7 +157,7 @@ pub fn ethernet_payload(frame: &[u8]) -> Option<&[u8]> {
 
 /// What a link reads from a frame in order to schedule and count it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Glance {
+pub struct FrameHeader {
     pub class: Class,
     /// Whether the frame is the last of its packet.
     pub last: bool,
@@ -166,7 +167,7 @@ pub struct Glance {
     stamp_at: usize,
 }
 
-impl Glance {
+impl FrameHeader {
     pub fn at(frame: &[u8]) -> Self {
         let other =
             Self { class: Class::Other, last: true, measured: None, stamp: None, stamp_at: 0 };

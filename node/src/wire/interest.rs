@@ -4,24 +4,32 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
+use super::Names;
 use super::tlv::{self, Reader};
 use super::{Component, Malformed, Name, Tags, WireName};
 use crate::Span;
-use crate::world::Catalogue;
 
+/// An Interest packet.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interest {
+    /// What it asks for.
     pub name: Name,
+    /// Tells a loop from a second request.
     pub nonce: u32,
     /// Whether it came without a nonce, which the first forwarder then fills in.
+    #[doc(hidden)]
     pub lacks_nonce: bool,
     lifetime_ms: u32,
     /// Whether it came with the default lifetime spelt out.
     states_default_lifetime: bool,
+    /// Whether Data with a longer name may answer.
     pub can_be_prefix: bool,
+    /// Whether only fresh Data may answer.
     pub must_be_fresh: bool,
+    /// How many more nodes it may reach.
     pub hop_limit: Option<u8>,
     opaque: Option<Arc<Opaque>>,
+    /// What travels beside it.
     pub tags: Tags,
 }
 
@@ -73,6 +81,7 @@ const DEFAULT_LIFETIME_MS: u32 = 4_000;
 const UNLIMITED_MS: u32 = u32::MAX;
 
 impl Interest {
+    /// An Interest with the default lifetime of 4 s and no tags.
     #[inline]
     pub fn new(name: Name, nonce: u32) -> Self {
         Self {
@@ -95,6 +104,7 @@ impl Interest {
     }
 
     /// An Interest signed with DigestSha256 at `unix_ms`.
+    #[doc(hidden)]
     pub fn signed(name: &WireName, nonce: u32, unix_ms: u64) -> Self {
         let mut info = tlv::wrapped(tlv::SIGNATURE_TYPE, &[0]);
         tlv::put(&mut info, tlv::SIGNATURE_NONCE, &nonce.to_be_bytes());
@@ -112,11 +122,13 @@ impl Interest {
         Self { opaque, ..Self::new(Name::Other(name), nonce) }
     }
 
+    /// Its ApplicationParameters.
     pub fn parameters(&self) -> Option<&[u8]> {
         Some(Reader::new(&self.opaque.as_ref()?.tail).element().ok()?.value)
     }
 
     /// The names in its forwarding hint, most preferred first.
+    #[doc(hidden)]
     pub fn delegations(&self) -> impl Iterator<Item = WireName> {
         let hint = self.opaque.as_ref().and_then(|opaque| Reader::new(&opaque.hint).element().ok());
         Reader::new(hint.map_or(&[], |hint| hint.value)).flatten().filter_map(|element| {
@@ -127,14 +139,17 @@ impl Interest {
     }
 
     #[inline]
+    #[doc(hidden)]
     pub fn has_hint(&self) -> bool {
         self.opaque.as_ref().is_some_and(|opaque| !opaque.hint.is_empty())
     }
 
+    #[doc(hidden)]
     pub fn remove_hint(&mut self) {
         self.opaque.iter_mut().for_each(|opaque| Arc::make_mut(opaque).hint.clear());
     }
 
+    /// How long it stays pending.
     #[inline]
     pub fn lifetime(&self) -> Span {
         match self.lifetime_ms {
@@ -149,7 +164,8 @@ impl Interest {
         self.lifetime_ms = lifetime.0.div_ceil(1_000_000).try_into().unwrap_or(UNLIMITED_MS);
     }
 
-    pub fn decode(bytes: &[u8], tags: Tags, names: &Catalogue) -> Result<Self, Malformed> {
+    #[doc(hidden)]
+    pub fn decode(bytes: &[u8], tags: Tags, names: &impl Names) -> Result<Self, Malformed> {
         let mut fields = Reader::new(Reader::new(bytes).expect(tlv::INTEREST)?.value);
         let name = fields.expect(tlv::NAME)?.value;
         if name.is_empty() {
@@ -200,7 +216,7 @@ impl Interest {
     }
 
     #[inline]
-    fn value_size(&self, names: &Catalogue) -> usize {
+    fn value_size(&self, names: &impl Names) -> usize {
         let lifetime = match self.states_lifetime() {
             true => 2 + tlv::number_size(self.lifetime_ms.into()),
             false => 0,
@@ -214,11 +230,13 @@ impl Interest {
     }
 
     #[inline]
-    pub fn size(&self, names: &Catalogue) -> usize {
+    #[doc(hidden)]
+    pub fn size(&self, names: &impl Names) -> usize {
         tlv::size(tlv::INTEREST, self.value_size(names))
     }
 
-    pub fn encode(&self, names: &Catalogue, out: &mut Vec<u8>) {
+    #[doc(hidden)]
+    pub fn encode(&self, names: &impl Names, out: &mut Vec<u8>) {
         tlv::put_header(out, tlv::INTEREST, self.value_size(names));
         let none = Opaque::default();
         let opaque = self.opaque.as_deref().unwrap_or(&none);

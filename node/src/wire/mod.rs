@@ -2,27 +2,33 @@
 
 mod congestion;
 mod data;
+#[allow(missing_docs, reason = "internal")]
 mod frame;
 mod interest;
+#[allow(missing_docs, reason = "internal")]
 mod link;
+#[allow(missing_docs, reason = "internal")]
 pub mod management;
 mod name;
+#[allow(missing_docs, reason = "internal")]
 mod reassembly;
+#[allow(missing_docs, reason = "internal")]
 mod stream;
 mod tags;
+#[allow(missing_docs, reason = "internal")]
 pub mod tlv;
 
 pub use congestion::{ROOM_FOR_MARK, with_congestion_mark};
 pub use data::{Body, Data, Payload};
-pub use frame::{ETHERNET_HEADER, ETHERTYPE, Framer, Glance, Layout, Mac, Stamp, ethernet_payload};
+pub use frame::{
+    ETHERNET_HEADER, ETHERTYPE, FrameHeader, Framer, Layout, Mac, Stamp, ethernet_payload,
+};
 pub use interest::Interest;
 pub use link::{Fragment, LinkHeader, PitToken};
-pub use name::{ChunkId, Component, Name, Scope, WireName};
+pub use name::{ChunkId, Component, Name, Names, Scope, WireName};
 pub use reassembly::{Assembled, Reassembler};
 pub use stream::{Received, Stream};
 pub use tags::{Attempt, Class, Mark, Served, Tags, TokenId, Via};
-
-use crate::world::Catalogue;
 
 /// Why bytes are not a packet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -31,24 +37,37 @@ pub struct Malformed(pub &'static str);
 
 /// Why an Interest was sent back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub enum NackReason {
+    /// A PIT is full.
     Congestion = 50,
+    /// Its nonce has been seen.
     Duplicate = 100,
+    /// It has nowhere to go.
     NoRoute = 150,
     /// The Nack gave none. NFD counts this as the most severe.
     Unspecified = 255,
 }
 
+/// A packet of the network layer.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Packet {
+    /// A request for Data.
     Interest(Interest),
+    /// The answer to one.
     Data(Data),
+    /// The refusal of one.
     Nack(Interest, NackReason),
 }
 
 impl Packet {
     /// Reads a network-layer packet that arrived under `header`.
-    pub fn decode(bytes: &[u8], header: &LinkHeader, names: &Catalogue) -> Result<Self, Malformed> {
+    #[doc(hidden)]
+    pub fn decode(
+        bytes: &[u8],
+        header: &LinkHeader,
+        names: &impl Names,
+    ) -> Result<Self, Malformed> {
         let tags = header.tags;
         match (tlv::Reader::new(bytes).element()?.kind, header.nack) {
             (tlv::INTEREST, None) => Interest::decode(bytes, tags, names).map(Self::Interest),
@@ -61,7 +80,8 @@ impl Packet {
     }
 
     /// Appends the network-layer packet, which for a Nack is its Interest.
-    pub fn encode(&self, names: &Catalogue, out: &mut Vec<u8>) {
+    #[doc(hidden)]
+    pub fn encode(&self, names: &impl Names, out: &mut Vec<u8>) {
         match self {
             Self::Interest(interest) | Self::Nack(interest, _) => interest.encode(names, out),
             Self::Data(data) => data.encode(names, out),
@@ -70,13 +90,15 @@ impl Packet {
 
     /// How many bytes `encode` appends.
     #[inline]
-    pub fn size(&self, names: &Catalogue) -> usize {
+    #[doc(hidden)]
+    pub fn size(&self, names: &impl Names) -> usize {
         match self {
             Self::Interest(interest) | Self::Nack(interest, _) => interest.size(names),
             Self::Data(data) => data.body.size(),
         }
     }
 
+    /// Its name.
     pub fn name(&self) -> &Name {
         match self {
             Self::Interest(interest) | Self::Nack(interest, _) => &interest.name,
@@ -84,6 +106,7 @@ impl Packet {
         }
     }
 
+    /// Its tags.
     #[inline]
     pub fn tags(&self) -> &Tags {
         match self {
@@ -92,6 +115,7 @@ impl Packet {
         }
     }
 
+    /// Its tags, to change.
     #[inline]
     pub fn tags_mut(&mut self) -> &mut Tags {
         match self {
@@ -101,6 +125,7 @@ impl Packet {
     }
 
     #[inline]
+    #[doc(hidden)]
     pub fn nack(&self) -> Option<NackReason> {
         match self {
             Self::Nack(_, reason) => Some(*reason),
@@ -110,6 +135,7 @@ impl Packet {
 
     /// What the packet's bytes count as.
     #[inline]
+    #[doc(hidden)]
     pub fn class(&self) -> Class {
         match self {
             _ if self.tags().control => Class::Control,

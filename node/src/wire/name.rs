@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Malformed;
 use super::tlv::{self, Element, Reader};
+use super::{Data, Malformed};
 use crate::ObjectId;
 
 /// One chunk of an object of the catalogue: `/prefix/<number>/seg=<segment>`.
@@ -22,12 +22,30 @@ pub struct ChunkId {
 /// A name as the tables hold it. The catalogue converts to and from the wire.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Name {
+    /// A chunk of the catalogue, which is all that the workloads ask for.
     Chunk(ChunkId),
+    /// Any other name: an application's, or one that a scheme made.
     Other(WireName),
+}
+
+/// Stands between the short names of chunks and their bytes, which the wire format does not know.
+pub trait Names {
+    /// Reads the value of a Name element.
+    fn name(&self, components: &[u8]) -> Result<Name, Malformed>;
+
+    /// The size of the value of the Name element.
+    fn name_size(&self, name: &Name) -> usize;
+
+    /// Appends the Name element.
+    fn put_name(&self, name: &Name, out: &mut Vec<u8>);
+
+    /// A chunk with all its bytes.
+    fn real_chunk(&self, chunk: ChunkId) -> Data;
 }
 
 /// How far packets of a name may travel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Scope {
     /// `/localhost`: over no link.
     Localhost,
@@ -38,6 +56,7 @@ pub enum Scope {
 
 impl Name {
     #[inline]
+    #[doc(hidden)]
     pub fn scope(&self) -> Scope {
         match self {
             Self::Other(name) if name.0.starts_with(b"\x08\x09localhost") => Scope::Localhost,
@@ -46,6 +65,7 @@ impl Name {
         }
     }
 
+    /// The chunk of the catalogue that it names, if any.
     #[inline]
     pub fn chunk(&self) -> Option<ChunkId> {
         match self {
@@ -59,12 +79,19 @@ impl Name {
 pub struct Component;
 
 impl Component {
+    /// `sha256digest=`
     pub const IMPLICIT_DIGEST: u64 = 1;
+    /// `params-sha256=`
     pub const PARAMETERS_DIGEST: u64 = 2;
+    /// Any bytes.
     pub const GENERIC: u64 = 8;
+    /// A word with a meaning to a protocol.
     pub const KEYWORD: u64 = 32;
+    /// `seg=`
     pub const SEGMENT: u64 = 50;
+    /// `v=`
     pub const VERSION: u64 = 54;
+    /// `seq=`
     pub const SEQUENCE: u64 = 58;
 }
 
@@ -72,6 +99,8 @@ const NUMBERED: [(u64, &str); 5] = [(50, "seg"), (52, "off"), (54, "v"), (56, "t
 const DIGESTS: [(u64, &str); 2] = [(1, "sha256digest"), (2, "params-sha256")];
 
 /// The encoded components of a name. Byte order is the canonical order of names.
+///
+/// It parses from and prints as a URI, such as `/video/7/seg=0`.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct WireName(Arc<[u8]>);
 
@@ -94,10 +123,12 @@ impl WireName {
         Self(components.into())
     }
 
+    /// The components, encoded.
     pub fn bytes(&self) -> &[u8] {
         &self.0
     }
 
+    /// Its components in order.
     pub fn components(&self) -> impl Iterator<Item = Element<'_>> {
         Reader::new(&self.0).map_while(Result::ok)
     }
@@ -111,6 +142,7 @@ impl WireName {
         ends.into_iter().rev().map(|end| &self.0[..end])
     }
 
+    /// Whether it is `prefix`, or lies under it.
     pub fn starts_with(&self, prefix: &WireName) -> bool {
         self.0.starts_with(&prefix.0)
     }

@@ -2,9 +2,9 @@
 
 use bytes::BytesMut;
 
+use super::Names;
 use super::tlv::Reader;
 use super::{Fragment, LinkHeader, Malformed, Packet, PitToken, Tags};
-use crate::world::Catalogue;
 
 const TOO_LARGE: Malformed = Malformed("a packet is larger than applications allow");
 
@@ -42,7 +42,7 @@ impl Stream {
     }
 
     /// The packet in an element; `None` for an idle one.
-    pub fn decode(element: &[u8], names: &Catalogue) -> Result<Option<Received>, Malformed> {
+    pub fn decode(element: &[u8], names: &impl Names) -> Result<Option<Received>, Malformed> {
         match Fragment::decode(element)? {
             Fragment { bytes: [], .. } => Ok(None),
             Fragment { count: 1, header, bytes, .. } => {
@@ -59,7 +59,7 @@ impl Stream {
     pub fn encode(
         packet: &Packet,
         token: Option<PitToken>,
-        names: &Catalogue,
+        names: &impl Names,
     ) -> Result<Vec<u8>, Malformed> {
         let mut bare = Vec::with_capacity(packet.size(names));
         packet.encode(names, &mut bare);
@@ -82,6 +82,7 @@ impl Stream {
 mod tests {
     use super::*;
     use crate::wire::{Data, Name, Payload};
+    use crate::world::Catalogue;
 
     #[test]
     fn elements_come_whole_however_the_bytes_are_cut() {

@@ -17,6 +17,7 @@ pub enum Served {
 
 /// What a frame's bytes count as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(hidden)]
 pub enum Class {
     Interest = 0,
     Data = 1,
@@ -25,9 +26,15 @@ pub enum Class {
     Other = 3,
 }
 
-/// The leg of its journey that an Interest is on.
+/// The leg of its journey that an Interest is on. To steer a free Interest to another node's
+/// cache, set its `tags.via` to [`Via::node`] in [`miss`](crate::scheme::Scheme::miss).
 ///
-/// It only ever moves from free, to a node, to direct. Each leg has its own PIT entries, so a
+/// It then takes the shortest path to that node, and caches on the way may answer. If the node
+/// lacks the Data, the Interest goes on from there to the producer as [`Via::DIRECT`], and the
+/// Data comes back the same way. If the node refuses it or is out of reach, it goes to the producer
+/// from where it was steered.
+///
+/// A leg must only ever move from free, to a node, to direct. Each has its own PIT entries, so a
 /// detour may retrace its steps without looping or waiting for itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Via(pub(super) u32);
@@ -43,6 +50,7 @@ impl Via {
         Self(node.0)
     }
 
+    /// The node of a detour.
     #[inline]
     pub fn target(self) -> Option<NodeId> {
         (self.0 < Self::DIRECT.0).then_some(NodeId(self.0))
@@ -62,14 +70,17 @@ pub struct Attempt(pub(super) u32);
 impl Attempt {
     /// Other software does not say.
     pub const UNKNOWN: Attempt = Attempt(0);
+    /// No retransmission.
     pub const FIRST: Attempt = Attempt(1);
     const REPEAT: u32 = 1 << 31;
 
     /// A retransmission of an Interest that first left at `first`.
+    #[doc(hidden)]
     pub fn repeat(first: Time) -> Self {
         Self((first.0 / Span::millis(1).0) as u32 | Self::REPEAT)
     }
 
+    /// Whether it is a retransmission.
     #[inline]
     pub fn is_repeat(self) -> bool {
         self.0 & Self::REPEAT != 0
@@ -77,6 +88,7 @@ impl Attempt {
 
     /// When the first attempt left, to the millisecond below, if this is a repeat.
     #[inline]
+    #[doc(hidden)]
     pub fn first_left(self, now: Time) -> Option<Time> {
         let millis = now.0 / Span::millis(1).0;
         let age = (millis as u32).wrapping_sub(self.0) & !Self::REPEAT;
@@ -84,18 +96,25 @@ impl Attempt {
     }
 }
 
+/// What ccnemu's nodes tell each other about a packet, in link-layer fields that other software
+/// ignores. Make new ones with `Tags { measured, ..Tags::default() }`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tags {
+    #[doc(hidden)]
     pub mark: Mark,
     /// Which rule wrote `mark`, so that neighbours with other rules do not misread it; 0 for none.
+    #[doc(hidden)]
     pub mark_owner: u8,
+    /// On an Interest: the leg that it is on. Data echoes it, and finds its PIT entry by it.
     pub via: Via,
+    /// Which of its consumer's attempts it is, or answers.
     pub attempt: Attempt,
-    /// Links crossed so far.
+    /// Links crossed so far: by an Interest since its consumer, by Data since what answered.
     pub hops: u16,
     /// Whether the packet serves a request that started after the warm-up.
     pub measured: bool,
     /// Whether the packet is a scheme's signalling.
+    #[doc(hidden)]
     pub control: bool,
     /// On an Interest: a cache has already missed it. On Data from a cache: so did the first
     /// attempt, which fetched the copy from the producer.
@@ -107,13 +126,16 @@ pub struct Tags {
     /// On Data: what answered.
     pub served: Served,
     /// On Data: its sender asks this node, and no further one, not to cache it.
+    #[doc(hidden)]
     pub no_cache: bool,
     /// Stands for the PIT token that an Interest came with, on it and on its answer.
+    #[doc(hidden)]
     pub token: Option<TokenId>,
 }
 
 /// A PIT token's number in its node's table of them. It never leaves the node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[doc(hidden)]
 pub struct TokenId(pub std::num::NonZeroU32);
 
 impl Tags {
@@ -130,16 +152,12 @@ impl Tags {
         self.served == Served::Cache && !self.missed
     }
 
+    /// The bit of `mark_owner` that says that a forwarding rule wrote the mark, not a strategy.
+    pub(crate) const FORWARDING_MARK: u8 = 0x80;
+
     /// The mark, if `owner` wrote it.
     #[inline]
-    pub fn mark_of(&self, owner: u8) -> Mark {
+    pub(crate) fn mark_of(&self, owner: u8) -> Mark {
         if self.mark_owner == owner { self.mark } else { Mark::default() }
-    }
-
-    #[inline]
-    pub fn set_mark(&mut self, owner: u8, mark: Mark) {
-        if mark != self.mark_of(owner) {
-            (self.mark_owner, self.mark) = (owner, mark);
-        }
     }
 }

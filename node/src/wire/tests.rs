@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::world::{PipeId, examples};
+use crate::world::{Catalogue, PipeId, examples};
 use crate::{NodeId, ObjectId, Span, Time};
 
 fn seeded() -> Config {
@@ -58,7 +58,7 @@ fn packets() -> impl Strategy<Value = Packet> {
     let packet = prop_oneof![
         interests().prop_map(Packet::Interest),
         interests().prop_map(|interest| Packet::Nack(interest, NackReason::NoRoute)),
-        chunks().prop_map(|chunk| Packet::Data(Data::real_chunk(chunk, &catalogue()))),
+        chunks().prop_map(|chunk| Packet::Data(catalogue().real_chunk(chunk))),
         signed.prop_map(|(name, bytes, freshness, last)| {
             let (name, payload) = (Name::Other(name), Payload { bytes, absent: 0 });
             Packet::Data(Data::sign(name, &payload, Span::millis(freshness), last, &catalogue()))
@@ -91,7 +91,7 @@ proptest! {
     fn packets_survive_framing_in_any_order(packet in packets(), mtu in 128..9_000usize, turn: usize) {
         let (mut frames, mut reassembler) = (frames(&packet, mtu), Reassembler::default());
         prop_assert!(frames.iter().all(|frame| (60..=14 + mtu).contains(&frame.len())));
-        prop_assert!(frames.iter().all(|frame| Glance::at(frame).class == packet.class()));
+        prop_assert!(frames.iter().all(|frame| FrameHeader::at(frame).class == packet.class()));
         let turn = turn % frames.len();
         frames.rotate_left(turn);
         let read: Vec<_> = frames.iter().filter_map(|frame| read(&mut reassembler, frame).unwrap()).collect();
@@ -116,9 +116,9 @@ proptest! {
     fn a_length_takes_as_many_bytes_as_the_real_chunk(chunk in chunks()) {
         let names = catalogue();
         let (mut real, mut filled_in) = (Vec::new(), Vec::new());
-        Data::real_chunk(chunk, &names).encode(&names, &mut real);
-        Data::virtual_chunk(chunk, &names).encode(&names, &mut filled_in);
-        prop_assert_eq!(Data::virtual_chunk(chunk, &names).body.size(), real.len());
+        names.real_chunk(chunk).encode(&names, &mut real);
+        names.virtual_chunk(chunk).encode(&names, &mut filled_in);
+        prop_assert_eq!(names.virtual_chunk(chunk).body.size(), real.len());
         prop_assert_eq!(filled_in, real);
     }
 
@@ -137,7 +137,7 @@ proptest! {
             let length = frame.len();
             damage.iter().for_each(|&(at, byte)| frame[at % length] = byte);
             frame.truncate(cut);
-            Glance::at(&frame).restamp(&mut frame, Time::ZERO);
+            FrameHeader::at(&frame).restamp(&mut frame, Time::ZERO);
             if let Some(marked) = with_congestion_mark(&frame) {
                 prop_assert!(Fragment::decode(&marked[ETHERNET_HEADER..]).unwrap().header.tags.congested);
             }
@@ -202,8 +202,7 @@ fn an_unknown_link_field_drops_the_packet_unless_it_may_be_ignored() {
 #[test]
 fn a_changed_byte_breaks_the_signature() {
     let (names, mut bytes) = (catalogue(), Vec::new());
-    Data::real_chunk(ChunkId { object: ObjectId(0), segment: 0 }, &names)
-        .encode(&names, &mut bytes);
+    names.real_chunk(ChunkId { object: ObjectId(0), segment: 0 }).encode(&names, &mut bytes);
     let is_intact =
         |bytes: &[u8]| Data::decode(bytes, Tags::default(), &names).unwrap().body.is_intact();
     assert!(is_intact(&bytes));
@@ -309,7 +308,7 @@ fn a_mark_on_any_fragment_marks_the_packet() {
 #[test]
 fn a_token_goes_on_the_frames_of_one_packet_within_the_mtu() {
     let chunk = ChunkId { object: ObjectId(0), segment: 0 };
-    let packet = Packet::Data(Data::real_chunk(chunk, &catalogue()));
+    let packet = Packet::Data(catalogue().real_chunk(chunk));
     let (mut framer, token) = (Framer::new(PipeId(0), 128), PitToken::new(&[7; 32]).ok());
     framer.echo(token);
     for expected in [token, None] {

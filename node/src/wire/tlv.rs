@@ -25,10 +25,12 @@ pub const SIGNATURE_TIME: u64 = 40;
 pub const INTEREST_SIGNATURE_INFO: u64 = 44;
 pub const INTEREST_SIGNATURE_VALUE: u64 = 46;
 
-/// One element, borrowed from a packet.
+/// One type-length-value element, such as a component of a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Element<'a> {
+    /// Its type.
     pub kind: u64,
+    /// Its value.
     pub value: &'a [u8],
     /// The type, length and value together.
     pub whole: &'a [u8],
@@ -44,6 +46,7 @@ impl Element<'_> {
     }
 
     /// Passes over an element that is not understood, if the format allows that.
+    #[doc(hidden)]
     pub fn skip(&self) -> Result<(), Malformed> {
         match self.kind < 32 || self.kind % 2 == 1 {
             true => Err(Malformed("an unknown critical element")),

@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Destination;
 use crate::random::scramble;
-use crate::wire::tlv::{self, Reader};
-use crate::wire::{ChunkId, Component, Malformed, Name, Payload, WireName};
+use crate::wire::{ChunkId, Payload, WireName};
 use crate::{ByteSize, Map, NodeId, ObjectId, Random, Span};
 
 /// The sizes of the objects under one prefix.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub enum Sizes {
     Fixed(ByteSize),
     /// Uniform between the two, chosen by the seed.
@@ -21,6 +21,7 @@ pub enum Sizes {
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct Folder {
     /// Where the files were read.
     pub origin: String,
@@ -28,12 +29,14 @@ pub struct Folder {
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub struct File {
     /// Within the folder, with `/` between its parts.
     pub path: String,
     pub bytes: Vec<u8>,
 }
 
+#[doc(hidden)]
 impl Sizes {
     pub fn largest(&self) -> ByteSize {
         match self {
@@ -48,9 +51,13 @@ impl Sizes {
 /// The objects under one prefix, numbered from 1.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Content {
+    /// What their names begin with.
     pub prefix: WireName,
+    /// How many there are.
     pub objects: u32,
+    #[doc(hidden)]
     pub sizes: Sizes,
+    /// The bytes of content in each chunk but the last.
     pub chunk_size: u32,
     /// Sorted, and never empty.
     pub producers: Vec<NodeId>,
@@ -62,6 +69,7 @@ pub struct Content {
 
 impl Content {
     /// Where its objects are routed, given its position in the catalogue.
+    #[doc(hidden)]
     pub fn destinations(&self, index: u32) -> Vec<Destination> {
         match self.replicate && self.producers.len() > 1 {
             true => vec![Destination::Content(index)],
@@ -76,20 +84,23 @@ impl Content {
     }
 }
 
+/// The objects that exist: their names, sizes and producers. [`ObjectId`]s run from 0 up to
+/// [`objects`](Self::objects), and calls panic on any other; check one that a message brought.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Catalogue {
-    contents: Arc<[Content]>,
+    pub(super) contents: Arc<[Content]>,
     /// The first object of each content.
     firsts: Vec<u32>,
     salts: Vec<u64>,
     by_prefix: Map<WireName, usize>,
     /// The objects that are files, by name.
-    files: Map<WireName, ObjectId>,
+    pub(super) files: Map<WireName, ObjectId>,
     total_size: ByteSize,
 }
 
 impl Catalogue {
     /// The prefixes must differ, and the objects must number fewer than 2^32.
+    #[doc(hidden)]
     pub fn new(seed: u64, mut contents: Vec<Content>) -> Self {
         contents.sort_by_cached_key(|content| content.prefix.to_string());
         let firsts = contents
@@ -120,7 +131,7 @@ impl Catalogue {
 
     /// The file that an object is, if it is one.
     #[inline]
-    fn file(&self, (index, number): (usize, u32)) -> Option<&File> {
+    pub(super) fn file(&self, (index, number): (usize, u32)) -> Option<&File> {
         match &self.contents[index].sizes {
             Sizes::Files(folder) => folder.files.get(number as usize - 1),
             _ => None,
@@ -133,11 +144,13 @@ impl Catalogue {
     }
 
     /// The position in `contents` of exactly this prefix.
+    #[doc(hidden)]
     pub fn find(&self, prefix: &[u8]) -> Option<usize> {
         self.by_prefix.get(prefix).copied()
     }
 
     /// Whether `prefix` is the prefix of a content, or lies under one.
+    #[doc(hidden)]
     pub fn covers(&self, prefix: &WireName) -> bool {
         prefix.prefixes().any(|prefix| self.by_prefix.contains_key(prefix))
     }
@@ -160,6 +173,7 @@ impl Catalogue {
         (index, object.0 - self.firsts[index] + 1)
     }
 
+    /// The content that an object belongs to.
     #[inline]
     pub fn content(&self, object: ObjectId) -> &Content {
         &self.contents[self.locate(object).0]
@@ -172,6 +186,7 @@ impl Catalogue {
         scramble(self.salts[index] ^ (u64::from(number) << 8 | u64::from(purpose)))
     }
 
+    /// The size of an object.
     #[inline]
     pub fn size(&self, object: ObjectId) -> ByteSize {
         match self.content(object).sizes {
@@ -207,6 +222,7 @@ impl Catalogue {
         self.size(object).0.div_ceil(self.content(object).chunk_size.into()).max(1) as u32
     }
 
+    /// The bytes of content in a chunk.
     #[inline]
     pub fn chunk_length(&self, chunk: ChunkId) -> usize {
         let full = u64::from(self.content(chunk.object).chunk_size);
@@ -234,6 +250,7 @@ impl Catalogue {
     }
 
     /// The content of a chunk, of which at most `kept` bytes are real.
+    #[doc(hidden)]
     pub fn payload(&self, chunk: ChunkId, kept: usize) -> Payload {
         let length = self.chunk_length(chunk);
         if let Some(file) = self.file(self.locate(chunk.object)) {
@@ -248,106 +265,5 @@ impl Catalogue {
         }
         bytes.truncate(length.min(kept));
         Payload { absent: length - bytes.len(), bytes }
-    }
-
-    /// Reads the value of a Name element, recognising chunks of the catalogue.
-    pub fn name(&self, components: &[u8]) -> Result<Name, Malformed> {
-        match self.chunk_named(components) {
-            Some(chunk) => Ok(Name::Chunk(chunk)),
-            None => WireName::new(components).map(Name::Other),
-        }
-    }
-
-    fn chunk_named(&self, components: &[u8]) -> Option<ChunkId> {
-        let last = Reader::new(components).last()?.ok().filter(|c| c.kind == Component::SEGMENT)?;
-        let object = self.object_named(&components[..components.len() - last.whole.len()])?;
-        let segment = last.number().ok()?;
-        let is_canonical = last.whole.len() == 2 + tlv::number_size(segment);
-        (is_canonical && segment < self.chunks(object).into())
-            .then_some(ChunkId { object, segment: segment as u32 })
-    }
-
-    /// The object called exactly `/prefix/<number>`, or the file of that name.
-    pub fn object_named(&self, components: &[u8]) -> Option<ObjectId> {
-        if let Some(&file) = self.files.get(components) {
-            return Some(file);
-        }
-        let last = Reader::new(components).last()?.ok().filter(|c| c.kind == Component::GENERIC)?;
-        if !matches!(last.value.first(), Some(b'1'..=b'9'))
-            || last.whole.len() != 2 + last.value.len()
-        {
-            return None;
-        }
-        let number = std::str::from_utf8(last.value).ok()?.parse().ok()?;
-        let index = self.find(&components[..components.len() - last.whole.len()])?;
-        self.object(index, number)
-            .filter(|_| !matches!(self.contents[index].sizes, Sizes::Files(_)))
-    }
-
-    /// The object that `name` is, or lies under.
-    pub fn object_of(&self, name: &Name) -> Option<ObjectId> {
-        match name {
-            Name::Chunk(chunk) => Some(chunk.object),
-            Name::Other(name) => name.prefixes().find_map(|prefix| self.object_named(prefix)),
-        }
-    }
-
-    /// Whether `name` has a keyword straight after an object's name, as its metadata does.
-    pub(crate) fn is_metadata(&self, name: &WireName) -> bool {
-        let keyword = name.components().position(|c| c.kind == Component::KEYWORD);
-        let before = |at| name.components().take(at).map(|c| c.whole.len()).sum();
-        keyword.is_some_and(|at| self.object_named(&name.bytes()[..before(at)]).is_some())
-    }
-
-    /// `/prefix/<number>`, or for a file `/prefix/<path>`.
-    pub fn object_name(&self, object: ObjectId) -> WireName {
-        let (index, number) = self.locate(object);
-        let path =
-            self.file((index, number)).map_or_else(|| number.to_string(), |file| file.path.clone());
-        let child = |name: WireName, part: &str| name.child(Component::GENERIC, part.as_bytes());
-        path.split('/').fold(self.contents[index].prefix.clone(), child)
-    }
-
-    pub fn wire_name(&self, name: &Name) -> WireName {
-        match name {
-            Name::Chunk(chunk) => {
-                self.object_name(chunk.object).numbered(Component::SEGMENT, chunk.segment.into())
-            }
-            Name::Other(name) => name.clone(),
-        }
-    }
-
-    /// The size of the value of the Name element.
-    #[inline]
-    pub(crate) fn name_size(&self, name: &Name) -> usize {
-        match name {
-            Name::Chunk(chunk) => {
-                let (index, number) = self.locate(chunk.object);
-                if self.file((index, number)).is_some() {
-                    return self.wire_name(name).bytes().len();
-                }
-                let digits = number.ilog10() as usize + 1;
-                let segment = tlv::number_size(chunk.segment.into());
-                self.contents[index].prefix.bytes().len() + 2 + digits + 2 + segment
-            }
-            Name::Other(name) => name.bytes().len(),
-        }
-    }
-
-    /// Appends the Name element.
-    pub(crate) fn put_name(&self, name: &Name, out: &mut Vec<u8>) {
-        tlv::put_header(out, tlv::NAME, self.name_size(name));
-        match name {
-            Name::Chunk(chunk) => {
-                let (index, number) = self.locate(chunk.object);
-                if self.file((index, number)).is_some() {
-                    return out.extend_from_slice(self.wire_name(name).bytes());
-                }
-                out.extend_from_slice(self.contents[index].prefix.bytes());
-                tlv::put(out, Component::GENERIC, itoa::Buffer::new().format(number).as_bytes());
-                tlv::put_number(out, Component::SEGMENT, chunk.segment.into());
-            }
-            Name::Other(name) => out.extend_from_slice(name.bytes()),
-        }
     }
 }

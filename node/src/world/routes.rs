@@ -14,6 +14,7 @@ use crate::{FaceId, NodeId, Span};
 /// Where a route leads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Destination {
+    /// One node.
     Node(NodeId),
     /// The nearest producer of the content at this position in the catalogue.
     Content(u32),
@@ -34,6 +35,7 @@ pub struct NextHop {
 /// What is down.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Outages {
+    /// The nodes that have failed.
     pub nodes: BTreeSet<NodeId>,
     /// By position in the topology.
     pub links: BTreeSet<usize>,
@@ -41,6 +43,8 @@ pub struct Outages {
 
 const UNREACHABLE: u64 = u64::MAX;
 
+/// The shortest paths between all nodes by the links' weights, round what is down. The paths to a
+/// destination are worked out when first asked for.
 #[derive(Debug)]
 pub struct Routes {
     world: Arc<World>,
@@ -56,6 +60,7 @@ pub struct Routes {
 }
 
 impl Routes {
+    /// The routes while `outages` are down.
     pub fn new(world: Arc<World>, outages: Outages) -> Self {
         let destinations = world.topology.node_count() + world.catalogue.contents().len();
         let distances = vec![OnceLock::new(); destinations];
@@ -65,14 +70,17 @@ impl Routes {
         Self { world, outages, reversed, distances, dominators, slowest, intact }
     }
 
+    /// The topology and the catalogue.
     pub fn world(&self) -> &Arc<World> {
         &self.world
     }
 
+    /// What is down.
     pub fn outages(&self) -> &Outages {
         &self.outages
     }
 
+    /// Whether the pipe's link and both its nodes are up.
     pub fn is_up(&self, pipe: PipeId) -> bool {
         let ends = self.world.topology.links()[pipe.link()].ends;
         !self.outages.links.contains(&pipe.link())
@@ -115,7 +123,7 @@ impl Routes {
         })
     }
 
-    /// The sum of the link weights on the best path, in millionths.
+    /// The sum of the link weights on the best path, in millionths; `None` if there is no path.
     pub fn distance(&self, from: NodeId, to: Destination) -> Option<u64> {
         Some(self.distances(to)[from.index()]).filter(|&distance| distance != UNREACHABLE)
     }
@@ -143,7 +151,7 @@ impl Routes {
     }
 
     /// The neighbours whose best path leads back through `from`, but who have another.
-    pub fn last_resorts(&self, from: NodeId, to: Destination) -> Vec<NextHop> {
+    pub(crate) fn last_resorts(&self, from: NodeId, to: Destination) -> Vec<NextHop> {
         let (nodes, root) = (self.world.topology.node_count(), self.root(to));
         let dominator = self.dominators[root].get_or_init(|| {
             let graph = self.reversed.get_or_init(|| self.build_graph());
@@ -169,7 +177,7 @@ impl Routes {
     }
 
     /// What is left of the ways that led nearer to `to` when nothing was down.
-    pub fn former_hops(&self, from: NodeId, to: Destination) -> Vec<NextHop> {
+    pub(crate) fn former_hops(&self, from: NodeId, to: Destination) -> Vec<NextHop> {
         if self.outages == Outages::default() {
             return Vec::new();
         }
@@ -187,6 +195,7 @@ impl Routes {
     }
 
     /// The most propagation delay, there and back, of a path that comes nearer with every hop.
+    #[doc(hidden)]
     pub fn slowest_round_trip(&self, from: NodeId, to: Destination) -> Span {
         self.slowest[self.root(to)].get_or_init(|| {
             let (topology, distances) = (&self.world.topology, self.distances(to));

@@ -4,21 +4,26 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Catalogue, Content, Sizes};
+use super::{Catalogue, Content, PipeId, Sizes};
 use crate::wire::ROOM_FOR_MARK;
 use crate::{Bandwidth, ByteSize, FaceId, NodeId, Share, Span};
 
 /// The size of a cache.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Capacity {
+    /// Bytes of content.
     Bytes(ByteSize),
+    /// Chunks, whatever their length.
     Chunks(u64),
+    /// Whole objects.
     Objects(u64),
 }
 
 impl Capacity {
+    /// No cache.
     pub const NONE: Capacity = Capacity::Chunks(0);
 
+    /// Whether it holds nothing.
     pub fn is_zero(self) -> bool {
         matches!(self, Self::Bytes(ByteSize(0)) | Self::Chunks(0) | Self::Objects(0))
     }
@@ -52,7 +57,9 @@ impl Capacity {
 /// A node, as the others know it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Vertex {
+    /// Its name in the scenario.
     pub name: String,
+    /// The size of its cache.
     pub cache: Capacity,
     /// Per chunk held.
     pub cache_cost: f64,
@@ -62,6 +69,7 @@ pub struct Vertex {
 
 /// How much may wait for the wire, not counting the frame on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub enum QueueLimit {
     Packets(u64),
     Bytes(ByteSize),
@@ -70,6 +78,7 @@ pub enum QueueLimit {
 
 /// What a queue does about congestion before it is full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub enum Aqm {
     None,
     /// Drops as RFC 8289 says.
@@ -78,6 +87,7 @@ pub enum Aqm {
     Mark,
 }
 
+#[doc(hidden)]
 impl Aqm {
     pub const NAMES: &[(&str, Self)] =
         &[("none", Self::None), ("codel", Self::CoDel), ("mark", Self::Mark)];
@@ -91,6 +101,7 @@ impl std::fmt::Display for Aqm {
 
 /// How a link's losses bunch.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[doc(hidden)]
 pub enum LossBurst {
     Independent,
     /// The mean run of lost frames.
@@ -109,13 +120,21 @@ impl std::fmt::Display for LossBurst {
 /// One direction of a link.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PipeSettings {
+    /// Its speed.
     pub bandwidth: Bandwidth,
+    /// Its propagation delay.
     pub delay: Span,
+    /// How far the delay varies either way.
     pub jitter: Span,
+    /// The share of frames that it loses.
     pub loss: Share,
+    #[doc(hidden)]
     pub loss_burst: LossBurst,
+    #[doc(hidden)]
     pub queue: QueueLimit,
+    #[doc(hidden)]
     pub aqm: Aqm,
+    /// The most bytes in a frame, without the Ethernet header.
     pub mtu: u32,
     /// The routing metric of Interests sent this way.
     pub weight: f64,
@@ -125,6 +144,7 @@ pub struct PipeSettings {
 
 impl PipeSettings {
     /// The most that a node puts into a frame. Like NFD, it leaves room for a congestion mark.
+    #[doc(hidden)]
     pub fn sender_mtu(&self) -> usize {
         self.mtu as usize - if self.aqm == Aqm::Mark { ROOM_FOR_MARK } else { 0 }
     }
@@ -147,46 +167,30 @@ impl Default for PipeSettings {
     }
 }
 
+/// Two pipes between two nodes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Link {
+    /// The two nodes.
     pub ends: [NodeId; 2],
     /// What each end sends into.
     pub pipes: [PipeSettings; 2],
 }
-
-/// One direction of a link: twice the link's position, plus the sending end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct PipeId(pub u32);
 
 /// The name of a face's network interface inside its node.
 pub fn interface_name(face: FaceId) -> String {
     format!("eth{}", face.0)
 }
 
-impl PipeId {
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    pub fn link(self) -> usize {
-        self.index() / 2
-    }
-
-    #[inline]
-    pub fn reverse(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
-
 /// A node's end of a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Face {
+    /// The node at the other end.
     pub neighbour: NodeId,
     /// The pipe that leads to the neighbour.
     pub pipe: PipeId,
 }
 
+/// The static graph: nodes, their caches, and the links between them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Topology {
     vertices: Vec<Vertex>,
@@ -201,6 +205,7 @@ pub struct Topology {
 
 impl Topology {
     /// `vertices` must be sorted by name, and no two links may join the same nodes.
+    #[doc(hidden)]
     pub fn new(vertices: Vec<Vertex>, mut links: Vec<Link>) -> Self {
         for link in links.iter_mut().filter(|link| link.ends[0] > link.ends[1]) {
             link.ends.reverse();
@@ -216,23 +221,28 @@ impl Topology {
         Self { vertices, links, faces, first_face, betweenness: OnceLock::new() }
     }
 
+    /// All nodes, in the order of their names.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = NodeId> + Clone + use<> {
         (0..self.vertices.len() as u32).map(NodeId)
     }
 
+    /// How many nodes there are.
     pub fn node_count(&self) -> usize {
         self.vertices.len()
     }
 
+    /// What is known of a node.
     #[inline]
     pub fn vertex(&self, node: NodeId) -> &Vertex {
         &self.vertices[node.index()]
     }
 
+    /// A node's name in the scenario.
     pub fn name(&self, node: NodeId) -> &str {
         &self.vertex(node).name
     }
 
+    /// The node of this name.
     pub fn find(&self, name: &str) -> Option<NodeId> {
         let found = self.vertices.binary_search_by(|vertex| vertex.name.as_str().cmp(name));
         found.ok().map(|index| NodeId(index as u32))
@@ -248,10 +258,12 @@ impl Topology {
         &self.links
     }
 
+    /// Both directions of every link.
     pub fn pipes(&self) -> impl ExactSizeIterator<Item = PipeId> + use<> {
         (0..2 * self.links.len() as u32).map(PipeId)
     }
 
+    /// A pipe as the scenario gave it.
     pub fn settings(&self, pipe: PipeId) -> &PipeSettings {
         &self.links[pipe.link()].pipes[pipe.index() % 2]
     }
@@ -269,11 +281,13 @@ impl Topology {
         &self.faces[start..end]
     }
 
+    /// `node`'s face to `neighbour`, if a link joins them.
     pub fn face_to(&self, node: NodeId, neighbour: NodeId) -> Option<FaceId> {
         let found = self.faces(node).binary_search_by_key(&neighbour, |face| face.neighbour);
         found.ok().map(|index| FaceId(index as u32))
     }
 
+    /// The pipe that carries frames from one to the other, if a link joins them.
     pub fn pipe_between(&self, from: NodeId, to: NodeId) -> Option<PipeId> {
         Some(self.faces(from)[self.face_to(from, to)?.index()].pipe)
     }

@@ -1,6 +1,7 @@
 //! Collects the records of a file and applies the rules that make them a simple graph.
 
-use ccnemu_node::{Map, Set, Span};
+use ccnemu_node::Span;
+use ccnemu_node::scheme::{Map, Set};
 
 use super::{Edge, MOST_LINKS, MOST_NODES, Site, Topology};
 use crate::error::{Error, Place, Result};

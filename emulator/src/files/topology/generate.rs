@@ -188,7 +188,7 @@ mod tests {
         let sparse = Waxman { nodes: 60, alpha: 0.05, beta: 0.2 };
         for generator in [sparse, BarabasiAlbert { nodes: 60, attach: 2 }] {
             let graph = generate(generator, 1).unwrap();
-            let (parts, mut seen) = (graph.parts(), ccnemu_node::Set::default());
+            let (parts, mut seen) = (graph.parts(), ccnemu_node::scheme::Set::default());
             assert!((0..60).all(|n| parts.equiv(0, n)));
             assert!(graph.edges.iter().all(|e| e.ends[0] < e.ends[1] && seen.insert(e.ends)));
             assert_eq!(graph, generate(generator, 1).unwrap());

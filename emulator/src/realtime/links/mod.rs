@@ -10,7 +10,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use ccnemu_node::Time;
-use ccnemu_node::internal::{Clock, Lateness, PipeId, sharpen_timers};
+use ccnemu_node::internal::{Clock, Lateness, PipeId, SharedQueues, sharpen_timers};
 use nix::sys::eventfd::{EfdFlags, EventFd};
 
 use super::poller::Poller;
@@ -54,7 +54,12 @@ pub struct Links {
 
 impl Links {
     /// `taps` are in the order of their pipes.
-    pub fn start(network: &Network, taps: Vec<File>, clock: Clock) -> Result<Self> {
+    pub fn start(
+        network: &Network,
+        taps: Vec<File>,
+        queues: Option<Arc<SharedQueues>>,
+        clock: Clock,
+    ) -> Result<Self> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let count = (cores / CORES_A_THREAD).min(taps.len() / 2).clamp(1, MOST_THREADS);
         let mut shares: Vec<_> = (0..count).map(|_| Vec::new()).collect();
@@ -64,6 +69,7 @@ impl Links {
                 tap,
                 pipe: Pipe::of(network, id),
                 mirrors: Vec::new(),
+                queues: queues.clone(),
             });
         }
         let warmup = Time::ZERO + network.timing.warmup;

@@ -4,11 +4,12 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::fd::AsRawFd;
+use std::sync::Arc;
 
 use bytes::{Bytes, BytesMut};
 use ccnemu_node::Time;
 use ccnemu_node::internal::{
-    BatchScheduling, Clock, Glance, Lateness, PipeId, with_congestion_mark,
+    BatchScheduling, Clock, FrameHeader, Lateness, PipeId, SharedQueues, with_congestion_mark,
 };
 
 use super::mirror::{Mirror, MirroredFrame};
@@ -23,7 +24,7 @@ const BATCH: usize = 64;
 
 pub struct Frame {
     bytes: BytesMut,
-    header: Glance,
+    header: FrameHeader,
 }
 
 /// One end of a link: its TAP, and the pipe that carries what the node sends there.
@@ -32,9 +33,20 @@ pub struct End {
     pub tap: File,
     pub pipe: Pipe<Frame>,
     pub mirrors: Vec<Mirror>,
+    /// Only if a scheme sees queues.
+    pub queues: Option<Arc<SharedQueues>>,
 }
 
 impl End {
+    pub fn change(&mut self, change: impl FnOnce(&mut Pipe<Frame>)) {
+        change(&mut self.pipe);
+        self.publish_queue();
+    }
+
+    fn publish_queue(&self) {
+        self.queues.iter().for_each(|queues| queues.set_idle_at(self.id, self.pipe.idle_at()));
+    }
+
     fn mirror(&mut self, time: Time, direction: Direction, frame: &[u8]) {
         let end = self.id;
         self.mirrors.retain(|mirror| {
@@ -83,7 +95,7 @@ impl Shard {
         let before = end.pipe.traffic().offered;
         for _ in 0..BATCH {
             let Some(frame) = read_frame(&end.tap, &mut self.block)? else { break };
-            let (now, header) = (clock.now(), Glance::at(&frame));
+            let (now, header) = (clock.now(), FrameHeader::at(&frame));
             let sent = header.stamp.map_or(now, |stamp| stamp.before(now));
             let measured = header.measured.unwrap_or(now >= self.warmup);
             end.mirror(sent, Direction::Sent, &frame);
@@ -100,12 +112,13 @@ impl Shard {
                 |Frame { bytes, header }| {
                     *bytes = with_congestion_mark(bytes)?.as_slice().into();
                     // The mark may have moved the stamp.
-                    *header = Glance::at(bytes);
+                    *header = FrameHeader::at(bytes);
                     Some(bytes.len())
                 },
             );
         }
         self.scheduling.count((end.pipe.traffic().offered - before) as usize);
+        end.publish_queue();
         self.schedule.arm(at, end.pipe.deadline());
         Ok(())
     }
@@ -131,6 +144,7 @@ impl Shard {
                 }
                 budget = budget.saturating_sub(1);
             }
+            self.ends[from].publish_queue();
             self.schedule.arm(from, self.ends[from].pipe.deadline());
         }
     }

@@ -159,13 +159,14 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
 
     fn apply(&mut self, at: Time, change: &Change) -> Result<()> {
         for (pipe, adjustment) in change.adjustments() {
-            self.links.with(pipe, |end| end.pipe.adjust(at, &adjustment));
+            self.links.with(pipe, |end| end.change(|pipe| pipe.adjust(at, &adjustment)));
         }
         let Some(outages) = change.outages_after(self.routes.outages()) else { return Ok(()) };
         let routes = Arc::new(Routes::new(Arc::clone(self.routes.world()), outages.clone()));
         let before = std::mem::replace(&mut self.routes, routes);
         for pipe in self.network.topology.pipes() {
-            self.links.with(pipe, |end| end.pipe.set_up(at, self.routes.is_up(pipe)));
+            let is_up = self.routes.is_up(pipe);
+            self.links.with(pipe, |end| end.change(|pipe| pipe.set_up(at, is_up)));
         }
         let told = self.processes.broadcast(&Command::Outages(outages));
         self.services.reroute(&self.processes, &self.routes, &before);
@@ -259,6 +260,7 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
                 self.reports[node.index()] = *last;
                 self.answered(node);
             }
+            Report::Failed(cause) => return Err(Error::of_scheme(cause)),
             Report::Route(news) => return self.distribute(news),
             Report::Answer { caller, answer } => self.relay(node, caller, answer),
             Report::Pong if !self.is_finishing => self.answered(node),

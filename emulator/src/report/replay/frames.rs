@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ccnemu_node::Map;
+use ccnemu_node::scheme::Map;
 
 use crate::error::Result;
 use crate::report::network::Network;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use ccnemu_node::internal::{Ended, Outcome};
-use ccnemu_node::{Map, Span, Time};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{Span, Time};
 
 use crate::network::Network;
 use crate::results::totals::Totals;

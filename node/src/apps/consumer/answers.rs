@@ -25,7 +25,7 @@ impl Fetcher {
                 }
                 Name::Other(_) => {}
             },
-            Notice::Packet(Packet::Interest(_)) => {}
+            Notice::Packet(Packet::Interest(_)) | Notice::ForScheme(_) => {}
             Notice::Progress(chunk, tags) => self.progress(router, chunk, &tags),
             Notice::Decoded(chunk, chunks) => self.data(router, chunk, &chunks),
             Notice::Resent(chunk, interests) => {

@@ -37,10 +37,12 @@ const MOST_PENDING: usize = 1 << 20;
 
 /// How a scheme wants the consumer to step through an object.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Stride {
+#[non_exhaustive]
+pub enum Stride {
     /// An Interest for each chunk, in runs of this many that leave together.
     Runs(u32),
-    /// An Interest for the first of every so many chunks, which `Notice::Decoded` answers.
+    /// An Interest for the first of every so many chunks, which
+    /// [`Consumer::decoded`](crate::scheme::Consumer::decoded) answers.
     Generations(u32),
 }
 
@@ -58,6 +60,8 @@ impl Stride {
 #[derive(Debug)]
 pub(crate) enum Notice {
     Packet(Packet),
+    /// The answer to an Interest of the scheme's own, which the consumer never sees.
+    ForScheme(Packet),
     /// A block has come that helps to decode this part, so its timer and retries begin afresh.
     Progress(ChunkId, Tags),
     /// The chunks of the part that begins here.

@@ -5,7 +5,7 @@ mod repeats;
 
 use super::*;
 use crate::apps::Ended;
-use crate::wire::{Component, Data, Interest, NackReason, Payload};
+use crate::wire::{Component, Data, Interest, NackReason, Names, Payload};
 use crate::world::{Outages, examples};
 use crate::{NodeId, ObjectId, Span};
 

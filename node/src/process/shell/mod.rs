@@ -17,12 +17,14 @@ use super::readiness::readiness;
 use super::socket::{BATCH, PacketSocket};
 use super::timer::Timer;
 use super::tokens::Tokens;
-use super::{Answer, Channel, Clock, Command, FinalReport, Lateness, Question, Report, Setup};
+use super::{
+    Answer, Channel, Clock, Command, FinalReport, Lateness, Question, Report, Setup, SharedQueues,
+};
 use crate::apps::{Ended, Outcome, Request};
 use crate::forwarder::{Job, Node};
 use crate::gauges::{Detail, Sampler};
 use crate::management::{Manager, Response};
-use crate::strategy::JobResult;
+use crate::scheme::JobResult;
 use crate::tables::Route;
 use crate::wire::{Malformed, Packet};
 use crate::world::{Outages, Routes, World};
@@ -41,6 +43,7 @@ struct Shell<'a> {
     clock: Clock,
     socket: PacketSocket,
     links: Links,
+    queues: Option<SharedQueues>,
     apps: Apps,
     manager: Manager<'a>,
     tokens: Tokens,
@@ -64,7 +67,7 @@ struct Shell<'a> {
 pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()> {
     let mut control = AsyncChannel::new(channel)?;
     let world = Arc::new(control.receive::<World>().await?);
-    let Setup { config, interval, detail, forwards, foreign, socket, prefixes } =
+    let Setup { config, interval, detail, forwards, foreign, socket, queues, prefixes } =
         control.receive().await?;
     let routes = Arc::new(Routes::new(Arc::clone(&world), Outages::default()));
     let mut node = Node::new(&config, routes, registry).map_err(io::Error::other)?;
@@ -77,6 +80,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
     let manager = Manager::new(&mut node, socket.as_deref(), registry, applications::unix_ms());
     let apps = Apps::new(socket.as_deref(), FaceId(world.topology.faces(config.id).len() as u32))?;
     let (socket, links) = (PacketSocket::open(forwards)?, Links::new(config.id, &foreign, &world)?);
+    let queues = queues.as_deref().map(SharedQueues::open).transpose()?;
     let frames = readiness(&socket, Interest::READABLE)?;
     let mut timer = Timer::new()?;
     let (jobs, mut results) = mpsc::unbounded_channel();
@@ -91,6 +95,7 @@ pub(super) async fn run(channel: Channel, registry: &Registry) -> io::Result<()>
         clock,
         socket,
         links,
+        queues,
         apps,
         manager,
         tokens: Tokens::default(),
@@ -148,6 +153,10 @@ impl Shell<'_> {
             self.sample();
         }
         self.unsampled.get_or_insert_with(|| Time(now.0 - now.0 % self.interval.0));
+        if let Some((queues, idle_at)) = self.queues.as_ref().zip(self.node.idle_at()) {
+            let faces = self.world.topology.faces(self.id).iter();
+            faces.zip(idle_at).for_each(|(face, time)| *time = queues.idle_at(face.pipe));
+        }
         give(&mut self.node);
         let mut packets = std::mem::take(&mut self.node.outbox().packets);
         for (face, packet) in packets.drain(..) {
@@ -162,6 +171,9 @@ impl Shell<'_> {
             self.unreported.push(ended);
         }
         outbox.jobs.drain(..).for_each(|job| start_job(job, self.jobs.clone()));
+        if let Some(cause) = outbox.failure.take() {
+            self.control.queue(&Report::Failed(cause));
+        }
     }
 
     fn send(&mut self, face: FaceId, packet: &Packet, due: Time) {

@@ -1,17 +1,22 @@
 use super::*;
 use crate::config::Granularity;
-use crate::strategy::Eviction;
-use crate::tables::{Item, Store};
-use crate::wire::{ChunkId, Data, Interest, Name};
+use crate::strategy::{Eviction, StorePolicy};
+use crate::tables::{Item, Store, Turnover};
+use crate::wire::{ChunkId, Interest, Name};
 use crate::world::{Capacity, examples};
 use crate::{ByteSize, NodeId, ObjectId, Random, Time};
 
 struct Cache(Store);
 
 impl Cache {
-    fn new(shape: (Capacity, Granularity), policy: impl Eviction + 'static, seed: u64) -> Self {
+    fn new(
+        (capacity, granularity): (Capacity, Granularity),
+        policy: impl Eviction + 'static,
+        seed: u64,
+    ) -> Self {
         let random = Random::stream(seed, &["test"]);
-        Self(Store::new(shape, Box::new(policy), random, examples::catalogue(NodeId(0))))
+        let policy = StorePolicy { eviction: Box::new(policy), granularity };
+        Self(Store::new(capacity, policy, random, examples::catalogue(NodeId(0))))
     }
 
     /// Asks for a chunk, stores it on a miss, and says whether it hit.
@@ -19,11 +24,7 @@ impl Cache {
         let chunk = ChunkId { object: ObjectId(object), segment };
         let hit = self.0.lookup(&Interest::new(Name::Chunk(chunk), 1), Time::ZERO).is_some();
         if !hit {
-            self.0.offer(
-                &Data::virtual_chunk(chunk, &examples::catalogue(NodeId(0))),
-                true,
-                Time::ZERO,
-            );
+            self.0.offer(&examples::catalogue(NodeId(0)).virtual_chunk(chunk), true, Time::ZERO);
         }
         hit
     }
@@ -93,5 +94,5 @@ fn whole_objects_enter_with_their_first_chunk_and_leave_together() {
         [false, false, false, true, true, true]
     );
     cache.ask(2, 0);
-    assert_eq!((cache.objects(), cache.0.turnover), (vec![2], (4, 3)));
+    assert_eq!((cache.objects(), cache.0.turnover), (vec![2], Turnover { entered: 4, left: 3 }));
 }

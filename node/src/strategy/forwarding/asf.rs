@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use smallvec::SmallVec;
 
 use crate::congestion::RttEstimator;
-use crate::forwarder::Router;
-use crate::strategy::{Conduct, Faces, Flow, Outgoing, Parameter, Parameters, Scheme};
+use crate::scheme::{Context, Faces, Flow, Outgoing, Scheme};
+use crate::strategy::{Conduct, Parameter, Parameters};
 use crate::tables::FibEntry;
-use crate::wire::{Data, Interest, NackReason, Name};
+use crate::wire::{Data, Interest, NackReason, Name, Names};
 use crate::world::NextHop;
 use crate::{FaceId, Map, Random, Span, Time};
 
@@ -158,13 +158,13 @@ impl Measurement {
 }
 
 impl Scheme for Asf {
-    fn forward(&mut self, router: &mut Router, outgoing: &Outgoing, to: &mut Faces) {
-        let now = router.now;
+    fn forward(&mut self, cx: &mut Context, outgoing: &Outgoing, to: &mut Faces) {
+        let now = cx.now();
         if self.namespaces.len() >= MOST_NAMESPACES {
             self.namespaces.clear();
         }
         let namespace = self.namespaces.entry(outgoing.route.clone()).or_insert_with(|| {
-            let wait = Span(router.random.bits() % LATEST_FIRST_PROBE.0);
+            let wait = Span(cx.random().bits() % LATEST_FIRST_PROBE.0);
             Namespace { faces: SmallVec::new(), next_probe: now + wait }
         });
         namespace.catch_up(now, self.max_timeouts);
@@ -174,37 +174,37 @@ impl Scheme for Asf {
         to.push(best.face);
         if namespace.next_probe <= now
             && !outgoing.is_repeat
-            && let Some(face) = namespace.to_probe(others, &mut router.random)
+            && let Some(face) = namespace.to_probe(others, cx.random())
         {
             namespace.next_probe = now + self.probing_interval;
             to.push(face);
         }
-        for &face in to.iter() {
+        for &face in &to.0 {
             let known = namespace.measurement(face);
             (known.used, known.overdue) = (now, known.overdue.min(now + known.rtt.timeout()));
         }
-        for &face in to.iter() {
+        for &face in &to.0 {
             let exchange = Exchange { name: outgoing.interest.name.clone(), face };
             self.start_timing(exchange, Timed { namespace: outgoing.route.clone(), sent: now });
         }
     }
 
-    fn data(&mut self, router: &mut Router, face: FaceId, data: &mut Data) -> Flow {
+    fn data(&mut self, cx: &mut Context, face: FaceId, data: &mut Data) -> Flow {
         let is_timed =
             |name: &Name| self.timed.contains_key(&Exchange { name: name.clone(), face });
         let by_prefix = || {
-            let name = router.world.catalogue.wire_name(&data.name);
-            name.prefixes().filter_map(|p| router.world.catalogue.name(p).ok()).find(is_timed)
+            let name = cx.catalogue().wire_name(&data.name);
+            name.prefixes().filter_map(|p| cx.catalogue().name(p).ok()).find(is_timed)
         };
         let asked = Some(data.name.clone()).filter(is_timed).or_else(by_prefix);
         if let Some((known, sent)) = asked.and_then(|name| self.stop_timing(name, face)) {
-            known.rtt.sample(router.now - sent);
+            known.rtt.sample(cx.now() - sent);
             (known.health, known.timeouts, known.overdue) = (Health::Working, 0, Time::NEVER);
         }
         Flow::Continue
     }
 
-    fn nack(&mut self, _: &mut Router, face: FaceId, interest: &Interest, _: NackReason) -> Flow {
+    fn nack(&mut self, _: &mut Context, face: FaceId, interest: &Interest, _: NackReason) -> Flow {
         if let Some((known, _)) = self.stop_timing(interest.name.clone(), face) {
             known.demote();
         }

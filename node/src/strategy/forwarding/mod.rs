@@ -1,15 +1,14 @@
 //! The forwarding rules.
 
-pub(super) mod adverts;
 mod asf;
 mod nearest_replica;
 pub(super) mod split;
 
 use super::classic::Steering;
-use super::{Conduct, Forwarding, Joint, Parameter, Registry, Repeats, Role, Site};
+use super::{Conduct, Forwarding, Parameter, Registry, Repeats, Site};
 use crate::FaceId;
+use crate::scheme::Adverts;
 use crate::world::NextHop;
-use adverts::Adverts;
 use asf::Asf;
 use nearest_replica::NearestReplica;
 
@@ -21,25 +20,25 @@ pub(super) fn register(registry: &mut Registry) {
     let per_upstream = Conduct { repeats: Repeats::PerUpstream, ..Conduct::UNICAST };
     registry.forwarding("best-route", "The shortest path", PLAIN, |_| BestRoute);
 
-    let label = ("multicast", "Every next hop at once", PLAIN);
-    let multicast = registry.scheme(Role::Forwarding, label, |_| Joint::new(Steering(Multicast)));
-    multicast.conducted(Conduct { floods: true, ..per_upstream });
+    let help = "Every next hop at once";
+    let multicast = registry.forwarding_scheme("multicast", help, PLAIN, |_| Steering(Multicast));
+    multicast.conduct = Conduct { floods: true, ..per_upstream };
 
-    let label = ("random", "Any next hop that is nearer the producer", PLAIN);
-    let random = registry.scheme(Role::Forwarding, label, |_| Joint::new(Steering(AnyCloser)));
-    random.conducted(Conduct { repeats: Repeats::Unnoticed, ..Conduct::UNICAST });
+    let help = "Any next hop that is nearer the producer";
+    let random = registry.forwarding_scheme("random", help, PLAIN, |_| Steering(AnyCloser));
+    random.conduct = Conduct { repeats: Repeats::Unnoticed, ..Conduct::UNICAST };
 
     let help = "A run of each object's chunks to every next hop that is nearer the producer";
-    registry.scheme(Role::Forwarding, ("split", help, PLAIN), |_| Joint::new(split::Split));
+    registry.forwarding_scheme("split", help, PLAIN, |_| split::Split);
 
-    let label = ("nearest-replica", "The nearest cache that advertises the object", ADVERTISING);
-    registry
-        .scheme(Role::Forwarding, label, |setup| Joint::new(NearestReplica(Adverts::new(setup))));
+    let help = "The nearest cache that advertises the object";
+    registry.forwarding_scheme("nearest-replica", help, ADVERTISING, |setup| {
+        NearestReplica(Adverts::new(setup))
+    });
 
-    let label = ("asf", "The next hop that has been answering fastest", Asf::PARAMETERS);
-    let asf =
-        registry.scheme(Role::Forwarding, label, |setup| Joint::new(Asf::new(setup.parameters)));
-    asf.conducted(Conduct { probes: true, ..per_upstream });
+    let help = "The next hop that has been answering fastest";
+    let asf = registry.forwarding_scheme("asf", help, Asf::PARAMETERS, |s| Asf::new(s.parameters));
+    asf.conduct = Conduct { probes: true, ..per_upstream };
 }
 
 struct BestRoute;

@@ -1,7 +1,6 @@
 //! Symmetric hash routing (Saino, Psaras and Pavlou, 2013).
 
-use crate::forwarder::Router;
-use crate::strategy::Scheme;
+use crate::scheme::{Context, Scheme};
 use crate::tables::Downstream;
 use crate::wire::{Data, Interest, Name, Via};
 use crate::{FaceId, NodeId, ObjectId};
@@ -14,8 +13,8 @@ pub(super) struct HashRouting {
 }
 
 impl HashRouting {
-    fn owner(&mut self, router: &Router, object: ObjectId) -> Option<NodeId> {
-        let (topology, catalogue) = (&router.world.topology, &router.world.catalogue);
+    fn owner(&mut self, cx: &Context, object: ObjectId) -> Option<NodeId> {
+        let (topology, catalogue) = (cx.topology(), cx.catalogue());
         if self.shares.is_empty() {
             let mut total = 0;
             self.shares.extend(topology.caches().map(|node| {
@@ -29,13 +28,13 @@ impl HashRouting {
 }
 
 impl Scheme for HashRouting {
-    fn miss(&mut self, router: &mut Router, _: FaceId, interest: &mut Interest) {
+    fn miss(&mut self, cx: &mut Context, _: FaceId, interest: &mut Interest) {
         if let (Via::FREE, Name::Chunk(chunk)) = (interest.tags.via, &interest.name) {
-            interest.tags.via = self.owner(router, chunk.object).map_or(Via::DIRECT, Via::node);
+            interest.tags.via = self.owner(cx, chunk.object).map_or(Via::DIRECT, Via::node);
         }
     }
 
-    fn admit(&mut self, router: &mut Router, _: FaceId, data: &mut Data, _: &Downstream) -> bool {
-        data.name.chunk().is_some_and(|chunk| self.owner(router, chunk.object) == Some(router.id))
+    fn admit(&mut self, cx: &mut Context, _: FaceId, data: &mut Data, _: &Downstream) -> bool {
+        data.name.chunk().is_some_and(|chunk| self.owner(cx, chunk.object) == Some(cx.node()))
     }
 }

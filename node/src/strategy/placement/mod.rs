@@ -7,7 +7,7 @@ mod simple;
 
 use super::classic::Placing;
 use super::eviction::PerfectLfu;
-use super::{Joint, Parameter, Registry, Role};
+use super::{Parameter, Registry};
 use betweenness::Betweenness;
 use hash_routing::HashRouting;
 use probcache::ProbCache;
@@ -28,21 +28,13 @@ pub(super) fn register(registry: &mut Registry) {
         TIME_WINDOW,
         |p| ProbCache::new(p.number("t_tw")),
     );
-    registry.scheme(
-        Role::Strategy,
-        ("betweenness", "Store at the most central cache on the way", &[]),
-        |setup| Joint::new(Placing(Betweenness::at(setup.node, &setup.world.topology))),
-    );
+    registry.scheme("betweenness", "Store at the most central cache on the way", &[], |setup| {
+        Placing(Betweenness::at(setup.node, &setup.world.topology))
+    });
     registry.placement("edge", "Store only in the cache nearest the consumer", &[], |_| Edge);
-    registry.scheme(
-        Role::Strategy,
-        ("hash-routing", "Fetch each object through the one cache that it hashes to", &[]),
-        |_| Joint::new(HashRouting::default()),
-    );
-    let popularity = ("popularity", "Keep what has been asked for most at this node", &[][..]);
-    registry
-        .scheme(Role::Strategy, popularity, |_| {
-            Joint::new(Placing(Always(true))).evicting(PerfectLfu::default())
-        })
-        .replacing(&[Role::Eviction]);
+    let help = "Fetch each object through the one cache that it hashes to";
+    registry.scheme("hash-routing", help, &[], |_| HashRouting::default());
+    let help = "Keep what has been asked for most at this node";
+    let popularity = registry.scheme("popularity", help, &[], |_| Placing(Always(true)));
+    popularity.evicts_with(|| Box::new(PerfectLfu::default()));
 }

@@ -7,9 +7,8 @@ use crate::{NodeId, Registry, Span};
 /// Four packets, by LRU.
 fn store() -> Store {
     let world = examples::world(1, &[]);
-    let parts = Registry::default().assemble(&NodeConfig::new(NodeId(0)), &world).unwrap();
-    let shape = (Capacity::Chunks(4), Granularity::Chunk);
-    Store::new(shape, parts.eviction, Random::stream(1, &[]), world.catalogue.clone())
+    let policy = Registry::default().store_policy(&NodeConfig::new(NodeId(0)), &world).unwrap();
+    Store::new(Capacity::Chunks(4), policy, Random::stream(1, &[]), world.catalogue.clone())
 }
 
 fn data(uri: &str, content: u8, fresh_ms: u64) -> Data {
@@ -56,7 +55,7 @@ fn a_fresh_namesake_answers_for_a_stale_one_and_outlasts_it() {
     assert_eq!(store.lookup(&interest, Time::ZERO).as_ref(), Some(&fresh));
     ["/b", "/c", "/d"].iter().for_each(|uri| store.offer(&data(uri, 0, 0), true, Time::ZERO));
     store.offer(&fresh, true, Time::ZERO);
-    assert_eq!(store.turnover, (5, 1));
+    assert_eq!(store.turnover, Turnover { entered: 5, left: 1 });
     assert_eq!(store.lookup(&asking("/a"), Time::ZERO), Some(fresh));
 }
 

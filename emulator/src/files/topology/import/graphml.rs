@@ -1,6 +1,6 @@
 //! GraphML, as the Topology Zoo, networkx, Gephi and yEd write it.
 
-use ccnemu_node::Map;
+use ccnemu_node::scheme::Map;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 

@@ -1,0 +1,67 @@
+//! The schemes' timers, and the jobs that they have handed out.
+
+use std::collections::BTreeMap;
+
+use crate::scheme::JobResult;
+use crate::{Map, Time};
+
+/// A long computation. The engine runs it and gives the result to `Node::job_done`.
+pub struct Job {
+    pub ticket: u64,
+    pub work: Box<dyn FnOnce() -> JobResult + Send>,
+}
+
+pub(super) enum Due {
+    Timer(u64),
+    Job(JobResult),
+}
+
+#[derive(Default)]
+pub(crate) struct Timers {
+    /// By time, then in the order of asking; with the scheme that asked.
+    entries: BTreeMap<(Time, u64), (u8, Due)>,
+    running: Map<u64, (u8, Time)>,
+    serial: u64,
+    earliest: Option<Time>,
+    /// When one last rang, and how many have in that instant.
+    last_rung: Time,
+    rung_at_once: u32,
+}
+
+impl Timers {
+    pub(super) fn add(&mut self, at: Time, layer: u8, due: Due) {
+        self.serial += 1;
+        self.entries.insert((at, self.serial), (layer, due));
+        self.earliest = Some(self.deadline().min(at));
+    }
+
+    /// A ticket for a job whose result counts from `ready` at the earliest.
+    pub(super) fn job_started(&mut self, layer: u8, ready: Time) -> u64 {
+        self.serial += 1;
+        self.running.insert(self.serial, (layer, ready));
+        self.serial
+    }
+
+    pub(super) fn job_done(&mut self, ticket: u64, result: JobResult) {
+        if let Some((layer, ready)) = self.running.remove(&ticket) {
+            self.add(ready, layer, Due::Job(result));
+        }
+    }
+
+    #[inline]
+    pub(super) fn deadline(&self) -> Time {
+        self.earliest.unwrap_or(Time::NEVER)
+    }
+
+    pub(super) fn pop_due(&mut self, now: Time) -> Option<(u8, Due)> {
+        let due = self.entries.first_entry().filter(|entry| entry.key().0 <= now)?.remove();
+        self.earliest = self.entries.first_key_value().map(|(key, _)| key.0);
+        let is_same_instant = std::mem::replace(&mut self.last_rung, now) == now;
+        self.rung_at_once = if is_same_instant { self.rung_at_once.saturating_add(1) } else { 1 };
+        Some(due)
+    }
+
+    pub(super) fn rung_at_once(&self) -> u32 {
+        self.rung_at_once
+    }
+}

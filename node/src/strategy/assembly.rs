@@ -1,0 +1,93 @@
+//! Builds what a node's configuration has chosen from the registry.
+
+use std::sync::Arc;
+
+use super::registration::Build;
+use super::{Choice, Conduct, Eviction, Parameters, Registration, Registry, Role, Setup};
+use crate::NodeId;
+use crate::config::{Granularity, NodeConfig};
+use crate::scheme::Scheme;
+use crate::tables::Backoff;
+use crate::wire::Tags;
+use crate::world::World;
+
+/// One of a node's schemes.
+pub(crate) struct Layer {
+    pub scheme: Box<dyn Scheme>,
+    /// With all its parameters.
+    pub choice: Choice,
+    pub conduct: Conduct,
+    pub backoff: Backoff,
+    pub identity: Identity,
+    pub sees_queues: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Identity {
+    pub name: &'static str,
+    /// Tells its marks from those of the other rules in the network.
+    pub mark_owner: u8,
+}
+
+/// How a node's cache is run.
+pub(crate) struct StorePolicy {
+    pub eviction: Box<dyn Eviction>,
+    pub granularity: Granularity,
+}
+
+/// The error of each is a name that is not registered.
+impl Registry {
+    fn chosen(
+        &self,
+        role: Role,
+        choice: &Choice,
+        world: &World,
+    ) -> Result<(&Registration, Parameters), String> {
+        let entry = self.find(role, &choice.name).ok_or_else(|| choice.name.clone())?;
+        Ok((entry, entry.with_defaults(&choice.parameters, &world.topology)))
+    }
+
+    /// The scenario's eviction and granularity, unless the strategy overrules them.
+    pub(crate) fn store_policy(
+        &self,
+        config: &NodeConfig,
+        world: &Arc<World>,
+    ) -> Result<StorePolicy, String> {
+        let needs = &self.chosen(Role::Strategy, &config.strategy, world)?.0.needs;
+        let (entry, parameters) = &self.chosen(Role::Eviction, &config.eviction, world)?;
+        let Build::Eviction(build) = &entry.build else {
+            unreachable!("each role is registered with its own kind of builder")
+        };
+        let scenarios = || build(&Setup { node: config.id, world, parameters });
+        Ok(StorePolicy {
+            eviction: needs.eviction.map_or_else(scenarios, |own| own()),
+            granularity: needs.granularity.unwrap_or(config.granularity),
+        })
+    }
+
+    pub(crate) fn layer(
+        &self,
+        role: Role,
+        choice: &Choice,
+        node: NodeId,
+        world: &Arc<World>,
+    ) -> Result<Layer, String> {
+        let (entry, parameters) = self.chosen(role, choice, world)?;
+        let Build::Scheme(build) = &entry.build else {
+            unreachable!("each role is registered with its own kind of builder")
+        };
+        let position = self.entries(role).position(|other| other.name == entry.name).unwrap_or(0);
+        let kind = if role == Role::Forwarding { Tags::FORWARDING_MARK } else { 0 };
+        Ok(Layer {
+            scheme: build(&Setup { node, world, parameters: &parameters }),
+            conduct: entry.conduct.with(&parameters),
+            backoff: Backoff::of(&parameters),
+            identity: Identity {
+                name: entry.name,
+                mark_owner: kind | ((position % 127) as u8 + 1),
+            },
+            sees_queues: entry.needs.sees_queues,
+            choice: Choice { name: choice.name.clone(), parameters },
+        })
+    }
+}
