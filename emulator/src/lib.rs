@@ -19,6 +19,15 @@
 //!     ccnemu::main(registry)
 //! }
 //! ```
+//!
+//! [`Placement`], [`Eviction`] and [`Forwarding`] are the simple rules. A strategy with timers,
+//! messages or packets of its own is a [`scheme`]; `ccnemu new --strategy NAME` writes a crate with
+//! one, and [`testing`] has the means to test it.
+//!
+//! What is documented here keeps working in later releases. Structs with public fields may gain
+//! more, so build and match them with `..`.
+
+#![warn(missing_docs)]
 
 mod bound;
 mod capture;
@@ -38,8 +47,10 @@ mod number;
 mod realtime;
 mod report;
 mod results;
+mod scaffold;
 mod scenario;
 mod sim;
+pub mod testing;
 mod workload;
 
 pub use ccnemu_node::{

@@ -26,6 +26,7 @@ mod nccm;
 mod networks;
 mod nfd_frames;
 mod outages;
+mod own_schemes;
 mod processes;
 mod queues;
 mod real_time_live;

@@ -2,9 +2,8 @@
 
 use std::fs;
 use std::path::PathBuf;
-use std::process::Command;
 
-use crate::harness::{Lab, Results, binary, repository, stderr};
+use crate::harness::{Lab, repository};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let listed = ["docs", "docs/schemes"]
@@ -126,32 +125,5 @@ fn shells_and_man_learn_every_command() {
         [lab.ok(&["completions", "bash"]), lab.ok(&["completions", "zsh"]), lab.ok(&["man"])]
     {
         assert!(["dilate", "compare", "overwrite"].iter().all(|word| text.contains(word)));
-    }
-}
-
-#[test]
-fn the_tutorial_strategy_runs_in_virtual_and_real_time() {
-    let source = fs::read_to_string(repository("emulator/examples/own_strategy.rs")).unwrap();
-    assert!(fs::read_to_string(repository("docs/own-strategy.md")).unwrap().contains(&source));
-    let lab = Lab::with(&crate::networks::CHAIN.replace("duration: 2s", "strategy: second-pass"));
-    lab.write("trace.csv", "time,node,object\n0,alice,7\n0.3,alice,7\n0.6,alice,7\n");
-    for (engine, memory, hits) in [("sim", 5, 1.0), ("sim", 0, 0.0), ("run", 5, 1.0)] {
-        let mut command = Command::new(binary().with_file_name("examples/own_strategy"));
-        command.args([
-            engine,
-            "net.yaml",
-            "--out",
-            "out",
-            "--overwrite",
-            "--set",
-            "workload=[{trace: trace.csv}]",
-        ]);
-        let output = command
-            .arg(format!("--set=strategy.memory={memory}"))
-            .current_dir(lab.path(""))
-            .output();
-        let output = output.expect("`cargo test` builds the example");
-        assert!(output.status.success(), "{}", stderr(&output));
-        assert_eq!(Results::read(lab.path("out")).get("served.cache"), hits);
     }
 }

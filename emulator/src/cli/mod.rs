@@ -65,7 +65,7 @@ enum Command {
     /// One task of an experiment's Slurm job array
     #[command(hide = true)]
     Task(compare::Task),
-    /// Write a scenario to start from
+    /// Write a scenario to start from, or a crate with a scheme of your own
     New(new::New),
     /// Print the JSON Schema of scenarios, for editors
     Schema,
@@ -175,7 +175,7 @@ fn execute(Arguments { command, verbose }: Arguments, registry: Registry) -> Res
         Command::Check(command) => command.execute(&registry),
         Command::Plan(command) => command.execute(&registry),
         Command::Bound(command) => command.execute(&registry),
-        Command::New(command) => command.execute(),
+        Command::New(command) => command.execute(&registry),
         Command::Schema => print(format_args!("{:#}\n", crate::scenario::schema(&registry))),
         Command::List => print(list::text(&registry)),
     }

@@ -6,7 +6,7 @@ use crate::FaceId;
 use crate::apps::{is_ignored, produce};
 use crate::scheme::Flow;
 use crate::tables::Downstream;
-use crate::wire::{Interest, NackReason, Packet, Scope, Served, Via};
+use crate::wire::{Data, Interest, NackReason, Packet, Scope, Served, Via};
 use crate::world::Destination;
 
 impl Node {
@@ -51,7 +51,7 @@ impl Node {
             Flow::Deferred => return self.router.counters.tally(measured).interests -= 1,
         }
         if let Some(data) = produce(&self.router, &interest) {
-            return self.router.answer(from, &interest, data, Served::Producer);
+            return self.serve(rule, from, &interest, data, Served::Producer);
         }
         if is_ignored(&self.router, &interest) {
             return;
@@ -59,11 +59,18 @@ impl Node {
         if self.router.has_cache() {
             if let Some(data) = self.router.store.lookup(&interest, self.router.now) {
                 self.tell(rule, |scheme, cx| scheme.hit(cx, from, &interest));
-                return self.router.answer(from, &interest, data, Served::Cache);
+                return self.serve(rule, from, &interest, data, Served::Cache);
             }
             self.router.tally(&interest).cache_misses += 1;
         }
         self.content_store_miss(rule, from, interest);
+    }
+
+    #[inline]
+    fn serve(&mut self, rule: Rule, to: FaceId, interest: &Interest, mut data: Data, by: Served) {
+        self.router.make_answer(interest, &mut data, by);
+        self.tell(rule, |scheme, cx| scheme.serve(cx, to, interest, &mut data));
+        self.router.send(to, Packet::Data(data));
     }
 
     #[inline]

@@ -212,9 +212,9 @@ impl Router {
         self.internal.push_back((face, packet));
     }
 
-    /// Answers an Interest, and counts it as served.
+    /// Makes `data` the answer to an Interest, and counts that as served.
     #[inline]
-    pub fn answer(&mut self, face: FaceId, interest: &Interest, mut data: Data, served: Served) {
+    pub fn make_answer(&mut self, interest: &Interest, data: &mut Data, served: Served) {
         self.admitted += 1;
         self.satisfied += 1;
         let tally = self.tally(interest);
@@ -226,7 +226,6 @@ impl Router {
             }
         }
         data.tags = Tags { missed: data.tags.missed, ..interest.tags.reply(served) };
-        self.send(face, Packet::Data(data));
     }
 
     /// Ends one of the consumer's requests, unless it has already ended. One that times out without

@@ -44,3 +44,6 @@ pub use crate::units::UnitError as Refusal;
 pub type Map<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
 /// A hash set whose iteration order is the same in every run. Make one with `Set::default()`.
 pub type Set<K> = std::collections::HashSet<K, foldhash::fast::FixedState>;
+
+#[cfg(test)]
+mod tests;

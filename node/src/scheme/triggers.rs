@@ -64,9 +64,12 @@ pub type JobResult = Box<dyn Any + Send>;
 /// One node's part in a scheme. Every trigger has a default that does nothing, so a scheme with
 /// none caches nothing and follows the forwarding rule.
 ///
-/// An Interest meets `interest`, then `hit` or `miss`, and `forward` unless it joins a pending one.
-/// Data meets `data`, then `admit`. Triggers come for each *chunk*; to count requests for objects,
-/// count the chunks whose `segment` is 0. Names from outside the catalogue come too.
+/// An Interest meets `interest` first. At its producer `serve` follows, and at a cache that has the
+/// Data `hit` and `serve`. Otherwise `miss` does, and `forward` unless it joins a pending Interest.
+/// Data meets `data`, then `admit`.
+///
+/// Triggers come for each *chunk*; to count requests for objects, count the chunks whose `segment`
+/// is 0. Names from outside the catalogue come too.
 ///
 /// A packet meets two schemes: the node's strategy, then the forwarding rule of its name. Each
 /// trigger goes to both in that order, until one takes the packet or chooses faces.
@@ -86,6 +89,10 @@ pub trait Scheme {
 
     /// The cache answers the Interest.
     fn hit(&mut self, cx: &mut Context, from: FaceId, interest: &Interest) {}
+
+    /// This node's cache or producer is about to send `data` in answer; `data.tags.served` says
+    /// which. This is the place to set the Data's mark, for the caches on its way.
+    fn serve(&mut self, cx: &mut Context, from: FaceId, interest: &Interest, data: &mut Data) {}
 
     /// Neither producer nor cache answers, and the PIT comes next. This is the place to set the
     /// Interest's mark and its [`Via`](crate::packet::Via). Nodes without a cache get it too.

@@ -68,10 +68,14 @@ impl Context {
         self.0.send(face, packet);
     }
 
-    /// Answers an Interest that the scheme takes, and counts it as a hit or as produced.
+    /// Answers an Interest that the scheme takes, and counts it as a hit or as produced. The Data
+    /// keeps its mark.
     #[inline]
-    pub fn answer(&mut self, from: FaceId, interest: &Interest, data: Data, served: Served) {
-        self.0.answer(from, interest, data, served);
+    pub fn answer(&mut self, from: FaceId, interest: &Interest, mut data: Data, served: Served) {
+        let Tags { mark, mark_owner, .. } = data.tags;
+        self.0.make_answer(interest, &mut data, served);
+        data.tags = Tags { mark, mark_owner, ..data.tags };
+        self.send(from, Packet::Data(data));
     }
 
     /// Stops waiting for the answer to an Interest like this one, which came from `from` and was
