@@ -235,7 +235,7 @@ fn the_schemes_use_only_what_the_node_documents() {
     assert!(forbidden.contains("payloads") && forbidden.contains("Sizes"), "{forbidden:?}");
     forbidden.extend(["internal", "UnitError", "decimal", "interface_name"]);
     // The standard library has these too.
-    forbidden.retain(|name| !["default", "skip"].contains(name));
+    forbidden.retain(|name| !["default", "scope", "skip"].contains(name));
     let all: Vec<_> = schemes.iter().map(|file| tokens(&file.text)).collect();
     // A scheme may have a function or a field of the same name.
     for pair in all.iter().flat_map(|tokens| tokens.windows(2)) {
