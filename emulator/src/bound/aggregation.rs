@@ -1,7 +1,8 @@
 //! Estimates what no placement is credited with: Interests that meet in a PIT share one Data.
 
 use ccnemu_node::internal::Face;
-use ccnemu_node::{ChunkId, Map, NodeId};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{ChunkId, NodeId};
 
 use super::items::Instance;
 use super::sites::Sites;

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use ccnemu_node::NodeId;
 use ccnemu_node::internal::{Destination, Face, Payloads};
-use ccnemu_node::{Map, NodeId};
+use ccnemu_node::scheme::Map;
 use petgraph::algo::dijkstra;
 use petgraph::graph::{DiGraph, NodeIndex};
 

@@ -1,7 +1,8 @@
 //! The bounds on an experiment's savings: one for each run, and from them a line for its plots.
 
+use ccnemu_node::Registry;
 use ccnemu_node::internal::NodeConfig;
-use ccnemu_node::{Map, Registry};
+use ccnemu_node::scheme::Map;
 
 use super::outcomes::{number, write_table};
 use super::{Estimate, Folder, Manifest};
