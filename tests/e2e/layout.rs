@@ -245,7 +245,8 @@ fn the_schemes_use_only_what_the_node_documents() {
     }
     for (file, tokens) in schemes.iter().zip(&all) {
         let is_use = |pair: &&[&str]| {
-            matches!(pair[0], "." | "::" | "{" | ",") && forbidden.contains(pair[1])
+            let is_type = pair[1].starts_with(char::is_uppercase);
+            (is_type || matches!(pair[0], "." | "::")) && forbidden.contains(pair[1])
         };
         assert_eq!(tokens.windows(2).find(is_use), None, "{}", file.path.display());
     }

@@ -75,8 +75,7 @@ impl Attempt {
     const REPEAT: u32 = 1 << 31;
 
     /// A retransmission of an Interest that first left at `first`.
-    #[doc(hidden)]
-    pub fn repeat(first: Time) -> Self {
+    pub(crate) fn repeat(first: Time) -> Self {
         Self((first.0 / Span::millis(1).0) as u32 | Self::REPEAT)
     }
 
@@ -88,8 +87,7 @@ impl Attempt {
 
     /// When the first attempt left, to the millisecond below, if this is a repeat.
     #[inline]
-    #[doc(hidden)]
-    pub fn first_left(self, now: Time) -> Option<Time> {
+    pub(crate) fn first_left(self, now: Time) -> Option<Time> {
         let millis = now.0 / Span::millis(1).0;
         let age = (millis as u32).wrapping_sub(self.0) & !Self::REPEAT;
         self.is_repeat().then(|| Time::ZERO + Span::millis(millis.saturating_sub(age.into())))
