@@ -10,6 +10,7 @@ mod compatibility;
 mod consumer;
 mod cp_dynamic;
 mod dump;
+mod evictions;
 mod expect;
 mod faults;
 mod forecast;

@@ -59,6 +59,12 @@ pub trait Eviction {
     /// The item in `slot` answered an Interest.
     fn hit(&mut self, _slot: Slot) {}
 
+    /// `item` is about to enter, and would take `room` of the cache's `capacity`. Both are in bytes,
+    /// chunks or objects, as the cache counts. False turns it away before anything is evicted.
+    fn admits(&mut self, _item: Item, _room: u64, _capacity: u64) -> bool {
+        true
+    }
+
     /// `item` now lives in `slot`.
     fn inserted(&mut self, slot: Slot, item: Item);
 

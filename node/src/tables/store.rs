@@ -409,7 +409,7 @@ impl Store {
     #[inline]
     fn admit(&mut self, resident: Resident) -> Option<Slot> {
         let (item, room) = (resident.item(), self.room_of(&resident));
-        if room > self.capacity {
+        if room > self.capacity || !self.eviction.admits(item, room, self.capacity) {
             return None;
         }
         while self.free() < room {

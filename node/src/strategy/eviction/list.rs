@@ -26,6 +26,11 @@ impl List {
         self.links[0][1].checked_sub(1).map(Slot)
     }
 
+    /// The slot that was added next after one that is in the list.
+    pub fn newer(&self, slot: Slot) -> Option<Slot> {
+        self.links[slot.index() + 1][1].checked_sub(1).map(Slot)
+    }
+
     /// Adds a slot that is not in the list, as the newest.
     #[inline]
     pub fn push(&mut self, slot: Slot) {
