@@ -36,6 +36,7 @@ mod replay;
 mod report;
 mod reproducibility;
 mod rscb;
+mod shot_noise;
 mod slurm;
 mod topologies;
 mod vip;

@@ -68,7 +68,7 @@ pub fn of(network: &Network, periods: &Periods, aggregation: f64) -> Vec<Caveat>
         "sampled",
         &[],
         &format!(
-            "the ranking shifts often, and the figures are from {} of its periods",
+            "the ranking shifts, and the figures are from only {} of its periods",
             periods.all.len()
         ),
     );

@@ -9,7 +9,7 @@ use super::periods::Period;
 use super::sites::Sites;
 use crate::error::Result;
 use crate::network::Class;
-use crate::workload::{Requests, rates_at};
+use crate::workload::{RankRates, Requests};
 
 /// Rates for single consumers and objects.
 const MOST_RATES: usize = 30_000_000;
@@ -59,8 +59,7 @@ impl Demand {
             })?;
             let (mut rates, mut row) = (vec![0.0; objects as usize], vec![0.0; width]);
             for class in classes {
-                let anyone = &class.consumers[..1];
-                rates_at(class, anyone, at, network, |_, number, rate| rates[number - 1] += rate);
+                RankRates::of(class, network).add_to(&mut rates, class.consumers[0], at);
             }
             let count = first.consumers.len();
             first.consumers.iter().for_each(|&node| row[column(node, sites)] = 1.0 / count as f32);
@@ -72,16 +71,19 @@ impl Demand {
             return Ok(());
         }
         self.ensure_room(objects as usize, width)?;
-        let mut rates = vec![0.0; objects as usize * width];
-        let mut columns = vec![0; network.topology.node_count()];
-        sites.consumers.iter().enumerate().for_each(|(at, node)| columns[node.index()] = at);
+        let mut rates = vec![vec![0.0; objects as usize]; width];
         for class in classes {
-            let add = |node: NodeId, number: usize, rate| {
-                rates[(number - 1) * width + columns[node.index()]] += rate;
-            };
-            rates_at(class, &class.consumers, at, network, add);
+            let ranked = RankRates::of(class, network);
+            for &node in &class.consumers {
+                ranked.add_to(&mut rates[column(node, sites)], node, at);
+            }
         }
-        ids.zip(rates.chunks(width)).for_each(|(object, row)| self.add(object, row));
+        let mut row = Vec::new();
+        for (index, object) in ids.enumerate() {
+            row.clear();
+            row.extend(rates.iter().map(|own| own[index]));
+            self.add(object, &row);
+        }
         Ok(())
     }
 

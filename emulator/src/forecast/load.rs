@@ -172,7 +172,11 @@ impl<'a> Model<'a> {
         let is_in_order = |other: &&Class| {
             let own = other.pattern.synthetic().filter(|_| !other.missing);
             other.content == class.content
-                && own.is_some_and(|own| own.popularity.is_none() && !own.ranking.per_consumer)
+                && own.is_some_and(|own| {
+                    own.popularity.is_none()
+                        && own.shot_noise.is_none()
+                        && !own.ranking.per_consumer
+                })
         };
         if is_in_order(&class) {
             let all = self.network.workloads.iter().filter(is_in_order);

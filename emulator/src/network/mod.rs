@@ -17,7 +17,9 @@ pub use change::{Adjustment, Change, Event};
 pub use expectation::{Expectation, Wanted};
 pub use numbering::Numbering;
 pub use software::{App, Forwarder, Software};
-pub use workload::{Class, Pace, Pattern, Popularity, Ranking, Replay, Shift, Synthetic};
+pub use workload::{
+    Class, Fade, Pace, Pattern, Popularity, Ranking, Replay, Shift, ShotNoise, Synthetic,
+};
 
 pub struct Network {
     pub name: String,

@@ -70,6 +70,10 @@ impl Pattern {
         }
     }
 
+    pub fn shot_noise(&self) -> Option<ShotNoise> {
+        self.synthetic()?.shot_noise
+    }
+
     pub fn is_closed_loop(&self) -> bool {
         self.synthetic().is_some_and(|pattern| pattern.pace.rate().is_none())
     }
@@ -78,8 +82,9 @@ impl Pattern {
 #[derive(Clone, Copy, Debug)]
 pub struct Synthetic {
     pub pace: Pace,
-    /// `None` takes the ranks in order, over and over.
+    /// With neither this nor `shot_noise`, the ranks are taken in order, over and over.
     pub popularity: Option<Popularity>,
+    pub shot_noise: Option<ShotNoise>,
     pub ranking: Ranking,
     /// Whether all its consumers make the same draws.
     pub synchronised: bool,
@@ -144,6 +149,32 @@ impl Popularity {
         let total: f64 = self.weights(ranks).sum();
         self.weights(ranks).map(move |weight| weight / total)
     }
+}
+
+/// Objects are born as a Poisson process, and each is asked for as one while it lives.
+#[derive(Clone, Copy, Debug)]
+pub struct ShotNoise {
+    pub births: Rate,
+    pub life: Span,
+    pub fade: Fade,
+    /// The shape of the Pareto law of the objects' volumes.
+    pub tail: f64,
+}
+
+impl ShotNoise {
+    /// The requests that an object expects in its life, from all consumers of its class.
+    pub fn mean_volume(self, class: &Class) -> f64 {
+        let rate = class.pattern.synthetic().and_then(|pattern| pattern.pace.rate());
+        rate.map_or(0.0, |rate| rate.0) * class.consumers.len() as f64 / self.births.0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fade {
+    /// An object's rate falls by the factor e in each `life`.
+    Exponential,
+    /// It is even for one `life`, and then nothing.
+    Abrupt,
 }
 
 /// By default, object `k` has rank `k` for everyone and for good.

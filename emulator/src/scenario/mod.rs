@@ -21,6 +21,7 @@ mod resolved;
 mod routing;
 mod schema;
 mod selection;
+mod shot_noise;
 mod software;
 mod source;
 pub mod starter;
@@ -108,6 +109,7 @@ pub fn build(source: &Source, registry: &Registry, figures: KnownFigures) -> Res
     let catalogue = content::catalogue(seed, contents, &places)?;
     let events = events::read(top.list("events"), &skeleton)?;
     let timing = timing::read(&top, &workloads, &events)?;
+    shot_noise::check(&workloads, &catalogue, &timing, &places)?;
     let context = nodes::Context { registry, topology: &skeleton, catalogue: &catalogue };
     let mut nodes = nodes::read(&top, &defaults, &graph, &selector, &context)?;
     let context = software::Context { source, selector: &selector, catalogue: &catalogue };

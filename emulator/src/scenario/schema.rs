@@ -69,6 +69,7 @@ mod tests {
             ("workload", &[workload::SHARED, workload::TRACE, synthetic::KEYS]),
             ("popularity", &[synthetic::POPULARITY]),
             ("shift", &[synthetic::SHIFT]),
+            ("shot_noise", &[shot_noise::KEYS]),
             ("event", &[events::KEYS]),
             ("app", &[software::APP_KEYS]),
             ("experiment", &[experiment::KEYS]),

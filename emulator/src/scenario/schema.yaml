@@ -181,6 +181,7 @@ definitions:
       outstanding: {type: integer, minimum: 1, maximum: 10000, default: 1, description: Requests that a closed-loop consumer keeps open}
       think: {$ref: '#/definitions/quantity', default: 0s, description: A closed loop's pause after each request}
       popularity: {anyOf: [{enum: [uniform, sequential]}, {$ref: '#/definitions/popularity'}], description: "`uniform`, `sequential` or a map; by default Zipf 0.8"}
+      shot_noise: {$ref: '#/definitions/shot_noise', description: "Objects that are born and fade, in place of `popularity`"}
       synchronised: {type: boolean, default: false, description: All its consumers draw the same times and ranks}
       start: {$ref: '#/definitions/quantity', default: 0s, description: When it begins}
       stop: {$ref: '#/definitions/quantity', description: "When it ends, if before `duration`"}
@@ -206,6 +207,15 @@ definitions:
     properties:
       every: {type: string, description: The time between changes}
       by: {type: integer, minimum: 0, description: "Objects that move from the bottom to the top; by default all are ranked afresh"}
+  shot_noise:
+    type: object
+    additionalProperties: false
+    required: [births, life]
+    properties:
+      births: {type: string, description: "The rate of new objects, such as `10/s`"}
+      life: {type: string, description: How long an object is in demand}
+      fade: {enum: [exponential, abrupt], default: exponential, description: "`exponential`, with `life` as its time constant, or `abrupt` at the end of `life`"}
+      tail: {type: number, minimum: 1.1, maximum: 1000, default: 2.5, description: "The shape of the Pareto law of the objects' volumes; lower is more skewed"}
   event:
     type: object
     additionalProperties: false

@@ -4,7 +4,7 @@ use ccnemu_node::{Rate, Span, Time};
 use serde_json::{Value as Json, json};
 
 use super::content::MOST_OBJECTS;
-use super::{Fields, Value, workload};
+use super::{Fields, Value, shot_noise, workload};
 use crate::error::Result;
 use crate::network::{Pace, Popularity, Ranking, Shift, Synthetic};
 
@@ -13,6 +13,7 @@ pub const KEYS: &[&str] = &[
     "outstanding",
     "think",
     "popularity",
+    "shot_noise",
     "synchronised",
     "start",
     "stop",
@@ -29,11 +30,17 @@ pub fn read(fields: &Fields) -> Result<Synthetic> {
     if stop <= start {
         return Err(fields.place.error("the workload stops before it starts", "make `stop` later"));
     }
-    let usual = (Some(Popularity::default()), Ranking::default());
+    let shot_noise = fields.read("shot_noise", shot_noise::read)?;
+    if shot_noise.is_some() {
+        let others = ["arrivals", "popularity", "synchronised", "requests", "missing"];
+        fields.refuse(&others, "with `shot_noise`")?;
+    }
+    let usual = (shot_noise.is_none().then(Popularity::default), Ranking::default());
     let (popularity, ranking) = fields.read("popularity", popularity)?.unwrap_or(usual);
     Ok(Synthetic {
         pace: pace(fields)?,
         popularity,
+        shot_noise,
         ranking,
         synchronised: fields.read("synchronised", Value::flag)?.unwrap_or(false),
         start,
@@ -97,7 +104,8 @@ fn shift(value: &Value) -> Result<Shift> {
 }
 
 pub fn describe(pattern: &Synthetic) -> Json {
-    let &Synthetic { pace, popularity, ranking, synchronised, start, stop, requests } = pattern;
+    let &Synthetic { pace, popularity, shot_noise, ranking, synchronised, start, stop, requests } =
+        pattern;
     let (arrivals, outstanding, think) = match pace {
         Pace::Poisson(_) => ("poisson", None, None),
         Pace::Constant(_) => ("constant", None, None),
@@ -112,15 +120,20 @@ pub fn describe(pattern: &Synthetic) -> Json {
                 "shift": ranking.shift.map(|Shift { every, by }| json!({"every": every.to_string(), "by": by})),
     });
     let moment = |time: Time, usual| (time != usual).then(|| (time - Time::ZERO).to_string());
-    json!({
-        "arrivals": arrivals,
+    let mut all = json!({
+        "arrivals": shot_noise.is_none().then_some(arrivals),
         "rate": pace.rate().map(|rate| rate.to_string()),
         "outstanding": outstanding,
         "think": think,
-        "popularity": popularity,
+        "popularity": shot_noise.is_none().then_some(popularity),
         "synchronised": synchronised.then_some(true),
         "start": moment(start, Time::ZERO),
         "stop": moment(stop, Time::NEVER),
         "requests": requests,
-    })
+    });
+    // The order of workloads, and so their draws, follows this text; others' must not mention it.
+    if let Some(model) = shot_noise {
+        all["shot_noise"] = shot_noise::describe(model);
+    }
+    all
 }

@@ -7,9 +7,9 @@ use ccnemu_node::internal::Demand;
 use ccnemu_node::{NodeId, ObjectId, Rate, Span, Time};
 
 use super::ranking::Order;
-use super::{Arrival, replay};
+use super::{Arrival, Asks};
 use crate::error::{Error, Result};
-use crate::network::{Class, Network, Pattern, Popularity, Synthetic};
+use crate::network::{Class, Network, Popularity, Synthetic};
 
 type Rates = BTreeMap<(NodeId, ObjectId), f64>;
 
@@ -19,11 +19,11 @@ const MOST_PERIODS: u64 = 100;
 pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
     let mut rates = Rates::new();
     for class in network.workloads.iter().filter(|class| !class.missing) {
-        match &class.pattern {
-            Pattern::Synthetic(pattern) => add_synthetic(&mut rates, pattern, class, network)?,
-            Pattern::Trace(replay) => {
+        match Asks::of(class, network)? {
+            Asks::Apart(pattern) => add_synthetic(&mut rates, pattern, class, network)?,
+            Asks::Together(stream) => {
                 let once = 1.0 / network.timing.length.as_secs().max(1e-3);
-                for arrival in replay::stream(replay, class.content, network)? {
+                for arrival in stream {
                     let Arrival { start, node, object } = arrival?;
                     if start < network.timing.measured().end {
                         *rates.entry((node, object)).or_default() += once;
@@ -36,23 +36,29 @@ pub fn expected_demand(network: &Network) -> Result<Vec<Demand>> {
     Ok(rates.into_iter().filter(|(_, rate)| *rate > 0.0).map(demand).collect())
 }
 
-/// Calls `each` with one of `consumers`, an object's number and the rate at which the one asks for
-/// the other at `time`. Only a class that draws its objects by popularity has such rates.
-pub fn rates_at(
-    class: &Class,
-    consumers: &[NodeId],
-    time: Time,
-    network: &Network,
-    mut each: impl FnMut(NodeId, usize, f64),
-) {
-    let Some(pattern) = class.pattern.synthetic() else { return };
-    let Some((Rate(rate), law)) = pattern.pace.rate().zip(pattern.popularity) else { return };
-    let shares: Vec<_> =
-        law.shares(pattern.ranking.ranks(class.content, &network.catalogue)).collect();
-    for &node in consumers {
-        let order = Order::new(pattern.ranking, class.content, node, network);
-        for (share, rank) in shares.iter().zip(1..) {
-            each(node, order.number(rank, time) as usize, rate * share);
+/// The rate at which each consumer of a class asks for each rank; none unless it draws them.
+pub struct RankRates<'a> {
+    class: &'a Class,
+    network: &'a Network,
+    rates: Vec<f64>,
+}
+
+impl<'a> RankRates<'a> {
+    pub fn of(class: &'a Class, network: &'a Network) -> Self {
+        let rates = class.pattern.synthetic().and_then(|pattern| {
+            let (Rate(rate), law) = pattern.pace.rate().zip(pattern.popularity)?;
+            let shares = law.shares(pattern.ranking.ranks(class.content, &network.catalogue));
+            Some(shares.map(|share| rate * share).collect())
+        });
+        Self { class, network, rates: rates.unwrap_or_default() }
+    }
+
+    /// Adds a consumer's rates at `time` to those of the content's objects, in order of number.
+    pub fn add_to(&self, objects: &mut [f64], consumer: NodeId, time: Time) {
+        let Some(pattern) = self.class.pattern.synthetic() else { return };
+        let order = Order::new(pattern.ranking, self.class.content, consumer, self.network);
+        for (rate, rank) in self.rates.iter().zip(1..) {
+            objects[order.number(rank, time) as usize - 1] += rate;
         }
     }
 }

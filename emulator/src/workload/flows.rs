@@ -44,7 +44,7 @@ pub struct Flows {
     pub flows: Vec<Flow>,
     /// The chance that two requests are for the same object.
     pub concentration: f64,
-    /// What caches of the most popular objects supply; empty for a trace, where it is not known.
+    /// What caches of the most popular objects supply; empty where that is not known.
     coverage: Vec<Coverage>,
 }
 
@@ -98,7 +98,7 @@ impl Flows {
         Self {
             flows: vec![Flow { consumers: class.consumers.clone(), volumes }],
             concentration: ranked.iter().map(|b| b.share.powi(2) / f64::from(b.ranks)).sum(),
-            coverage: ranked.iter().map(cover).collect(),
+            coverage: ranked.iter().filter(|_| pattern.shot_noise.is_none()).map(cover).collect(),
         }
     }
 

@@ -6,6 +6,7 @@ mod phases;
 mod popularity;
 mod ranking;
 mod replay;
+mod shot_noise;
 mod synthetic;
 
 use std::cmp::Reverse;
@@ -16,13 +17,14 @@ use ccnemu_node::internal::{Ended, Request};
 use ccnemu_node::scheme::Map;
 use ccnemu_node::{NodeId, ObjectId, Time};
 
-pub use demand::{expected_demand, rates_at};
+pub use demand::{RankRates, expected_demand};
 pub use flows::{Flows, Volume};
 pub use phases::{is_brief, loaded, phases};
 pub use replay::survey;
 
 use crate::error::Result;
-use crate::network::{Class, Network, Pattern};
+use crate::network::{Class, Network, Pattern, Synthetic};
+use shot_noise::Shots;
 use synthetic::Consumer;
 
 /// A request before it has a number.
@@ -35,8 +37,31 @@ struct Arrival {
 
 type Stream<'a> = Box<dyn Iterator<Item = Result<Arrival>> + 'a>;
 
+/// How the consumers of a class come by their requests.
+enum Asks<'a> {
+    Together(Stream<'a>),
+    /// Each draws its own.
+    Apart(&'a Synthetic),
+}
+
+impl<'a> Asks<'a> {
+    fn of(class: &'a Class, network: &'a Network) -> Result<Self> {
+        Ok(match &class.pattern {
+            Pattern::Trace(replay) => {
+                Self::Together(replay::stream(replay, class.content, network)?)
+            }
+            Pattern::Synthetic(pattern) => match pattern.shot_noise {
+                Some(model) => {
+                    Self::Together(Box::new(Shots::new(model, pattern, class, network).map(Ok)))
+                }
+                None => Self::Apart(pattern),
+            },
+        })
+    }
+}
+
 enum Source<'a> {
-    Trace(Stream<'a>),
+    Stream(Stream<'a>),
     Consumer(Consumer<'a>),
 }
 
@@ -67,12 +92,9 @@ impl<'a> Requests<'a> {
         };
         let mut earlier_classes = Map::default();
         for (class, position) in network.workloads.iter().zip(0..=u16::MAX) {
-            match &class.pattern {
-                Pattern::Trace(replay) => {
-                    requests
-                        .add(Source::Trace(replay::stream(replay, class.content, network)?), 1)?;
-                }
-                Pattern::Synthetic(pattern) => {
+            match Asks::of(class, network)? {
+                Asks::Together(stream) => requests.add(Source::Stream(stream), 1)?,
+                Asks::Apart(pattern) => {
                     for consumer in
                         synthetic::consumers(pattern, class, network, &mut earlier_classes)
                     {
@@ -92,7 +114,7 @@ impl<'a> Requests<'a> {
 
     fn refill(&mut self, source: usize, after: Option<&Ended>) -> Result<()> {
         let next = match &mut self.sources[source] {
-            Source::Trace(stream) => stream.next().transpose()?,
+            Source::Stream(stream) => stream.next().transpose()?,
             Source::Consumer(consumer) => consumer.next_arrival(after),
         };
         let in_time = next.filter(|arrival| arrival.start < self.measured.end);

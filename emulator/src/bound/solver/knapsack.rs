@@ -1,5 +1,8 @@
 //! Fills a cache with what saves most for its room.
 
+/// Candidates that are tried for the last bit of room.
+const MOST_FILLERS: usize = 1_000;
+
 #[derive(Clone, Copy)]
 pub struct Candidate {
     pub index: u32,
@@ -31,6 +34,10 @@ pub fn pack(candidates: &mut Vec<Candidate>, capacity: f64) {
     let taken = densest_first(candidates, capacity);
     let mut free = capacity - candidates[..taken].iter().map(|own| own.room).sum::<f64>();
     let mut rest: Vec<_> = candidates.drain(taken..).filter(|own| own.room <= free).collect();
+    if rest.len() > MOST_FILLERS {
+        rest.select_nth_unstable_by(MOST_FILLERS, order);
+        rest.truncate(MOST_FILLERS);
+    }
     rest.sort_unstable_by(order);
     for candidate in rest {
         if candidate.room <= free {

@@ -44,8 +44,8 @@ pub fn solve(
 
 fn solve_for(problem: &Problem, merged: &[Item], origins: &[Origin], work: usize) -> Solution {
     let each = origins.iter().map(|origin| origin.copies.work()).max().unwrap_or(0);
-    let passes = |items: &[Item]| work / (items.len() * (each + 8 * problem.caches.len())).max(1);
-    let sweeps = passes(&problem.items).max(2);
+    let pass = |items: &[Item]| (items.len() * (each + 16 * problem.caches.len())).max(1);
+    let sweeps = (work / pass(&problem.items)).max(2);
     let mut random = Random::stream(0, &["bound"]);
     let mut order: Vec<_> = (0..problem.caches.len() as u32).collect();
     let mut attempt = || {
@@ -59,7 +59,8 @@ fn solve_for(problem: &Problem, merged: &[Item], origins: &[Origin], work: usize
         let first = problem.items.partition_point(|other| other.object < item.object);
         &placement.paid[first * problem.consumers..][..problem.consumers]
     };
-    let steps = passes(merged).clamp(10, 500);
+    // The first few steps gain the most, and are worth more time.
+    let steps = (work / pass(merged)).min(500).max((5 * work / pass(merged)).clamp(4, 12));
     let least_cost = lagrangian::least_cost(problem, merged, origins, paid, steps);
     Solution { least_cost: least_cost.min(placement.cost), placement }
 }

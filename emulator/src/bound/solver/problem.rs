@@ -124,9 +124,13 @@ impl Line {
         Self { sparse, dense, worth_dense }
     }
 
-    pub fn cost(&self, other: u32) -> f32 {
-        let search = || self.sparse.iter().find(|entry| entry.other == other).map(|e| e.cost);
-        self.dense.get(other as usize).copied().or_else(search).unwrap_or(f32::INFINITY)
+    /// Of a consumer: what the cheapest of these caches costs it.
+    pub fn cheapest(&self, caches: &[u32]) -> f32 {
+        if self.dense.is_empty() || caches.len() > self.worth_dense {
+            let first = self.sparse.iter().find(|entry| caches.contains(&entry.other));
+            return first.map_or(f32::INFINITY, |entry| entry.cost);
+        }
+        caches.iter().map(|&cache| self.dense[cache as usize]).fold(f32::INFINITY, f32::min)
     }
 
     /// Of a consumer who would pay `limit`: adds what each cache saves it.

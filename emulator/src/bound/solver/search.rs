@@ -83,7 +83,12 @@ impl Search<'_> {
         let count = if keeps_objects_whole { self.objects.len() } else { self.holders.len() };
         let old: Vec<_> = before.iter().map(|&index| self.candidate(cache, index)).collect();
         let all = (0..count as u32).map(|index| self.candidate(cache, index));
-        let mut new: Vec<_> = all.filter(|own| own.density > 0.0 && own.room <= capacity).collect();
+        // What is far less dense than all that nearly filled the cache has no chance.
+        let was_full = old.iter().map(|own| own.room).sum::<f64>() > 0.99 * capacity;
+        let floor = old.iter().map(|own| own.density / 2.0).reduce(f32::min).filter(|_| was_full);
+        let floor = floor.unwrap_or(0.0);
+        let mut new = Vec::with_capacity(count);
+        new.extend(all.filter(|own| own.density > floor && own.room <= capacity));
         pack(&mut new, capacity);
         let saving = |all: &[Candidate]| all.iter().map(|c| f64::from(c.density) * c.room).sum();
         let (had, has): (f64, f64) = (saving(&old), saving(&new));
@@ -124,9 +129,8 @@ impl Search<'_> {
         for entry in &origin.copies.by_cache[cache as usize].sparse {
             let consumer = entry.other as usize;
             if self.paid[row.start + consumer] == entry.cost {
-                let line = &origin.copies.by_consumer[consumer];
-                let others = self.holders[item].iter().map(|&holder| line.cost(holder));
-                self.paid[row.start + consumer] = others.fold(origin.uncached[consumer], f32::min);
+                let other = origin.copies.by_consumer[consumer].cheapest(&self.holders[item]);
+                self.paid[row.start + consumer] = other.min(origin.uncached[consumer]);
             }
         }
     }
