@@ -1,11 +1,13 @@
-//! The schemes that ccnemu carries, one folder each. They use only the documented interface of
+//! The schemes that ccnemu carries. They use only the documented interface of
 //! `ccnemu-node`, so any of them could have been written outside the project.
 
 mod baic;
 mod coding;
 mod cp_dynamic;
+mod gpr;
 mod nccm;
 mod rscb;
+mod two_lru;
 mod vip;
 
 use ccnemu_node::Registry;
@@ -15,6 +17,8 @@ pub use coding::Kernel;
 /// Every built-in strategy: the classic rules, and the schemes of this crate.
 pub fn registry() -> Registry {
     let mut registry = Registry::default();
+    two_lru::register(&mut registry);
+    gpr::register(&mut registry);
     nccm::register(&mut registry);
     baic::register(&mut registry);
     cp_dynamic::register(&mut registry);

@@ -1,6 +1,7 @@
 //! End-to-end tests of the built binary.
 
 mod baic;
+mod baselines;
 mod bound;
 mod browser;
 mod caching;
