@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ccnemu_node::internal::{Capacity, Catalogue, Granularity, Name};
-use ccnemu_node::{ChunkId, NodeId, ObjectId};
+use ccnemu_node::internal::{Capacity, Catalogue, Granularity, Name, Role};
+use ccnemu_node::{ChunkId, NodeId, ObjectId, Registry};
 
 use super::demand::{Demand, Wanted};
 use super::ensure_within;
@@ -104,6 +104,19 @@ impl Instance {
             }
         }
         names
+    }
+}
+
+/// Gives each node the granularity that its strategy insists on, where that changes its room: `50
+/// objects` are any 50 to a store of whole objects, and the bytes of 50 of mean size to another.
+pub fn settle_granularity(network: &mut Network, registry: &Registry) {
+    for node in &mut network.nodes {
+        let strategy = registry.find(Role::Strategy, &node.strategy.name);
+        if let Some(granularity) = strategy.and_then(|own| own.needs.granularity)
+            && matches!(network.topology.vertex(node.id).cache, Capacity::Objects(_))
+        {
+            node.granularity = granularity;
+        }
     }
 }
 

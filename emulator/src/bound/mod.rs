@@ -17,6 +17,7 @@ use crate::network::Network;
 pub use caveats::Caveat;
 use demand::Demand;
 use items::Instance;
+pub use items::settle_granularity;
 use sites::Sites;
 
 /// In the unit of `cost.saved_ratio`.
@@ -47,6 +48,7 @@ impl Bounds {
         [&self.on_path, &self.any_route]
     }
 
+    /// The network must have been through [`settle_granularity`].
     pub fn of(network: &Network, with_placement: bool) -> Result<Self> {
         let sites = Sites::new(network)?;
         let periods = periods::divide(network, &sites)?;

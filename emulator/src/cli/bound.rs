@@ -4,7 +4,7 @@ use ccnemu_node::Registry;
 
 use super::options::ScenarioOptions;
 use super::print;
-use crate::bound::Bounds;
+use crate::bound::{Bounds, settle_granularity};
 use crate::error::{Doing, Result};
 
 #[derive(clap::Args)]
@@ -21,7 +21,9 @@ pub struct Bound {
 
 impl Bound {
     pub fn execute(&self, registry: &Registry) -> Result<()> {
-        let bounds = Bounds::of(&self.scenario.load(registry)?, self.placement)?;
+        let mut network = self.scenario.load(registry)?;
+        settle_granularity(&mut network, registry);
+        let bounds = Bounds::of(&network, self.placement)?;
         if self.json {
             return print(
                 serde_json::to_string_pretty(&bounds).doing("describe the bound")? + "\n",

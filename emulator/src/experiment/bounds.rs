@@ -6,7 +6,7 @@ use ccnemu_node::scheme::Map;
 
 use super::outcomes::{number, write_table};
 use super::{Estimate, Folder, Manifest};
-use crate::bound::Bounds;
+use crate::bound::{Bounds, settle_granularity};
 use crate::error::Result;
 use crate::network::Network;
 use crate::scenario;
@@ -21,6 +21,7 @@ pub(super) struct Known(Map<String, Bounds>);
 impl Known {
     /// Leaves the network without its rules.
     pub fn bounds(&mut self, network: &mut Network, registry: &Registry) -> Result<Bounds> {
+        settle_granularity(network, registry);
         for node in network.nodes.iter_mut().chain([&mut network.defaults]) {
             let NodeConfig { strategy, eviction, forwarding, .. } = NodeConfig::new(node.id);
             (node.strategy, node.eviction, node.forwarding) = (strategy, eviction, forwarding);

@@ -82,6 +82,21 @@ fn part_of_an_object_is_placed_unless_the_store_keeps_objects_whole() {
 }
 
 #[test]
+fn a_strategy_that_keeps_objects_whole_has_room_for_a_large_one() {
+    let lab = Lab::with(&FORK.replace("1 chunks", "1 objects"));
+    let sizes = [
+        "content=[{prefix: /large, producers: [origin], objects: 1, object_size: 24KB},
+            {prefix: /small, producers: [origin], objects: 1, object_size: 8KB}]",
+        "workload.0.prefix=/large",
+    ];
+    // The mean object has two of the large one's three chunks.
+    assert_exact(&bound(&lab, &sizes), [6.0 / 12.0, 8.0 / 12.0]);
+    let whole = [&sizes[..], &["strategy=gpr", "warmup=10s"]].concat();
+    assert_exact(&bound(&lab, &whole), [0.75, 0.75]);
+    assert_near(lab.sim(&whole).get("cost.saved_ratio"), 0.75, 1e-9);
+}
+
+#[test]
 fn each_period_of_the_demand_has_its_own_best_placement() {
     let (lab, steady) = (Lab::with(FORK), [18.0 / 44.0, 24.0 / 44.0]);
     let shifting = bound(&lab, &["workload.0.popularity.shift={every: 3s, by: 1}"]);
