@@ -1,10 +1,16 @@
 //! Entry points for the fuzzers in `fuzz/`, and a test that replays the inputs kept there.
 
+use std::io::Read;
 use std::path::PathBuf;
 
+use ccnemu_node::Span;
 use ccnemu_node::internal::fuzzing;
 
-use crate::files::{topology, trace};
+use crate::error::Place;
+use crate::files::input::Bytes;
+use crate::files::topology::{self, Hints};
+use crate::files::trace;
+use crate::network::{Column, Columns, Filter, Reading};
 use crate::results::known_figures;
 use crate::scenario::{self, Source};
 
@@ -42,8 +48,45 @@ pub fn scenarios(input: &[u8]) {
 /// Reads the input as a topology of any format, and as a trace.
 pub fn files(input: &[u8]) {
     as_file(input, |path| {
-        _ = topology::import(path);
-        trace::open(path).into_iter().flatten().for_each(drop);
+        _ = topology::import(path, &Hints::default());
+        trace::open(path, &Reading::default(), &|_| false).into_iter().flatten().for_each(drop);
+    });
+}
+
+/// Gives the input to the reader of every topology format, whatever it looks like.
+pub fn topologies(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    for (_, format) in topology::FORMATS {
+        let values = if input.len().is_multiple_of(2) { vec![] } else { vec!["delay_ms".into()] };
+        _ = topology::parse(&text, &Place::named("net"), &Hints { format: Some(*format), values });
+    }
+}
+
+/// Reads the input as a trace, with each kind of thing that a scenario can say about it.
+pub fn traces(input: &[u8]) {
+    let (at, heading) = (|n| Some(Column::Position(n)), |name: &str| Column::Heading(name.into()));
+    let by_position = Columns { time: at(1), node: None, object: at(2), size: at(3) };
+    let by_heading = Columns { object: Some(heading("url")), ..Columns::default() };
+    let filters = vec![Filter { column: heading("method"), values: vec!["get".into()] }];
+    let sized = Reading { sized: true, ..Reading::default() };
+    let readings = [
+        Reading { columns: by_position, time_unit: Some(Span(100)), ..sized.clone() },
+        Reading { columns: by_heading, filters, rebase: true, ..Reading::default() },
+        sized,
+    ];
+    as_file(input, |path| {
+        for reading in &readings {
+            trace::open(path, reading, &|name| name == "a").into_iter().flatten().for_each(drop);
+        }
+    });
+}
+
+/// Undoes the input's compression, up to a size that keeps the fuzzer quick.
+pub fn compressed(input: &[u8]) {
+    as_file(input, |path| {
+        if let Ok(bytes) = Bytes::open(path) {
+            _ = std::io::copy(&mut bytes.stream.take(1 << 20), &mut std::io::sink());
+        }
     });
 }
 
@@ -58,6 +101,9 @@ mod tests {
             ("messages", messages),
             ("scenarios", scenarios),
             ("files", files),
+            ("topologies", topologies),
+            ("traces", traces),
+            ("compressed", compressed),
         ];
         for (name, target) in targets {
             let folder = format!("{}/../fuzz/kept/{name}", env!("CARGO_MANIFEST_DIR"));

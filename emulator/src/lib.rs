@@ -49,6 +49,7 @@ mod report;
 mod results;
 mod scaffold;
 mod scenario;
+mod setup;
 mod sim;
 pub mod testing;
 mod workload;

@@ -16,7 +16,7 @@ const CRATES: &[Crate] = &[Crate {
     sources: "emulator/src",
     layers: &[
         &["error", "interrupt", "number"],
-        &["network"],
+        &["network", "setup"],
         &["files", "scaffold", "testing"],
         &["link", "workload"],
         &["scenario"],

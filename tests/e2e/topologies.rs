@@ -189,3 +189,54 @@ fn each_node_and_link_draws_its_own_value_from_a_range() {
     // 126 links: the mean's standard deviation is 0.026.
     assert_near(delays.iter().sum::<f64>() / 252.0, 1.5, 0.1);
 }
+
+#[test]
+fn one_setting_routes_by_delay_or_by_hops() {
+    let lab = Lab::with(
+        "
+topology: map.csv
+defaults: {node: {cache: 0}}
+content: [{prefix: /v, producers: [c], objects: 1000}]
+workload: [{consumers: [a], rate: 10/s, requests: 1}]",
+    );
+    lab.write(
+        "map.csv",
+        "from,to,delay_ms,weight\na,c,30,9\na,b,2,9\nb,c,3,9\na,d,20,1\nd,c,20,1\n",
+    );
+    for (routing, next) in [("weight", "d"), ("delay", "b"), ("hops", "c")] {
+        assert_eq!(lab.sim(&[&format!("routing={routing}")]).link("a", next, "offered"), 1.0);
+    }
+}
+
+#[test]
+fn a_files_caches_stand_between_the_default_and_a_nodes_own() {
+    let lab = Lab::with(
+        "
+topology: {file: map.conf}
+defaults: {node: {cache: 7 chunks}}
+nodes: {own: {cache: 9 chunks}}",
+    );
+    let nodes = "[nodes]\nplain: _\nsized: _ cache=80\nown: _ cache=80\n[switches]\nsw: _\n";
+    lab.write("map.conf", format!("{nodes}[links]\nplain:sw\nsized:sw\nown:sw\n"));
+    let caches = |sets: &[&str]| {
+        let text = std::fs::read_to_string(lab.sim(sets).folder.join("scenario.yaml")).unwrap();
+        let nodes = &serde_yaml::from_str::<Value>(&text).unwrap()["nodes"];
+        ["plain", "sized", "own", "sw"].map(|node| nodes[node]["cache"].to_string()).join(" ")
+    };
+    assert_eq!(caches(&[]), r#""7 chunks" "80 chunks" "9 chunks" 0"#);
+    assert_eq!(
+        caches(&["topology.ignore=cache"]),
+        r#""7 chunks" "7 chunks" "9 chunks" "7 chunks""#
+    );
+}
+
+#[test]
+fn names_that_differ_only_in_case_or_encoding_are_pointed_out() {
+    let lab = Lab::new();
+    lab.write("map.csv", "from,to\nhub,Caf\u{e9}\nHub,Cafe\u{301}\n");
+    let said = stderr(&lab.command(&["check", "map.csv"]).output().unwrap());
+    assert!(
+        said.contains("`Hub` and `hub`") && said.contains("`Cafe\u{301}` and `Caf\u{e9}`"),
+        "{said}"
+    );
+}

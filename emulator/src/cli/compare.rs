@@ -13,6 +13,7 @@ use crate::experiment::{self, Design, Draft, Folder, Input, Manifest, Plan, Plan
 use crate::forecast::{self, Size};
 use crate::results::file_name;
 use crate::scenario::{self, Engine, Experiment, Field, Overrides, Source, Sweep, Value, Variant};
+use crate::setup;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Executor {
@@ -143,8 +144,9 @@ impl Compare {
         let planner =
             Planner { source: &source, sets: &sets, design: &design, metrics: &metrics, registry };
         let (dilate, output) = (self.dilate, self.files.output());
-        let Plan { runs, drafts, bounds, notices } =
-            planner.plan(&format!("{program} {engine:?} {dilate:?}"), output, bound)?;
+        let Plan { runs, drafts, bounds, notices } = setup::watched("planning the runs", || {
+            planner.plan(&format!("{program} {engine:?} {dilate:?}"), output, bound)
+        })?;
         let metrics = metrics.iter().map(|name| Ok(name.text()?.trim().into()));
         let metrics = metrics.collect::<Result<_>>()?;
         let name = source.root.at("name").map_or(Ok(source.name.as_str()), Value::text)?.into();

@@ -9,6 +9,7 @@ use crate::live::Client;
 use crate::network::Network;
 use crate::results::{Output, known_figures};
 use crate::scenario::{self, Overrides};
+use crate::setup;
 
 #[derive(clap::Args)]
 pub struct ScenarioOptions {
@@ -33,7 +34,9 @@ impl ScenarioOptions {
     pub fn load(&self, registry: &Registry) -> Result<Network> {
         let (strategy, eviction) = (self.strategy.clone(), self.eviction.clone());
         let overrides = Overrides { seed: self.seed, strategy, eviction, sets: self.sets.clone() };
-        let network = scenario::load(&self.scenario, &overrides, registry, known_figures)?;
+        let network = setup::watched("reading the scenario", || {
+            scenario::load(&self.scenario, &overrides, registry, known_figures)
+        })?;
         network.notices.iter().for_each(|notice| super::say(format_args!("note: {notice}")));
         Ok(network)
     }

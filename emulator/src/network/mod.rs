@@ -4,6 +4,7 @@ mod change;
 mod expectation;
 mod numbering;
 mod software;
+mod trace;
 mod workload;
 
 use std::ops::Range;
@@ -17,9 +18,8 @@ pub use change::{Adjustment, Change, Event};
 pub use expectation::{Expectation, Wanted};
 pub use numbering::Numbering;
 pub use software::{App, Forwarder, Software};
-pub use workload::{
-    Class, Fade, Pace, Pattern, Popularity, Ranking, Replay, Shift, ShotNoise, Synthetic,
-};
+pub use trace::{Column, Columns, Filter, Reading, Replay};
+pub use workload::{Class, Fade, Pace, Pattern, Popularity, Ranking, Shift, ShotNoise, Synthetic};
 
 pub struct Network {
     pub name: String,

@@ -1,13 +1,11 @@
 //! The workloads as the scenario states them: who asks for what, and at which pace.
 
 use std::ops::Range;
-use std::path::PathBuf;
-use std::sync::Arc;
 
 use ccnemu_node::internal::Catalogue;
 use ccnemu_node::{NodeId, Rate, Span, Time};
 
-use super::Numbering;
+use super::Replay;
 
 /// One item under `workload`.
 #[derive(Clone, Debug)]
@@ -197,19 +195,4 @@ pub struct Shift {
     pub every: Span,
     /// How many objects move from the bottom to the top. `None` ranks them all afresh.
     pub by: Option<u64>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Replay {
-    pub path: PathBuf,
-    pub speedup: f64,
-    /// Of each consumer, for a trace without times.
-    pub rate: Option<Rate>,
-    /// They take in turn the trace's clients or, if it has none, its requests.
-    pub consumers: Vec<NodeId>,
-    pub renumber: bool,
-    pub numbering: Arc<Numbering>,
-    pub first_start: Time,
-    pub last_start: Time,
-    pub requests: u64,
 }

@@ -1,6 +1,6 @@
 //! The `cache_budget` section: one total, spread over the nodes.
 
-use ccnemu_node::internal::{Capacity, Catalogue};
+use ccnemu_node::internal::{Capacity, Catalogue, Sizes};
 use ccnemu_node::scheme::Map;
 use ccnemu_node::{ByteSize, ChunkId, NodeId};
 
@@ -37,12 +37,13 @@ pub fn read(
     let chosen = fields.read("nodes", |nodes| selector.select(nodes, "caches"))?;
     let mut sharing = chosen.unwrap_or_else(|| topology.nodes().collect());
     sharing.retain(|&node| {
-        graph.nodes[topology.name(node)].settings.and_then(|s| s.at("cache")).is_none()
+        let declared = &graph.nodes[topology.name(node)];
+        declared.cache.is_none() && declared.settings.and_then(|s| s.at("cache")).is_none()
     });
     let weight = |&node: &NodeId| match measure {
         Measure::Uniform => 1.0,
         Measure::Degree => topology.faces(node).len() as f64,
-        Measure::Betweenness => topology.betweenness()[node.index()],
+        Measure::Betweenness => selector.betweenness()[node.index()],
     };
     let mut weights: Vec<_> = sharing.iter().map(weight).collect();
     for Field { key, place, value } in fields.read("weights", Value::entries)?.unwrap_or_default() {
@@ -73,9 +74,20 @@ pub fn read(
 }
 
 fn longest_chunk(catalogue: &Catalogue) -> u64 {
-    let firsts = (0..catalogue.contents().len()).filter_map(|index| catalogue.object(index, 1));
-    let lengths = firsts.map(|object| catalogue.chunk_length(ChunkId { object, segment: 0 }));
-    lengths.fold(1, usize::max) as u64
+    usual_chunks(catalogue).fold(1, u64::max)
+}
+
+/// The length of a chunk of each content: of its first object or, with a trace's sizes, its largest.
+pub fn usual_chunks(catalogue: &Catalogue) -> impl Iterator<Item = u64> {
+    catalogue.contents().iter().enumerate().filter_map(|(index, content)| {
+        Some(match &content.sizes {
+            Sizes::Listed { sizes, .. } => sizes.iter().max()?.0.min(content.chunk_size.into()),
+            _ => {
+                let object = catalogue.object(index, 1)?;
+                catalogue.chunk_length(ChunkId { object, segment: 0 }) as u64
+            }
+        })
+    })
 }
 
 /// Whole parts that sum to `total`, by the method of largest remainders; ties go to the first.

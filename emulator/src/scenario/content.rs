@@ -90,13 +90,7 @@ fn content(
             fields.read("object_size", sizes)?.unwrap_or(Sizes::Fixed(chunk_size)),
         ),
     };
-    let size = sizes.largest();
-    if chunk_size > LARGEST_CHUNK || size.0.div_ceil(chunk_size.0) > MOST_CHUNKS {
-        return Err(item.error(
-            format!("objects of {size} in chunks of {chunk_size} are past the limits"),
-            format!("keep a chunk to {LARGEST_CHUNK} and an object to {MOST_CHUNKS} chunks"),
-        ));
-    }
+    check_chunks(sizes.largest(), chunk_size.0, &item.place)?;
     let purpose = format!("producers of {prefix}");
     Ok(Content {
         prefix,
@@ -107,6 +101,17 @@ fn content(
         replicate: fields.read("replicate", Value::flag)?.unwrap_or(false),
         freshness: fields.read("freshness", Value::quantity)?,
     })
+}
+
+/// Refuses a `largest` object that cannot be cut into chunks of so many bytes.
+pub fn check_chunks(largest: ByteSize, chunk: u64, place: &Place) -> Result<()> {
+    if chunk > LARGEST_CHUNK.0 || largest.0.div_ceil(chunk) > MOST_CHUNKS {
+        return Err(place.error(
+            format!("objects of {largest} in chunks of {} are past the limits", ByteSize(chunk)),
+            format!("keep a chunk to {LARGEST_CHUNK} and an object to {MOST_CHUNKS} chunks"),
+        ));
+    }
+    Ok(())
 }
 
 fn sizes(value: &Value) -> Result<Sizes> {
@@ -138,7 +143,7 @@ pub fn prefix(value: &Value) -> Result<WireName> {
 
 pub fn describe(content: &Content, topology: &Topology) -> Json {
     let (size, directory) = match &content.sizes {
-        Sizes::Fixed(size) => (json!(size.to_string()), None),
+        Sizes::Fixed(size) | Sizes::Listed { usual: size, .. } => (json!(size.to_string()), None),
         Sizes::Between(low, high) => (json!([low.to_string(), high.to_string()]), None),
         Sizes::Files(folder) => (Json::Null, Some(&folder.origin)),
     };

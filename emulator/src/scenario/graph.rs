@@ -9,7 +9,7 @@ use ccnemu_node::scheme::{Map, Set};
 use super::links::{self, Statement};
 use super::ranges::Ranged;
 use super::read::Fields;
-use super::{Shape, Value};
+use super::{Shape, Value, routing};
 use crate::error::{Place, Result, unknown};
 use crate::files::topology::{self, MOST_LINKS, MOST_NODES};
 use crate::network::{Adjustment, Position};
@@ -25,6 +25,8 @@ pub struct Declared<'a> {
     /// Its entry under `nodes`.
     pub settings: Option<&'a Value>,
     pub position: Option<Position>,
+    /// What the imported topology gives it.
+    pub cache: Option<Capacity>,
     /// Whether only `--set` names it.
     is_from_option: bool,
 }
@@ -47,9 +49,9 @@ impl<'a> Graph<'a> {
         let imported = imported.unwrap_or_default();
         top.read("nodes", |nodes| graph.declare_all(nodes))?;
         for site in &imported.sites {
-            graph
-                .declare(&site.name, top.get("topology").map_or(top.place, |value| &value.place))?
-                .position = site.position;
+            let place = top.get("topology").map_or(top.place, |value| &value.place);
+            let declared = graph.declare(&site.name, place)?;
+            (declared.position, declared.cache) = (site.position, site.cache);
         }
         if graph.nodes.is_empty() {
             let remedy = "list them under `nodes`, or name a `topology`";
@@ -80,6 +82,9 @@ impl<'a> Graph<'a> {
             graph.notices.extend(keys.map(|key| {
                 format!("every link gives its own {key}, so the default has no effect")
             }));
+        }
+        if let Some(metric) = top.get("routing") {
+            graph.notices.extend(routing::weigh(metric, &mut graph.links)?);
         }
         Ok(graph)
     }

@@ -30,6 +30,7 @@ mod synthetic;
 mod tests;
 mod timing;
 mod topology;
+mod trace;
 mod variants;
 mod workload;
 
@@ -54,6 +55,7 @@ const KEYS: &[&str] = &[
     "extends",
     "seed",
     "topology",
+    "routing",
     "defaults",
     "cache_budget",
     "nodes",

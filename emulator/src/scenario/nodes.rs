@@ -97,6 +97,7 @@ pub fn read(
         context.adjust(&ranged.drawn(&[name]).fields(&[RANGED])?, &mut node)?;
         node.vertex.cache =
             *budget.as_ref().and_then(|parts| parts.get(&id)).unwrap_or(&node.vertex.cache);
+        node.vertex.cache = declared.cache.unwrap_or(node.vertex.cache);
         context.adjust(&fields, &mut node)?;
         node.config.routes = fields
             .read("routes", |map| routing::read_routes(map, id, context))?

@@ -3,8 +3,11 @@
 use std::collections::BTreeSet;
 
 use ccnemu_node::internal::{Aqm, Capacity, ETHERNET_HEADER, PipeId, PipeSettings, QueueLimit};
-use ccnemu_node::{NodeId, Time};
+use ccnemu_node::scheme::Map;
+use ccnemu_node::{NodeId, Span, Time};
 
+use super::budget::usual_chunks;
+use crate::files::input::folded;
 use crate::link::MARKING_THRESHOLD;
 use crate::network::{Class, Network, Pattern};
 
@@ -19,6 +22,7 @@ pub fn about(network: &Network) -> Vec<String> {
         notices
             .push(format!("the event at {at} comes after {length}, when the run may have ended"));
     }
+    notices.extend(network.workloads.iter().filter_map(|class| late_trace(class, network)));
     if let Some(last) = network.workloads.iter().filter_map(|class| class.last_start()).max()
         && let Some(duration) = timing.duration.filter(|&duration| last - Time::ZERO >= duration)
     {
@@ -27,7 +31,41 @@ pub fn about(network: &Network) -> Vec<String> {
             last - Time::ZERO
         ));
     }
+    notices.extend(twin_names(network));
     notices
+}
+
+/// Says if a trace's times start so late that the run misses it, or mostly waits for it.
+fn late_trace(class: &Class, network: &Network) -> Option<String> {
+    let Pattern::Trace(replay) = &class.pattern else { return None };
+    let (wait, span) = (replay.first_start - Time::ZERO, replay.last_start - replay.first_start);
+    let effect = match network.timing.duration {
+        Some(duration) if wait >= duration => {
+            format!("after the `duration` of {duration}, so it makes no request")
+        }
+        _ if wait > span.max(Span::secs(60)) => "so most of the run is a wait for it".into(),
+        _ => return None,
+    };
+    Some(format!(
+        "{}: its times start at {wait}, {effect}; `rebase: true` counts from its first request",
+        replay.path.display()
+    ))
+}
+
+/// Says if nodes have names that look like two spellings of one.
+fn twin_names(network: &Network) -> Option<String> {
+    let mut first = Map::default();
+    let names = network.topology.nodes().map(|node| network.topology.name(node));
+    let pairs = names.filter_map(|name| {
+        first.insert(folded(name), name).map(|twin| format!("`{twin}` and `{name}`"))
+    });
+    let pairs: Vec<_> = pairs.take(12).collect();
+    (!pairs.is_empty()).then(|| {
+        let pairs = pairs.join("; ");
+        format!(
+            "these are separate nodes, though their names differ only in case, encoding or a full stop: {pairs}"
+        )
+    })
 }
 
 /// Says if a generated workload cannot do what it states within the duration.
@@ -100,12 +138,7 @@ fn never_marking(network: &Network) -> Option<String> {
 }
 
 fn useless_caches(network: &Network) -> Option<String> {
-    let catalogue = &network.catalogue;
-    let first_chunks =
-        (0..catalogue.contents().len()).filter_map(|index| catalogue.object(index, 1));
-    let length =
-        |object| catalogue.chunk_length(ccnemu_node::ChunkId { object, segment: 0 }) as u64;
-    let smallest = first_chunks.map(length).min()?;
+    let smallest = usual_chunks(&network.catalogue).min()?;
     let is_useless = |&node: &NodeId| matches!(network.topology.vertex(node).cache, Capacity::Bytes(size) if size.0 < smallest);
     let useless: BTreeSet<_> = network.topology.caches().filter(is_useless).collect();
     (!useless.is_empty())

@@ -1,8 +1,10 @@
-//! A node's forwarding rules by prefix, and its hand-set routes.
+//! What routes minimise, a node's forwarding rules by prefix, and its hand-set routes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ccnemu_node::internal::{Choice, Destination, NodeConfig, Payloads, Role, Routes, WireName};
+use ccnemu_node::internal::{
+    Choice, Destination, Link, NodeConfig, Payloads, Role, Routes, WireName,
+};
 use ccnemu_node::{NodeId, Registry};
 use serde_json::{Value as Json, json};
 
@@ -14,6 +16,32 @@ use crate::network::Network;
 const LONGEST_PREFIX: usize = 1_000;
 const MOST_PREFIXES: usize = 100;
 const MOST_ROUTES: usize = 10_000;
+
+#[derive(Clone, Copy)]
+enum Metric {
+    Weight,
+    Delay,
+    Hops,
+}
+
+const METRICS: &[(&str, Metric)] =
+    &[("weight", Metric::Weight), ("delay", Metric::Delay), ("hops", Metric::Hops)];
+
+/// Gives every link the weight that `routing` asks for, and says if that replaces stated ones.
+pub fn weigh(routing: &Value, links: &mut [Link]) -> Result<Option<String>> {
+    let (metric, mut replaced) = (routing.word("routing metric", METRICS)?, false);
+    for pipe in links.iter_mut().flat_map(|link| &mut link.pipes) {
+        let weight = match metric {
+            Metric::Weight => pipe.weight,
+            Metric::Delay => pipe.delay.as_millis().min(1e8),
+            Metric::Hops => 1.0,
+        };
+        replaced |= pipe.weight != 1.0 && pipe.weight != weight;
+        pipe.weight = weight;
+    }
+    let name = routing.text()?;
+    Ok(replaced.then(|| format!("`routing: {name}` replaces the weights that links state")))
+}
 
 /// Reads a map whose keys are prefixes.
 fn by_prefix<T>(

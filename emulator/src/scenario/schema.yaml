@@ -21,6 +21,7 @@ properties:
     additionalProperties: {$ref: '#/definitions/forwarding'}
     description: "Other rules for some names, as in `{/sync: multicast}`; the longest prefix wins"
   topology: {anyOf: [{type: string}, {$ref: '#/definitions/import'}, {$ref: '#/definitions/generator'}], description: "`geant`, a file or a generator"}
+  routing: {enum: [weight, delay, hops], default: weight, description: "What routes minimise: the links' `weight`, their `delay`, or `hops`"}
   defaults: {$ref: '#/definitions/defaults', description: Settings for every node and link}
   cache_budget: {$ref: '#/definitions/cache_budget', description: "One cache size, spread over the nodes"}
   nodes:
@@ -60,7 +61,9 @@ definitions:
     properties:
       file: {type: string, description: A topology file in any known format}
       name: {enum: [geant], description: "A built-in topology, in place of `file`"}
-      ignore: {type: [array, string], items: {enum: [bandwidth, delay, jitter, loss, loss_burst, queue, aqm, mtu, weight, cost]}, description: Link settings to take from `defaults` even where the topology has them}
+      format: {enum: [brite, caida, dot, edges, edges-after-counts, gml, graphml, inet, matrix, mini-ndn, ndnsim, node-link, rocketfuel, sndlib], description: "The file's format, where its content leaves a doubt"}
+      values: {type: [array, string], items: {type: string}, description: "What a matrix's cells or an edge list's columns after the ends are, as in `[delay_ms, weight]`"}
+      ignore: {type: [array, string], items: {enum: [bandwidth, delay, jitter, loss, loss_burst, queue, aqm, mtu, weight, cost, cache]}, description: "Link settings, or `cache`, to take from `defaults` even where the topology has them"}
   generator:
     type: object
     additionalProperties: false
@@ -188,8 +191,21 @@ definitions:
       requests: {type: integer, minimum: 1, description: The most requests that each consumer makes}
       missing: {type: boolean, default: false, description: "Ask for names under the prefix that no producer answers"}
       trace: {type: string, description: "A file to replay, in place of generated requests"}
+      columns: {$ref: '#/definitions/columns', description: "Which of the trace's columns is which, as in `{time: 1, object: url}`"}
+      filter: {type: object, additionalProperties: {type: [array, string, number]}, description: "Only rows with these values are requests, as in `{op: [get, gets]}`"}
+      sizes: {enum: [content, trace], default: content, description: "`trace` gives each object the size that the trace states"}
+      time_unit: {type: string, description: "Of the trace's bare times, such as `ms`, `100ns` or `d`; by default the heading's, or seconds"}
+      rebase: {type: boolean, default: false, description: "Count the trace's times from its first request"}
       speedup: {type: number, exclusiveMinimum: 0, default: 1, description: Divides the trace's times}
       renumber: {type: boolean, default: false, description: Take the trace's ids as labels even if they are numbers}
+  columns:
+    type: object
+    additionalProperties: false
+    properties:
+      time: {type: [string, integer], description: "When the request starts"}
+      node: {type: [string, integer], description: "The consumer, or the client that one stands in for"}
+      object: {type: [string, integer], description: "What is asked for"}
+      size: {type: [string, integer], description: "The object's size, for `sizes: trace`"}
   popularity:
     type: object
     additionalProperties: false

@@ -10,6 +10,7 @@ use serde_json::Value as Json;
 use super::{Shape, Value};
 use crate::error::{Result, unknown};
 use crate::network::components;
+use crate::setup;
 
 pub const WORDS: &[&str] =
     &["all", "leaves", "interior", "largest-component", "producers", "consumers"];
@@ -26,6 +27,14 @@ pub struct Selector<'a> {
 }
 
 impl Selector<'_> {
+    /// On a large graph this takes minutes, so it reports how far it has come.
+    pub fn betweenness(&self) -> &[f64] {
+        let (step, nodes) = (setup::Step::begin(), self.topology.node_count());
+        self.topology.betweenness_reporting(|done| {
+            step.report(format!("betweenness is {}% done", 100 * done / nodes));
+        })
+    }
+
     /// Sorted, and never empty. `purpose` names the stream from which a random choice is drawn.
     pub fn select(&self, value: &Value, purpose: &str) -> Result<Vec<NodeId>> {
         let nodes = self.set(value, purpose)?;
@@ -101,7 +110,7 @@ impl Selector<'_> {
             "highest_degree" => nodes.sort_by_key(|&node| Reverse(self.degree(node))),
             "lowest_degree" => nodes.sort_by_key(|&node| self.degree(node)),
             _ => {
-                let centrality = self.topology.betweenness();
+                let centrality = self.betweenness();
                 nodes.sort_by(|a, b| centrality[b.index()].total_cmp(&centrality[a.index()]));
             }
         }

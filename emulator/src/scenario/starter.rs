@@ -4,14 +4,15 @@ use std::path::Path;
 
 use super::top_keys;
 use crate::error::Result;
-use crate::files::topology;
+use crate::files::input::plain_name;
+use crate::files::topology::{self, Hints};
 
 const MOST_CONSUMERS: usize = 20;
 
 /// Whether `text` is a scenario, however mistaken, rather than a topology in another format.
 pub fn is_scenario(text: &str, path: &Path) -> bool {
-    let name = path.to_string_lossy().to_lowercase();
-    if [".yaml", ".yml"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending)) {
+    let name = plain_name(&path.to_string_lossy());
+    if [".yaml", ".yml"].iter().any(|ending| name.ends_with(ending)) {
         return true;
     }
     if text.trim_start().starts_with('{') {
@@ -30,7 +31,7 @@ pub fn for_tree() -> String {
 
 /// The scenario for the topology file at `path`, which it calls `written`.
 pub fn for_file(path: &Path, written: &Path) -> Result<String> {
-    let others = topology::import(path)?.largest_component() - 1;
+    let others = topology::import(path, &Hints::default())?.largest_component() - 1;
     let file = serde_json::Value::from(written.to_string_lossy());
     let consumers = match others.min(MOST_CONSUMERS) {
         0 => "producers".into(),

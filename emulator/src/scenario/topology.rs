@@ -3,10 +3,10 @@
 use super::links::SETTINGS;
 use super::{Field, Fields, Shape, Source, Value};
 use crate::error::{Result, unknown};
-use crate::files::topology::{self, Generator, Topology};
+use crate::files::topology::{self, FORMATS, Generator, Hints, Topology};
 use crate::network::Adjustment;
 
-pub const IMPORT: &[&str] = &["file", "name", "ignore"];
+pub const IMPORT: &[&str] = &["file", "name", "format", "values", "ignore"];
 /// Each generator with its keys.
 pub const GENERATORS: &[(&str, &[&str])] = &[
     ("line", &["nodes"]),
@@ -21,7 +21,7 @@ pub const GENERATORS: &[(&str, &[&str])] = &[
 pub fn read(value: &Value, source: &Source, seed: u64) -> Result<Topology> {
     if !matches!(value.shape, Shape::Map(_)) {
         return if is_path(value) {
-            topology::import(&source.path(value)?)
+            topology::import(&source.path(value)?, &Hints::default())
         } else {
             built_in(value)
         };
@@ -33,11 +33,17 @@ pub fn read(value: &Value, source: &Source, seed: u64) -> Result<Topology> {
     }
     let fields = value.fields(&[IMPORT, &["generate"]])?;
     let mut graph = match (fields.get("file"), fields.get("name")) {
-        (Some(file), None) => topology::import(&source.path(file)?)?,
-        (None, Some(name)) => built_in(name)?,
+        (Some(file), None) => topology::import(&source.path(file)?, &hints(&fields)?)?,
+        (None, Some(name)) => {
+            fields.refuse(&["format", "values"], "without a `file`").and(built_in(name))?
+        }
         _ => return Err(value.expected("one of `file`, `name` and `generate`")),
     };
     for setting in fields.list("ignore") {
+        if setting.is("cache") {
+            graph.sites.iter_mut().for_each(|site| site.cache = None);
+            continue;
+        }
         let forget = forgetting(setting)?;
         graph
             .edges
@@ -46,6 +52,17 @@ pub fn read(value: &Value, source: &Source, seed: u64) -> Result<Topology> {
             .for_each(forget);
     }
     Ok(graph)
+}
+
+fn hints(fields: &Fields) -> Result<Hints> {
+    let attribute = |value: &Value| match value.text()? {
+        name if name == "none" || topology::is_link_attribute(name) => Ok(name.to_owned()),
+        _ => Err(value.expected("a link attribute such as `delay_ms` or `weight`, or `none`")),
+    };
+    Ok(Hints {
+        format: fields.read("format", |format| format.word("format", FORMATS))?,
+        values: fields.list("values").iter().map(attribute).collect::<Result<_>>()?,
+    })
 }
 
 /// Whether the short form names a file rather than a built-in topology.
@@ -82,7 +99,8 @@ fn forgetting(setting: &Value) -> Result<fn(&mut Adjustment)> {
         "weight" => |link| link.weight = None,
         "cost" => |link| link.cost = None,
         other => {
-            return Err(unknown(&setting.place, "link setting", other, SETTINGS.iter().copied()));
+            let known = SETTINGS.iter().copied().chain(["cache"]);
+            return Err(unknown(&setting.place, "link setting", other, known));
         }
     })
 }

@@ -1,21 +1,18 @@
 //! The `workload` section: who asks for what, and when.
 
-use std::sync::Arc;
-
-use ccnemu_node::internal::{Content, Sizes, Topology};
+use ccnemu_node::Rate;
+use ccnemu_node::internal::{Content, Topology};
 use ccnemu_node::scheme::Set;
-use ccnemu_node::{NodeId, Rate};
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
-use super::content::{self, MOST_OBJECTS, prefix};
+use super::content::prefix;
 use super::selection::{Selector, describe_nodes};
+use super::trace::{self, Traced};
 use super::{Fields, Source, Value, synthetic};
 use crate::error::{Place, Result, unknown};
-use crate::network::{Class, Numbering, Pattern, Replay};
-use crate::workload;
+use crate::network::{Class, Pattern};
 
 pub const SHARED: &[&str] = &["name", "consumers", "prefix", "rate"];
-pub const TRACE: &[&str] = &["trace", "speedup", "renumber"];
 const HIGHEST_RATE: f64 = 1e7;
 const MOST_WORKLOADS: usize = 1 << u16::BITS;
 
@@ -38,10 +35,10 @@ pub fn read(
     for (index, content) in contents.iter_mut().enumerate() {
         let own = classes.iter_mut().filter(|(class, _)| class.content == index);
         let traces = own.filter_map(|(Class { consumers, pattern, .. }, place)| match pattern {
-            Pattern::Trace(replay) => Some((replay, consumers, *place)),
+            Pattern::Trace(replay) => Some(Traced { replay, consumers, place }),
             Pattern::Synthetic(_) => None,
         });
-        survey(traces.collect(), content, selector.topology, notices)?;
+        trace::survey(traces.collect(), content, selector.topology, notices)?;
     }
     Ok(classes.into_iter().map(|(class, _)| class).collect())
 }
@@ -67,48 +64,18 @@ fn name(value: &Value) -> Result<String> {
     }
 }
 
-/// Reads all traces of one content, so that an id is the same object in each.
-fn survey(
-    mut traces: Vec<(&mut Replay, &mut Vec<NodeId>, &Place)>,
-    content: &mut Content,
-    topology: &Topology,
-    notices: &mut Vec<String>,
-) -> Result<()> {
-    let Some(&(_, _, place)) = traces.first() else { return Ok(()) };
-    let prefix = content.prefix.to_string();
-    let mut numbering = match &content.sizes {
-        Sizes::Files(folder) => {
-            Numbering::of_files(&prefix, folder.files.iter().map(|f| f.path.clone()))
-        }
-        _ => Numbering::new(&prefix, traces.iter().any(|(replay, ..)| replay.renumber)),
-    };
-    for (replay, consumers, _) in &mut traces {
-        let (nodes, more) = workload::survey(replay, &mut numbering, topology)?;
-        **consumers = nodes;
-        notices.extend(more);
-    }
-    if content.objects == content::UNSTATED {
-        content.objects = numbering.objects(MOST_OBJECTS, place)? as u32;
-    }
-    numbering.objects(content.objects.into(), place)?;
-    notices.extend(numbering.notice());
-    let numbering = Arc::new(numbering);
-    traces.iter_mut().for_each(|(replay, ..)| replay.numbering = numbering.clone());
-    Ok(())
-}
-
 fn class(
     item: &Value,
     contents: &[Content],
     source: &Source,
     selector: &Selector,
 ) -> Result<Class> {
-    let fields = item.fields(&[SHARED, synthetic::KEYS, TRACE])?;
+    let fields = item.fields(&[SHARED, synthetic::KEYS, trace::KEYS])?;
     let content = content(&fields, contents)?;
     let name = fields.read("name", name)?;
     let purpose = format!("consumers of {}", contents[content].prefix);
-    let Some(trace) = fields.get("trace") else {
-        fields.refuse(TRACE, "without a trace")?;
+    if fields.get("trace").is_none() {
+        fields.refuse(trace::KEYS, "without a trace")?;
         let consumers = selector.select(fields.need("consumers", "[alice]")?, &purpose)?;
         let missing = fields.read("missing", Value::flag)?.unwrap_or(false);
         return Ok(Class {
@@ -118,17 +85,11 @@ fn class(
             consumers,
             pattern: Pattern::Synthetic(synthetic::read(&fields)?),
         });
-    };
+    }
     fields.refuse(synthetic::KEYS, "with a trace")?;
-    let replay = Replay {
-        path: source.path(trace)?,
-        speedup: fields.read("speedup", |value| value.number(1e-6..=1e9))?.unwrap_or(1.0),
-        rate: fields.read("rate", |value| value.positive::<Rate>().and(rate(value)))?,
-        consumers: fields.read("consumers", |v| selector.select(v, &purpose))?.unwrap_or_default(),
-        renumber: fields.read("renumber", Value::flag)?.unwrap_or(false),
-        ..Replay::default()
-    };
-    let pattern = Pattern::Trace(replay);
+    let rate = fields.read("rate", |value| value.positive::<Rate>().and(rate(value)))?;
+    let consumers = fields.read("consumers", |v| selector.select(v, &purpose))?.unwrap_or_default();
+    let pattern = Pattern::Trace(trace::read(&fields, source, rate, consumers)?);
     Ok(Class { name, missing: false, content, consumers: Vec::new(), pattern })
 }
 
@@ -169,15 +130,7 @@ pub fn describe(class: &Class, topology: &Topology, contents: &[Content]) -> Jso
 fn describe_requests(class: &Class, topology: &Topology, contents: &[Content]) -> Json {
     let (consumers, mut rest) = match &class.pattern {
         Pattern::Synthetic(pattern) => (&class.consumers, synthetic::describe(pattern)),
-        Pattern::Trace(replay) => {
-            let rest = json!({
-                "trace": super::resolved::absolute(&replay.path),
-                "speedup": replay.speedup,
-                "rate": replay.rate.map(|rate| rate.to_string()),
-                "renumber": replay.renumber.then_some(true),
-            });
-            (&replay.consumers, rest)
-        }
+        Pattern::Trace(replay) => (&replay.consumers, trace::describe(replay)),
     };
     if let Json::Object(keys) = &mut rest {
         let consumers = (!consumers.is_empty()).then(|| describe_nodes(consumers, topology));

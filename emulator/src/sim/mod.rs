@@ -16,10 +16,11 @@ use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::network::Network;
 use crate::results::{Ending, Recorder, Stop};
+use crate::setup;
 use crate::workload::Requests;
 use event_loop::EventLoop;
 
-/// Events handled between looks at the progress bar and at Ctrl-C.
+/// Events handled between looks at the progress bar.
 const BURST: u32 = 1 << 16;
 
 struct Simulation<'a, 'n> {
@@ -42,8 +43,9 @@ pub fn run<'n>(
     recorder: &mut Recorder<'n>,
     progress: &mut dyn FnMut(Time, &Recorder),
 ) -> Result<Ending> {
-    let (event_loop, requests) =
-        (EventLoop::new(network, registry, captures)?, Requests::new(network)?);
+    let event_loop =
+        setup::watched("starting the nodes", || EventLoop::new(network, registry, captures))?;
+    let requests = Requests::new(network)?;
     let samplers = network.nodes.iter().map(|_| Sampler::new(recorder.output.detail())).collect();
     let mut simulation = Simulation {
         network,
@@ -91,6 +93,10 @@ impl Simulation<'_, '_> {
                 }
                 if !self.event_loop.ended.is_empty() {
                     self.collect()?;
+                }
+                // One event can take long, when it needs a new route on a large graph.
+                if interrupt::requested() {
+                    break;
                 }
             }
             progress(self.event_loop.now, self.recorder);

@@ -7,6 +7,7 @@ mod popularity;
 mod ranking;
 mod replay;
 mod shot_noise;
+mod survey;
 mod synthetic;
 
 use std::cmp::Reverse;
@@ -20,7 +21,8 @@ use ccnemu_node::{NodeId, ObjectId, Time};
 pub use demand::{RankRates, expected_demand};
 pub use flows::{Flows, Volume};
 pub use phases::{is_brief, loaded, phases};
-pub use replay::survey;
+pub use replay::requested_bytes;
+pub use survey::Survey;
 
 use crate::error::Result;
 use crate::network::{Class, Network, Pattern, Synthetic};

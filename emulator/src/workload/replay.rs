@@ -1,67 +1,40 @@
 //! Requests replayed from a trace.
 
-use std::collections::BTreeSet;
-
-use ccnemu_node::internal::Topology;
+use ccnemu_node::internal::{Sizes, Topology};
 use ccnemu_node::scheme::Map;
-use ccnemu_node::{NodeId, Rate, Span, Time};
+use ccnemu_node::{ByteSize, NodeId, Rate, Span, Time};
 
 use super::{Arrival, Stream};
 use crate::error::{Place, Result, unknown};
-use crate::files::trace::{self, Record};
-use crate::network::{Network, Numbering, Replay};
+use crate::files::input::folded;
+use crate::files::trace::{self, Record, Trace};
+use crate::network::{Network, Replay};
 
-const DEFAULT_RATE: Rate = Rate(100.0);
+pub(super) const DEFAULT_RATE: Rate = Rate(100.0);
 
 /// Gives the records of one pass over a trace their time and their node.
-struct Pass<'a> {
+pub(super) struct Pass<'a> {
     replay: &'a Replay,
     topology: &'a Topology,
-    rows: usize,
-    clients: Map<String, NodeId>,
+    pub rows: usize,
+    /// Those that are not nodes, each with the consumer that stands in for it.
+    pub clients: Map<String, NodeId>,
 }
 
-/// Reads the trace through once, so that a bad line is found before the run.
-/// Gives the nodes that make requests, and notices.
-pub fn survey(
-    replay: &mut Replay,
-    numbering: &mut Numbering,
-    topology: &Topology,
-) -> Result<(Vec<NodeId>, Vec<String>)> {
-    let (file, mut trace) = (Place::file(&replay.path), trace::open(&replay.path)?);
-    let mut pass = Pass { replay, topology, rows: 0, clients: Map::default() };
-    let (mut nodes, mut last_start, mut is_timed) = (BTreeSet::new(), None, false);
-    let mut first_start = None;
-    for record in trace.by_ref() {
-        let record = record?;
-        let place = file.line(record.line);
-        let (start, node) = pass.assign(&record, &place)?;
-        numbering.learn(&record.object, &place)?;
-        nodes.insert(node);
-        first_start.get_or_insert(start);
-        (last_start, is_timed) = (Some(start), record.time.is_some());
+pub(super) fn open(replay: &Replay, topology: &Topology) -> Result<Trace> {
+    let is_consumer = |node| replay.consumers.is_empty() || replay.consumers.contains(&node);
+    trace::open(&replay.path, &replay.reading, &|name| topology.find(name).is_some_and(is_consumer))
+}
+
+/// The sizes of the objects of all its requests, added up.
+pub fn requested_bytes(replay: &Replay, content: usize, network: &Network) -> Result<ByteSize> {
+    let catalogue = &network.catalogue;
+    if let Sizes::Fixed(size) = catalogue.contents()[content].sizes {
+        return Ok(ByteSize(size.0.saturating_mul(replay.requests)));
     }
-    let (mut notices, requests) = (trace.notices(), pass.rows as u64);
-    if let clients @ 1.. = pass.clients.len() {
-        notices.push(format!("{file}: clients shared out among the consumers: {clients}"));
-    }
-    replay.requests = requests;
-    replay.first_start = first_start.unwrap_or_default();
-    replay.last_start = last_start.ok_or_else(|| {
-        file.error("the trace has no requests", "write one on each line; of a log, GETs count")
-    })?;
-    match (is_timed, replay.rate) {
-        (true, Some(_)) => {
-            return Err(file.error("the trace has its own times", "replace `rate` by `speedup`"));
-        }
-        (false, None) => {
-            replay.rate = Some(DEFAULT_RATE);
-            notices
-                .push(format!("{file}: it has no times and no `rate`, so {DEFAULT_RATE} is used"));
-        }
-        _ => {}
-    }
-    Ok((nodes.into_iter().collect(), notices))
+    stream(replay, content, network)?.try_fold(ByteSize(0), |sum, arrival| {
+        Ok(ByteSize(sum.0.saturating_add(catalogue.size(arrival?.object).0)))
+    })
 }
 
 pub(super) fn stream<'a>(
@@ -70,8 +43,8 @@ pub(super) fn stream<'a>(
     network: &'a Network,
 ) -> Result<Stream<'a>> {
     let (file, topology) = (Place::file(&replay.path), &network.topology);
-    let mut pass = Pass { replay, topology, rows: 0, clients: Map::default() };
-    Ok(Box::new(trace::open(&replay.path)?.map(move |record| {
+    let mut pass = Pass::new(replay, topology);
+    Ok(Box::new(open(replay, topology)?.map(move |record| {
         let record = record?;
         let place = file.line(record.line);
         let (start, node) = pass.assign(&record, &place)?;
@@ -84,8 +57,25 @@ pub(super) fn stream<'a>(
     })))
 }
 
-impl Pass<'_> {
-    fn assign(&mut self, record: &Record, place: &Place) -> Result<(Time, NodeId)> {
+impl<'a> Pass<'a> {
+    pub(super) fn new(replay: &'a Replay, topology: &'a Topology) -> Self {
+        Self { replay, topology, rows: 0, clients: Map::default() }
+    }
+
+    /// Says how many clients were not nodes, and if one of them may be a misspelt node.
+    pub(super) fn notices(&self) -> impl Iterator<Item = String> {
+        let shared = (!self.clients.is_empty())
+            .then(|| format!("clients shared out among the consumers: {}", self.clients.len()));
+        let names = self.replay.consumers.iter().map(|&node| self.topology.name(node));
+        let names: Map<_, _> = names.map(|name| (folded(name), name)).collect();
+        let twins = self.clients.keys().filter_map(|own| Some((own, names.get(&folded(own))?)));
+        let twin = twins.min().map(|(client, node)| {
+            format!("the client `{client}` is not the node `{node}`, as they are spelt differently")
+        });
+        shared.into_iter().chain(twin)
+    }
+
+    pub(super) fn assign(&mut self, record: &Record, place: &Place) -> Result<(Time, NodeId)> {
         let Replay { speedup, rate, consumers, .. } = self.replay;
         let (row, turns) = (self.rows, consumers.len().max(1));
         self.rows += 1;

@@ -16,6 +16,11 @@ pub enum Sizes {
     Fixed(ByteSize),
     /// Uniform between the two, chosen by the seed.
     Between(ByteSize, ByteSize),
+    /// As a trace gives them, in order of number. Objects past the list have the usual size.
+    Listed {
+        sizes: Arc<[ByteSize]>,
+        usual: ByteSize,
+    },
     /// The objects are real files, and are named by their paths.
     Files(Arc<Folder>),
 }
@@ -41,6 +46,7 @@ impl Sizes {
     pub fn largest(&self) -> ByteSize {
         match self {
             Self::Fixed(size) | Self::Between(_, size) => *size,
+            Self::Listed { sizes, usual } => sizes.iter().copied().fold(*usual, Ord::max),
             Self::Files(folder) => {
                 ByteSize(folder.files.iter().map(|file| file.bytes.len() as u64).max().unwrap_or(0))
             }
@@ -191,6 +197,9 @@ impl Catalogue {
     pub fn size(&self, object: ObjectId) -> ByteSize {
         match self.content(object).sizes {
             Sizes::Fixed(size) => size,
+            Sizes::Listed { ref sizes, usual } => {
+                *sizes.get(self.locate(object).1 as usize - 1).unwrap_or(&usual)
+            }
             Sizes::Files(_) => {
                 ByteSize(self.file(self.locate(object)).map_or(0, |file| file.bytes.len() as u64))
             }

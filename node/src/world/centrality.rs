@@ -3,12 +3,13 @@
 use super::Topology;
 
 /// Brandes' algorithm on the unweighted graph. Values that differ only by rounding come out equal.
-pub(super) fn brandes(topology: &Topology) -> Vec<f64> {
+pub(super) fn brandes(topology: &Topology, mut progress: impl FnMut(usize)) -> Vec<f64> {
     let count = topology.node_count();
     let mut total = vec![0.0; count];
     let (mut paths, mut credit, mut depth) = (total.clone(), total.clone(), vec![0; count]);
     let mut order = Vec::with_capacity(count);
     for source in topology.nodes() {
+        progress(source.index());
         paths.fill(0.0);
         credit.fill(0.0);
         depth.fill(u32::MAX);

@@ -294,7 +294,12 @@ impl Topology {
 
     /// Each node's unweighted betweenness over all unordered pairs of other nodes.
     pub fn betweenness(&self) -> &[f64] {
-        self.betweenness.get_or_init(|| super::centrality::brandes(self))
+        self.betweenness_reporting(drop)
+    }
+
+    /// The same. If it has to be computed, `progress` hears how many nodes are done.
+    pub fn betweenness_reporting(&self, progress: impl FnMut(usize)) -> &[f64] {
+        self.betweenness.get_or_init(|| super::centrality::brandes(self, progress))
     }
 }
 

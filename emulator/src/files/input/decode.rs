@@ -1,42 +1,20 @@
-//! Opens a file as a stream of UTF-8, going by what its first bytes say about it.
+//! Turns a file's bytes into UTF-8, going by what the first of them say.
 
-use std::fs::File;
-use std::io::{self, Cursor, Read};
-use std::path::Path;
 use std::str::Utf8Chunk;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
-use crate::error::{Error, Place, Result};
+use super::compression::{Bytes, Stream};
+use crate::error::{Place, Result};
 
-pub(super) type Stream = Box<dyn Read + Send>;
+const UNPACK: &str = "unpack it; only gzip, zstd and xz are undone for you";
 
-/// Opens `path`. Bytes in an unmarked code page pass through unchanged, for [`text`].
-pub(super) fn open(path: &Path) -> Result<Stream> {
-    let place = Place::file(path);
-    let failed = |error: io::Error| unreadable(&place, &error);
-    // Checked before opening, which on a pipe would wait for a writer.
-    let metadata = path.metadata().map_err(failed)?;
-    if !metadata.is_file() {
-        let kind = if metadata.is_dir() { "a folder" } else { "a pipe or a device" };
-        return Err(place.error(format!("this is {kind}, not a file"), "name an ordinary file"));
-    }
-    let (mut head, mut stream) = peek(File::open(path).map_err(failed)?).map_err(failed)?;
-    if head.starts_with(b"\x1f\x8b") {
-        (head, stream) = peek(MultiGzDecoder::new(stream)).map_err(failed)?;
-    }
+/// Bytes in an unmarked code page pass through unchanged, for [`text`].
+pub(super) fn utf8(Bytes { head, stream, place }: Bytes) -> Result<Stream> {
     let encoding = encoding(&head, &place)?;
     let mut decoder = DecodeReaderBytesBuilder::new();
     Ok(Box::new(decoder.encoding(encoding).utf8_passthru(true).strip_bom(true).build(stream)))
-}
-
-/// The first bytes of `source`, and a stream that still begins with them.
-fn peek(mut source: impl Read + Send + 'static) -> io::Result<(Vec<u8>, Stream)> {
-    let mut head = Vec::new();
-    source.by_ref().take(512).read_to_end(&mut head)?;
-    Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
 }
 
 /// The encoding to convert from, where the file marks one other than UTF-8.
@@ -49,6 +27,13 @@ fn encoding(head: &[u8], place: &Place) -> Result<Option<&'static Encoding>> {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return refuse("a ZIP archive or a workbook", "unpack it, or save the sheet as CSV");
         }
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => return refuse("bzip2 data", UNPACK),
+        [4, 0x22, 0x4d, 0x18, ..] => return refuse("LZ4 data", UNPACK),
+        [b'7', b'z', 0xbc, 0xaf, ..] => return refuse("a 7-Zip archive", UNPACK),
+        [b'P', b'A', b'R', b'1', 0x15, ..] => return refuse("a Parquet file", "save it as CSV"),
+        _ if head.get(257..262) == Some(b"ustar") && head.contains(&0) => {
+            return refuse("a tar archive", "unpack it, and name one of its files");
+        }
         [0xff, 0xfe, ..] => return Ok(Some(UTF_16LE)),
         [0xfe, 0xff, ..] => return Ok(Some(UTF_16BE)),
         _ => {}
@@ -59,7 +44,7 @@ fn encoding(head: &[u8], place: &Place) -> Result<Option<&'static Encoding>> {
         (0, 0) => Ok(declared(head)),
         (0, odd) if odd * 4 > head.len() => Ok(Some(UTF_16LE)),
         (even, 0) if even * 4 > head.len() => Ok(Some(UTF_16BE)),
-        _ => refuse("not text", "give a text file; only gzip compression is undone for you"),
+        _ => refuse("not text", "give a text file, or a trace in oracleGeneral format"),
     }
 }
 
@@ -84,17 +69,4 @@ pub(super) fn text(bytes: Vec<u8>) -> (String, bool) {
     };
     // Joined files keep each part's byte-order mark; text copied from a page has no-break spaces.
     (text.replace('\u{feff}', "").replace('\u{a0}', " "), guessed)
-}
-
-pub(super) fn unreadable(place: &Place, error: &io::Error) -> Error {
-    match error.kind() {
-        io::ErrorKind::NotFound => place.error(
-            "there is no such file",
-            "check the path; one written in a scenario is relative to the scenario file",
-        ),
-        _ => place.error(
-            format!("the file cannot be read: {error}"),
-            "check its permissions, and that it was copied whole",
-        ),
-    }
 }

@@ -1,9 +1,9 @@
 //! The numbered lines of a file of any size, read one at a time.
 
 use std::io::{self, BufRead, BufReader};
-use std::path::Path;
 
-use super::decode::{self, Stream};
+use super::compression::{Bytes, Stream, unreadable};
+use super::decode;
 use crate::error::{Place, Result};
 
 const LONGEST_LINE: usize = 1_000_000;
@@ -18,9 +18,10 @@ pub(crate) struct Lines {
 }
 
 impl Lines {
-    pub(crate) fn open(path: &Path) -> Result<Self> {
-        let source = BufReader::with_capacity(1 << 16, decode::open(path)?);
-        Ok(Self { source, place: Place::file(path), number: 0, after_return: false, failed: false })
+    pub(crate) fn new(bytes: Bytes) -> Result<Self> {
+        let place = bytes.place.clone();
+        let source = BufReader::with_capacity(1 << 16, decode::utf8(bytes)?);
+        Ok(Self { source, place, number: 0, after_return: false, failed: false })
     }
 
     /// The bytes up to the next LF, CRLF or CR, cut short once they pass the limit.
@@ -66,7 +67,7 @@ impl Iterator for Lines {
         self.number += 1;
         let line = match self.read_line().transpose()? {
             Ok(bytes) => self.decode(bytes),
-            Err(error) => Err(decode::unreadable(&self.place.line(self.number), &error)),
+            Err(error) => Err(unreadable(&self.place.line(self.number), &error)),
         };
         self.failed = line.is_err();
         Some(line)
@@ -79,7 +80,7 @@ mod tests {
     use crate::files::input::testing::{Saved, as_people_save};
 
     fn lines(bytes: &[u8]) -> Vec<Result<(usize, String)>> {
-        Lines::open(Saved::new("trace", bytes).path()).unwrap().collect()
+        Lines::new(Bytes::open(Saved::new("trace", bytes).path()).unwrap()).unwrap().collect()
     }
 
     #[test]

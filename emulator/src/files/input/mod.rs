@@ -1,5 +1,6 @@
 //! Text files as people save them: any usual encoding and line ending, compressed or not.
 
+mod compression;
 mod decode;
 mod lines;
 pub(crate) mod table;
@@ -10,8 +11,10 @@ use std::io::Read;
 use std::path::Path;
 
 use ccnemu_node::ByteSize;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{Place, Result};
+pub(crate) use compression::{Bytes, plain_name, unreadable};
 pub(crate) use lines::Lines;
 
 /// The most text that is read into memory from one file. Traces are streamed and have no limit.
@@ -30,8 +33,8 @@ pub(crate) fn read_noting(path: &Path) -> Result<(String, Option<String>)> {
 fn read_at_most(path: &Path, limit: ByteSize) -> Result<(String, Option<String>)> {
     let place = Place::file(path);
     let mut bytes = Vec::new();
-    let read = decode::open(path)?.take(limit.0 + 1).read_to_end(&mut bytes);
-    read.map_err(|error| decode::unreadable(&place, &error))?;
+    let read = decode::utf8(Bytes::open(path)?)?.take(limit.0 + 1).read_to_end(&mut bytes);
+    read.map_err(|error| unreadable(&place, &error))?;
     if bytes.len() as u64 > limit.0 {
         return Err(place.error(
             format!("the file is larger than the limit of {limit}"),
@@ -42,6 +45,11 @@ fn read_at_most(path: &Path, limit: ByteSize) -> Result<(String, Option<String>)
     let notice =
         guessed.then(|| format!("{place}: it is not UTF-8, so it is read as Windows-1252"));
     Ok((text.replace("\r\n", "\n").replace('\r', "\n"), notice))
+}
+
+/// What names have in common that differ only in case, in encoding or by a full stop.
+pub(crate) fn folded(name: &str) -> String {
+    name.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect()
 }
 
 #[cfg(test)]

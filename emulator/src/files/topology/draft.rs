@@ -1,8 +1,10 @@
 //! Collects the records of a file and applies the rules that make them a simple graph.
 
 use ccnemu_node::Span;
+use ccnemu_node::internal::Capacity;
 use ccnemu_node::scheme::{Map, Set};
 
+use super::properties::Properties;
 use super::{Edge, MOST_LINKS, MOST_NODES, Site, Topology};
 use crate::error::{Error, Place, Result};
 use crate::network::{Adjustment, Position};
@@ -17,6 +19,7 @@ pub(super) struct NodeRecord {
     pub id: String,
     pub label: Option<String>,
     pub position: Option<Position>,
+    pub cache: Option<Capacity>,
 }
 
 /// A link as a file states it.
@@ -34,10 +37,19 @@ impl LinkRecord {
         let (place, ends) = (place.clone(), [from.to_owned(), to.to_owned()]);
         Self { place, ends, stated: Adjustment::default(), length_km: None, one_way: false }
     }
+
+    /// The link between the `source` and the `target` among `values`.
+    pub(super) fn between(values: &Properties, place: &Place) -> Result<Self> {
+        let ends = values.get(&["source"]).zip(values.get(&["target"]));
+        let lacking = || place.error("this link lacks an end", "give it a source and a target");
+        ends.map(|(from, to)| Self::new(place, from, to)).ok_or_else(lacking)
+    }
 }
 
 #[derive(Default)]
-pub(super) struct Draft {
+pub(crate) struct Draft {
+    /// Whether the reader had a use for the scenario's `values`.
+    pub(super) has_used_values: bool,
     nodes: Vec<NodeRecord>,
     by_id: Map<String, usize>,
     links: Vec<LinkRecord>,
@@ -139,7 +151,7 @@ impl Draft {
             while uses[label.as_str()] > 1 && !taken.insert(name.clone()) {
                 name = format!("{name}-{}", node.id);
             }
-            Site { name, position: node.position }
+            Site { name, position: node.position, cache: node.cache }
         };
         let sites = self.nodes.iter().zip(&labels).map(&mut site).collect();
         let blank = self.nodes.iter().filter(|n| n.label.as_deref().is_some_and(is_blank)).count();
@@ -217,7 +229,7 @@ impl Draft {
     }
 }
 
-fn too_many(place: &Place, limit: usize, what: &str) -> Error {
+pub(super) fn too_many(place: &Place, limit: usize, what: &str) -> Error {
     place.error(format!("the topology has more than {limit} {what}"), "use a smaller part of it")
 }
 

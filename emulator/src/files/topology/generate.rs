@@ -50,7 +50,7 @@ impl Generator {
         let mut random = Random::stream(seed, &["topology"]);
         let points: Vec<_> = (0..count).filter_map(|n| self.position(n, &mut random)).collect();
         let position = |n: usize| points.get(n).map(|&[x, y]| Position::Plane { x, y });
-        let site = |n| Site { name: format!("n{n}"), position: position(n) };
+        let site = |n| Site { name: format!("n{n}"), position: position(n), cache: None };
         let mut graph = Topology { sites: (0..count).map(site).collect(), ..Topology::default() };
         let later = 1..count;
         match self {

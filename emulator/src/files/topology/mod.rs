@@ -4,12 +4,17 @@ mod draft;
 mod generate;
 mod import;
 mod properties;
+mod speed;
 
+use ccnemu_node::internal::Capacity;
 use petgraph::unionfind::UnionFind;
 
 use crate::network::{Adjustment, Position};
 pub(crate) use generate::Generator;
-pub(crate) use import::{built_in, import};
+#[cfg(any(test, fuzzing))]
+pub(crate) use import::parse;
+pub(crate) use import::{FORMATS, Hints, built_in, import};
+pub(crate) use properties::is_link_attribute;
 
 pub(crate) const MOST_NODES: usize = 20_000;
 pub(crate) const MOST_LINKS: usize = 500_000;
@@ -27,6 +32,7 @@ pub(crate) struct Topology {
 pub(crate) struct Site {
     pub name: String,
     pub position: Option<Position>,
+    pub cache: Option<Capacity>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

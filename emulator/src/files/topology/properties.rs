@@ -6,6 +6,7 @@ use ccnemu_node::internal::QueueLimit;
 use ccnemu_node::{UnitError, decimal};
 
 use super::draft::{Draft, LinkRecord, NodeRecord};
+use super::speed::{self, Speed};
 use crate::error::{Place, Result};
 use crate::files::input::table::words;
 use crate::network::Position;
@@ -53,6 +54,7 @@ impl Properties {
             id: id.to_owned(),
             label: self.get(&["label", "name"]).map(str::to_owned),
             position: globe.or_else(|| Some(Position::Plane { x: next()?, y: next()? })),
+            cache: None,
         })
     }
 
@@ -61,7 +63,8 @@ impl Properties {
         // In reverse, so that the first of two names for one thing decides.
         for (name, text) in self.0.iter().rev().filter(|(_, text)| !is_missing(text)) {
             let Some((meaning, unit)) = meaning(name) else {
-                if !["id", "key", "source", "target", "label"].contains(&name.as_str()) {
+                if !["id", "key", "source", "target", "label", "LinkLabel"].contains(&name.as_str())
+                {
                     draft.list("link attributes not used", name);
                 }
                 continue;
@@ -71,6 +74,22 @@ impl Properties {
             meaning.set(&mut link, text, unit).map_err(|UnitError { cause, remedy }| {
                 link.place.error(format!("{name}: {cause}"), remedy)
             })?;
+        }
+        if let (None, Some(label)) = (link.stated.bandwidth, self.get(&["LinkLabel"])) {
+            let speed = speed::in_label(label);
+            link.stated.bandwidth = speed.as_ref().map(|speed| speed.bandwidth);
+            let read_as = |bandwidth| format!("`{label:.40}` as {bandwidth}");
+            match speed {
+                Some(Speed { bandwidth, is_rough: false }) => {
+                    draft.list("bandwidths read from labels", &read_as(bandwidth));
+                }
+                Some(Speed { bandwidth, .. }) => {
+                    draft.list("labels that give only a bound or a range", &read_as(bandwidth));
+                }
+                None => {
+                    draft.list("link labels that give no single speed", &format!("`{label:.40}`"))
+                }
+            }
         }
         draft.link(link)
     }
@@ -91,6 +110,10 @@ pub(super) enum Meaning {
     Weight,
     Cost,
     Length,
+}
+
+pub(crate) fn is_link_attribute(name: &str) -> bool {
+    meaning(name).is_some()
 }
 
 /// What a link attribute means, and the unit in a name such as `delay_ms` or `Capacity (Gbps)`.

@@ -21,6 +21,13 @@ impl Stamp {
     pub(super) fn since(self, origin: Stamp) -> Span {
         Span(self.0) - Span(origin.0)
     }
+
+    /// This clock time on `date`, counted from the start of the day `first`.
+    pub(super) fn moved(self, first: &str, date: &str) -> Option<Stamp> {
+        let midnight = |date: &str| iso(&format!("{date} 00:00:00")).map(|stamp| stamp.0);
+        let days = if date == first { 0 } else { midnight(date)?.checked_sub(midnight(first)?)? };
+        self.0.checked_add(days).map(Stamp)
+    }
 }
 
 /// How one trace writes a time as a bare number.
@@ -28,18 +35,21 @@ impl Stamp {
 pub(super) struct Notation {
     /// In nanoseconds.
     pub unit: u64,
+    /// The scenario gives the unit, so a large count is no sign of a smaller one.
+    pub is_stated: bool,
     /// Other rows have shown that a comma marks decimals, so `1,500` is not in doubt.
     pub decimal_comma: bool,
 }
 
 impl Notation {
-    pub(super) const SECONDS: Self = Self { unit: SECOND, decimal_comma: false };
+    pub(super) const SECONDS: Self = Self { unit: SECOND, is_stated: false, decimal_comma: false };
 
     /// Reads a number, a time with its unit, a clock time or an ISO 8601 date and time.
     /// The error completes a sentence that begins with the text.
     pub(super) fn read(self, text: &str) -> Result<Stamp, &'static str> {
         if text.contains(':') {
-            return iso(text).or_else(|| clock(text).map(Stamp)).ok_or("is not in ISO 8601 form");
+            let stamp = iso(text).or_else(|| clock(text).map(Stamp)).or_else(|| common_log(text));
+            return stamp.ok_or("is not in ISO 8601 form");
         }
         if text.ends_with(char::is_alphabetic) {
             return text.parse().map(|span: Span| Stamp(span.0)).map_err(|_| "is not a time");
@@ -53,7 +63,9 @@ impl Notation {
             return Err("is negative");
         }
         match exact(text, self.unit).unwrap_or((number * self.unit as f64).round() as u64) {
-            CALENDAR_UNTIL.. => Err("is too large for its unit"),
+            nanos @ CALENDAR_UNTIL.. if !self.is_stated || nanos == u64::MAX => {
+                Err("is too large for its unit")
+            }
             nanos => Ok(Stamp(nanos)),
         }
     }
@@ -65,6 +77,10 @@ fn exact(text: &str, unit: u64) -> Option<u64> {
     let scale = 10u128.checked_pow(fraction.len() as u32)?;
     let part = (u128::from(fraction.parse::<u64>().ok()?) * u128::from(unit) + scale / 2) / scale;
     whole.parse::<u64>().ok()?.checked_mul(unit)?.checked_add(part as u64)
+}
+
+pub(super) fn is_clock_time(text: &str) -> bool {
+    clock(text).is_some()
 }
 
 /// `13:55:36.5`, in nanoseconds since midnight.

@@ -1,88 +1,85 @@
-//! Request traces, streamed in order of time: tables, Squid and web logs, and lists of ids.
+//! Request traces, streamed in order of time.
+//!
+//! A `source` cuts any format into rows of fields. From the first of them a `mapping` settles which
+//! field is what, as the scenario says, the headings suggest or the `evidence` shows.
 
 mod clock;
-mod columns;
+mod evidence;
+mod headings;
+mod json;
 mod logs;
+mod mapping;
+mod oracle;
+mod sample;
+mod source;
+mod table;
 #[cfg(test)]
 mod tests;
 
 use std::collections::VecDeque;
-use std::iter::Chain;
 use std::path::Path;
 
-use ccnemu_node::Span;
+use ccnemu_node::{ByteSize, Span};
 
 use crate::error::{Place, Result};
-use crate::files::input::Lines;
-use crate::files::input::table::{self, is_comment};
+use crate::network::Reading;
 use clock::Stamp;
-use columns::Columns;
+use mapping::{Entry, Mapping};
+use sample::Sample;
+use source::{Format, Rows, Source};
 
-/// How many lines are looked at to recognise the format.
-const SAMPLE: usize = 1_000;
 /// How many rows out of place a request may be. Servers log a request when it ends.
 const REORDER_WINDOW: usize = 10_000;
 
 /// One request of a trace.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Record {
+    /// In a binary trace, the number of the record.
     pub line: usize,
     /// Since the run began. Either every record of a trace has one or none does; likewise `node`.
     pub time: Option<Span>,
     /// The consumer, or in a log the client's address.
     pub node: Option<String>,
     pub object: String,
-}
-
-/// A request as its line states it.
-struct Row {
-    stamp: Option<Stamp>,
-    node: Option<String>,
-    object: String,
-}
-
-enum Format {
-    Squid,
-    CommonLog,
-    Table(Columns),
+    /// Where sizes are asked for and this row has one.
+    pub size: Option<ByteSize>,
 }
 
 /// The records of a trace file. It ends after the first error.
 pub(crate) struct Trace {
-    lines: Chain<std::vec::IntoIter<Result<(usize, String)>>, Lines>,
+    rows: Rows,
     place: Place,
     format: Format,
-    /// Rows read ahead, in order of time.
-    window: VecDeque<(usize, Row)>,
+    mapping: Mapping,
+    /// Entries read ahead, in order of time.
+    window: VecDeque<Entry>,
+    rebase: bool,
     origin: Option<Stamp>,
     latest: Option<Stamp>,
-    skipped: u64,
     failed: bool,
 }
 
-/// Opens a trace and recognises its format from its content.
-pub(crate) fn open(path: &Path) -> Result<Trace> {
-    let place = Place::file(path);
-    let mut lines = Lines::open(path)?;
-    let filled =
-        lines.by_ref().filter(|line| !matches!(line, Ok((_, row)) if table::is_empty(row)));
-    let sample: Vec<_> = filled.take(SAMPLE).collect::<Result<_>>()?;
-    let first_rows = || sample.iter().map(|(_, row)| row).filter(|row| !is_comment(row)).take(5);
-    let format = if first_rows().any(|row| logs::squid(row).is_some()) {
-        Format::Squid
-    } else if first_rows().any(|row| logs::common(row).is_some()) {
-        Format::CommonLog
-    } else {
-        Format::Table(Columns::recognise(&sample, &place)?)
-    };
+/// Opens a trace and recognises its format from its content. `is_node` knows the network's names.
+pub(crate) fn open(
+    path: &Path,
+    reading: &Reading,
+    is_node: &dyn Fn(&str) -> bool,
+) -> Result<Trace> {
+    let Source { format, headings, mut rows, notice } = Source::open(path, reading)?;
+    let first =
+        sample::take(&mut rows, |row| row.fields.iter().map(|field| field.len() + 1).sum())?;
+    let sample = Sample { place: Place::file(path), format, headings, rows: first };
+    let mut mapping = Mapping::choose(&sample, reading, is_node)?;
+    mapping.notices.extend(notice);
     Ok(Trace {
-        lines: sample.into_iter().map(Ok).collect::<Vec<_>>().into_iter().chain(lines),
-        place,
+        rows: Box::new(sample.rows.into_iter().map(Ok).chain(rows)),
+        place: sample.place,
         format,
+        mapping,
         window: VecDeque::new(),
+        rebase: reading.rebase,
         origin: None,
         latest: None,
-        skipped: 0,
         failed: false,
     })
 }
@@ -90,52 +87,37 @@ pub(crate) fn open(path: &Path) -> Result<Trace> {
 impl Trace {
     /// What was assumed or left out so far, a line each.
     pub(crate) fn notices(&self) -> Vec<String> {
-        let notice = match &self.format {
-            Format::Table(columns) => columns.notice.clone(),
-            _ if self.skipped == 0 => None,
-            _ => Some(format!("entries other than GET requests are left out ({})", self.skipped)),
-        };
-        notice.into_iter().map(|notice| format!("{}: {notice}", self.place)).collect()
+        let notices = self.mapping.notices.iter().cloned().chain(self.mapping.left_out());
+        notices.map(|notice| format!("{}: {notice}", self.place)).collect()
     }
 
-    fn read_row(&mut self, line: usize, text: &str) -> Result<Option<Row>> {
-        let (entry, name) = match &self.format {
-            Format::Table(columns) => return columns.read(line, text, &self.place),
-            Format::Squid => (logs::squid(text), "Squid's native format"),
-            Format::CommonLog => (logs::common(text), "Common Log Format"),
-        };
-        let entry = entry.ok_or_else(|| {
-            let cause = format!("this line is not in {name}, as the rest of the log is");
-            self.place.line(line).error(cause, "remove it, or start it with `#`")
-        })?;
-        self.skipped += u64::from(entry.method != "GET");
-        Ok((entry.method == "GET").then(|| Row {
-            stamp: Some(entry.stamp),
-            node: Some(entry.client.to_owned()),
-            object: entry.url.to_owned(),
-        }))
+    /// The format and the columns in use, in words.
+    pub(crate) fn read_as(&self) -> String {
+        format!("{} with {}", self.format.name(), self.mapping.description)
+    }
+
+    /// Whether the format's ids are hashes, which mean nothing as numbers.
+    pub(crate) fn has_hashed_ids(&self) -> bool {
+        self.format == Format::OracleGeneral
     }
 
     fn fill_window(&mut self) -> Result<()> {
         while self.window.len() <= REORDER_WINDOW {
-            let Some((line, text)) = self.lines.next().transpose()? else { break };
-            if table::is_empty(&text) || is_comment(&text) {
-                continue;
-            }
-            let Some(row) = self.read_row(line, &text)? else { continue };
-            if row.stamp < self.latest {
-                return Err(self.place.line(line).error(
+            let Some(row) = self.rows.next().transpose()? else { break };
+            let Some(entry) = self.mapping.read(row, &self.place)? else { continue };
+            if entry.stamp < self.latest {
+                return Err(self.place.line(entry.line).error(
                     format!("this request is more than {REORDER_WINDOW} rows out of time order"),
-                    "sort the trace by time",
+                    "sort the trace by time, or keep its order with `columns: {time: none}`",
                 ));
             }
             let at = match self.window.back() {
-                Some((_, last)) if last.stamp > row.stamp => {
-                    self.window.partition_point(|(_, other)| other.stamp <= row.stamp)
+                Some(last) if last.stamp > entry.stamp => {
+                    self.window.partition_point(|other| other.stamp <= entry.stamp)
                 }
                 _ => self.window.len(),
             };
-            self.window.insert(at, (line, row));
+            self.window.insert(at, entry);
         }
         Ok(())
     }
@@ -152,9 +134,15 @@ impl Iterator for Trace {
             self.failed = true;
             return Some(Err(error));
         }
-        let (line, Row { stamp, node, object }) = self.window.pop_front()?;
+        let Entry { line, stamp, node, object, size } = self.window.pop_front()?;
         self.latest = stamp;
-        let time = stamp.map(|stamp| stamp.since(*self.origin.get_or_insert(stamp.origin())));
-        Some(Ok(Record { line, time, node, object }))
+        let time = stamp.map(|stamp| {
+            stamp.since(*self.origin.get_or_insert(if self.rebase {
+                stamp
+            } else {
+                stamp.origin()
+            }))
+        });
+        Some(Ok(Record { line, time, node, object, size }))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::files::input::testing::{Saved, as_people_save, survives_damage};
+use crate::network::{Column, Columns, Filter};
 
 const TABLE: &str = "time,node,object\n0.5,São Paulo,7\n1.5,b,8\n";
 const SQUID: &str = "\
@@ -15,19 +16,57 @@ c - - [01/Jan/2000:00:00:00 -0700] "-" 408 0
 c - - [01/Jan/2000:07:00:01 +0000] "GET /old" 200 1
 "#;
 
-/// Each request as `time node object`.
-fn read(content: impl AsRef<[u8]>) -> Result<Vec<String>> {
-    let show = |Record { time, node, object, .. }| {
-        let parts = [time.map(|time| time.to_string()), node, Some(object)];
+const JSON: &str = r#"{"@timestamp": "2024-03-01T10:00:00Z", "host": "site", "url": "/a", "bytes": 5, "http": {"method": "GET"}}
+{"url": 7, "@timestamp": "2024-03-01T10:00:02Z", "bytes": null, "http": {"method": "PUT"}}
+"#;
+
+/// A trace on a network whose one node is `b`.
+fn opened(content: impl AsRef<[u8]>, reading: &Reading) -> Result<Trace> {
+    open(Saved::new("trace", content).path(), reading, &|name| name == "b")
+}
+
+/// Each request as `time node object size`.
+fn read_as(content: impl AsRef<[u8]>, reading: &Reading) -> Result<Vec<String>> {
+    let show = |Record { time, node, object, size, .. }| {
+        let parts = [time.map(|t| t.to_string()), node, Some(object), size.map(|s| s.to_string())];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
     };
-    open(Saved::new("trace", content).path())?.map(|record| record.map(show)).collect()
+    opened(content, reading)?.map(|record| record.map(show)).collect()
+}
+
+fn read(content: impl AsRef<[u8]>) -> Result<Vec<String>> {
+    read_as(content, &Reading::default())
 }
 
 fn notices(content: &str) -> String {
-    let mut trace = open(Saved::new("trace", content).path()).unwrap();
+    let mut trace = opened(content, &Reading::default()).unwrap();
     trace.by_ref().for_each(drop);
     trace.notices().concat()
+}
+
+fn column(name: &str) -> Column {
+    name.parse().map_or_else(|_| Column::Heading(name.into()), Column::Position)
+}
+
+fn sized() -> Reading {
+    Reading { sized: true, ..Reading::default() }
+}
+
+fn with_columns(time: &str, object: &str, size: &str) -> Reading {
+    let [time, object, size] = [time, object, size].map(|name| Some(column(name)));
+    Reading { columns: Columns { time, object, size, node: None }, ..sized() }
+}
+
+fn keeping(name: &str, value: &str) -> Vec<Filter> {
+    vec![Filter { column: column(name), values: vec![value.into()] }]
+}
+
+fn oracle_general(records: &[(u32, u64, u32, i64)]) -> Vec<u8> {
+    let bytes = |(time, id, size, next): &(u32, u64, u32, i64)| {
+        [&time.to_le_bytes()[..], &id.to_le_bytes(), &size.to_le_bytes(), &next.to_le_bytes()]
+            .concat()
+    };
+    records.iter().flat_map(bytes).collect()
 }
 
 #[test]
@@ -81,7 +120,8 @@ fn a_doubtful_row_is_refused_with_its_line() {
         ("time,object\n#REF!,a\n", 2, "not a number"),
         ("time,object\n1700000000000,a\n", 2, "too large"),
         ("time,object\n1,\"a\n", 2, "quote"),
-        ("when,who,what\n1,a,7\n", 1, "no header"),
+        (&"x".repeat(40_000), 1, "longer than the limit"),
+        ("when,who,what\n1,a,7\n", 2, "no header"),
         (&format!("{SQUID}cut off"), 4, "Squid"),
     ] {
         let error = read(text).unwrap_err();
@@ -89,6 +129,156 @@ fn a_doubtful_row_is_refused_with_its_line() {
         assert_eq!(error.place.unwrap().line, Some(line));
     }
     assert!(read("\n# nothing\n").unwrap_err().cause.contains("no requests"));
+}
+
+#[test]
+fn columns_without_a_header_are_guessed_only_where_the_values_bear_it_out() {
+    for (text, first) in [
+        ("1 7 20\n2 7 21\n3 8 20\n4 8 22\n", "1s 7 20"),
+        ("1 10.0.0.1 20\n", "1s 10.0.0.1 20"),
+        ("1 ann /x\n", "1s ann /x"),
+        ("1 b 20\n", "1s b 20"),
+        ("0,5 7\n1,5 8\n", "500ms 7"),
+    ] {
+        assert_eq!(read(text).expect(text)[0], first);
+    }
+    for text in [
+        "1 7 900\n2 8 300\n3 7 900\n",
+        "0.1\t7\t900\n0.2\t8\t900\n",
+        "1 /x 900\n2 /x 300\n",
+        "1 7 512\n2 7 1024\n",
+        "1 7 get\n2 8 set\n",
+        "9 100\n4 200\n7 100\n2 300\n",
+        "/a,100\n/b,200\n",
+        "1,k,4,100,get\n",
+    ] {
+        let error = read(text).expect_err(text);
+        assert!(error.remedy.contains("`columns: {time: 1, object: 2"), "{error}");
+    }
+    assert!(read("1 7 900\n2 8 300\n").unwrap_err().cause.ends_with("3: `900`, `300`"));
+    assert_eq!(read_as("1 7 900\n2 8 300\n", &sized()).unwrap(), ["1s 7 900B", "2s 8 300B"]);
+}
+
+#[test]
+fn columns_are_named_by_position_or_heading_with_or_without_a_title() {
+    let rows = "x\t1\t-5\t2000\nx\t2\t6\t30\n";
+    let headed = format!("kind\tat_s\tdigest\tLength B\n{rows}");
+    let titled = format!("Cache log\n\n{headed}");
+    let (numbered, named) =
+        (with_columns("2", "3", "4"), with_columns("AT_S", "digest", "length_b"));
+    for (text, reading) in
+        [(rows, &numbered), (&headed, &numbered), (&titled, &numbered), (&titled, &named)]
+    {
+        for separator in ["\t", ",", ";"] {
+            let text = text.replace('\t', separator);
+            assert_eq!(read_as(&text, reading).expect(&text), ["1s -5 2KB", "2s 6 30B"]);
+        }
+    }
+    assert!(read(&headed).unwrap_err().cause.contains("3 digest: `-5`, `6`"));
+    for (reading, cause) in [
+        (with_columns("2", "hash", "4"), "no column `hash`"),
+        (with_columns("2", "3", "5"), "no column `5`"),
+        (with_columns("2", "3", "3"), "`3` twice"),
+    ] {
+        assert!(read_as(&headed, &reading).unwrap_err().cause.contains(cause), "{cause}");
+    }
+}
+
+#[test]
+fn a_word_above_numbers_or_paths_is_a_heading() {
+    assert_eq!(read("film\n8\n9\n8\n").unwrap(), ["8", "9", "8"]);
+    assert_eq!(read("page\n/a\n/b\n").unwrap(), ["/a", "/b"]);
+    assert!(notices("film\n8\n9\n").contains("line 1 (`film`) is read as a heading"));
+    assert_eq!(read("a\n8\nb\n9\n").unwrap().len(), 4);
+}
+
+#[test]
+fn a_heading_that_the_values_contradict_is_refused() {
+    for (text, key) in [
+        ("id,time,film\n1,0,7\n2,1,7\n3,2,8\n", "columns: {object"),
+        ("timestamp,time,url\n1,90,/a\n2,40,/a\n3,10,/b\n", "columns: {time: timestamp}"),
+        ("timestamp,object\n44000.25,1\n44001.25,1\n", "time_unit: d"),
+    ] {
+        assert!(read(text).unwrap_err().remedy.contains(key), "{key}");
+    }
+}
+
+#[test]
+fn times_follow_a_stated_unit_a_date_beside_them_and_rebase() {
+    let last = |text: &str, unit: &str| {
+        let reading = Reading { time_unit: unit.parse().ok(), ..Reading::default() };
+        opened(text, &reading).unwrap().last().unwrap().unwrap().time.unwrap()
+    };
+    assert_eq!(last("timestamp,object\n44000.25,1\n44001.75,1\n", "1d"), Span::secs(36 * 3_600));
+    // Windows counts in tenths of a microsecond from 1601.
+    let windows = "time,object\n128166372000000000,1\n128166372020000000,1\n";
+    assert_eq!(last(windows, "100ns"), Span::secs(2));
+    let midnight = "date,time,object\n2024-02-29,23:59:59,1\n2024-03-01,00:00:01,2\n";
+    assert_eq!(last(midnight, ""), Span::secs(86_401));
+    let rebased = Reading { rebase: true, ..Reading::default() };
+    assert_eq!(read_as("900 a\n902 c\n", &rebased).unwrap(), ["0s a", "2s c"]);
+}
+
+#[test]
+fn sizes_come_from_a_column_or_a_log() {
+    let table = |heading, size| read_as(format!("object;{heading}\na;{size}\n"), &sized());
+    for (heading, size) in [("size", "1500"), ("Size (KB)", "1,5"), ("bytes", "1.5 KB")] {
+        assert_eq!(table(heading, size).unwrap(), ["a 1.5KB"]);
+    }
+    for size in ["1.500", "1,500", "1.000", "-3", "big"] {
+        assert!(table("size", size).unwrap_err().cause.contains("not clearly a size"), "{size}");
+    }
+    assert!(table("weight", "1").unwrap_err().remedy.contains("columns: {size"));
+    assert_eq!(read_as(WEB, &sized()).unwrap()[..2], ["0s b /a b.gif", "1s a /late 2.326KB"]);
+    assert!(read_as(SQUID, &sized()).unwrap()[0].ends_with(" 411B"));
+    assert!(notices(SQUID).contains("`sizes: trace`"));
+}
+
+#[test]
+fn a_filter_keeps_the_rows_with_its_values() {
+    let text = "time,key,op\n1,a,GET\n2,c,set\n3,d,get\n";
+    let filtered = |text, name, value| {
+        read_as(text, &Reading { filters: keeping(name, value), ..Reading::default() }).unwrap()
+    };
+    assert_eq!(filtered(text, "op", "get"), ["1s a", "3s d"]);
+    assert_eq!(filtered(text, "3", "set"), ["2s c"]);
+    assert!(notices(text).contains("`filter: {op: GET}`"));
+    assert_eq!(filtered(WEB, "status", "304"), ["0s b /a b.gif"]);
+    assert_eq!(filtered(SQUID, "method", "POST"), ["0s 10.0.0.1 http://a.example/y"]);
+    assert_eq!(filtered(JSON, "http.method", "GET"), ["0s /a"]);
+}
+
+#[test]
+fn a_virtual_host_is_part_of_the_object_and_no_client() {
+    let entry = |who| format!("{who} [01/Mar/2024:10:00:00 +0000] \"GET /a HTTP/1.1\" 200 5\n");
+    for (who, request) in [
+        ("x.example:443 192.0.2.1 - -", "0s 192.0.2.1 x.example/a"),
+        ("y.example pc.example - ann", "0s pc.example y.example/a"),
+        ("pc.example - Ann Lee", "0s pc.example /a"),
+        ("Mar 1 10:00:00 web nginx: 192.0.2.1 - -", "0s 192.0.2.1 /a"),
+    ] {
+        assert_eq!(read(entry(who)).unwrap(), [request]);
+    }
+}
+
+#[test]
+fn json_lines_are_read_by_their_keys() {
+    assert_eq!(read_as(JSON, &sized()).unwrap(), ["0s /a 5B", "2s 7"]);
+    assert_eq!(read(format!("{JSON}{{\"url\"")).unwrap_err().place.unwrap().line, Some(3));
+    assert!(read("[\n{\"url\": 1}\n]").unwrap_err().cause.contains("one JSON document"));
+}
+
+#[test]
+fn oracle_general_is_known_by_its_records() {
+    let bytes =
+        oracle_general(&[(3, u64::MAX, 70, 3), (3, 5, 1_000, -1), (9, u64::MAX, 70, i64::MAX)]);
+    let hash = u64::MAX;
+    assert_eq!(
+        read_as(&bytes, &sized()).unwrap(),
+        [format!("3s {hash} 70B"), "3s 5 1KB".into(), format!("9s {hash} 70B")]
+    );
+    assert!(read(&bytes[..60]).unwrap_err().cause.contains("ends inside"));
+    assert!(read([0; 48]).unwrap_err().cause.contains("not text"));
 }
 
 #[test]
@@ -101,7 +291,7 @@ fn disorder_is_mended_only_within_the_window() {
 #[test]
 fn damaged_traces_never_panic() {
     let dated = "Time (ms);object\n2024-03-01T13:55:36.5+01:00;a\n12,5;b\n";
-    for sample in [TABLE, SQUID, WEB, dated] {
+    for sample in [TABLE, SQUID, WEB, JSON, dated] {
         survives_damage(sample, |text| drop(read(text)));
     }
 }

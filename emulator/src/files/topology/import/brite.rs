@@ -1,6 +1,6 @@
 //! BRITE's output: a `Nodes:` table, then an `Edges:` table.
 
-use super::{Draft, LinkRecord, Properties, rows};
+use super::{Draft, Input, LinkRecord, Properties, rows};
 use crate::error::{Place, Result};
 
 /// The table that a line such as `Nodes: ( 100 )` opens, and its stated length.
@@ -14,7 +14,7 @@ pub(super) fn is_heading(row: &str) -> bool {
     heading(row).is_some()
 }
 
-pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
+pub(super) fn read(&Input { text, file, .. }: &Input) -> Result<Draft> {
     let mut draft = Draft::default();
     let mut rows = rows(text).skip_while(|(_, row)| !is_heading(row)).peekable();
     let mut has_edges = false;

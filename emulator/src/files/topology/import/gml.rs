@@ -1,7 +1,7 @@
 //! GML, as the Topology Zoo, networkx, igraph and yEd write it.
 
-use super::{DEEPEST, Draft, Properties, PropertyGraph, too_deep};
-use crate::error::{Place, Result};
+use super::{DEEPEST, Draft, Input, Properties, PropertyGraph, too_deep};
+use crate::error::Result;
 
 /// Splits GML into brackets, quoted strings (quotes included) and bare words.
 struct Tokens<'a> {
@@ -47,7 +47,7 @@ pub(super) fn is_recognised(text: &str) -> bool {
     first.windows(2).any(|pair| pair[0].eq_ignore_ascii_case("graph") && pair[1] == "[")
 }
 
-pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
+pub(super) fn read(&Input { text, file, .. }: &Input) -> Result<Draft> {
     let (mut graph, mut draft) = (PropertyGraph::default(), Draft::default());
     let mut tokens = Tokens::new(text);
     let mut open: Vec<String> = Vec::new();

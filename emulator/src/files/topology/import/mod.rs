@@ -1,15 +1,23 @@
 //! Reads a topology file in whichever format its content shows.
 
 mod brite;
+mod caida;
+mod dot;
 mod edge_list;
+mod format;
 mod gml;
 mod graphml;
+mod inet;
+mod marks;
+mod matrix;
 mod minindn;
 mod ndnsim;
 mod node_link;
 mod rocketfuel;
+mod sndlib;
 #[cfg(test)]
 mod tests;
+mod xml;
 
 use std::path::Path;
 
@@ -17,67 +25,66 @@ use super::Topology;
 use super::draft::{Draft, LinkRecord};
 use super::properties::Properties;
 use crate::error::{Error, Place, Result};
-use crate::files::input::{read_noting, table};
+use crate::files::input::{plain_name, read_noting, table};
+pub(crate) use format::{FORMATS, Format};
 
-/// How deeply GML lists and XML elements may nest.
+/// How deeply GML lists, DOT subgraphs and XML elements may nest.
 const DEEPEST: usize = 64;
 
-/// How files begin in formats that would otherwise be refused as something that they are not.
-const UNREAD: &[(&str, &str)] = &[
-    ("digraph ", "DOT"),
-    ("graph {", "DOT"),
-    ("graph G {", "DOT"),
-    ("<gexf", "GEXF"),
-    ("*vertices", "Pajek"),
-    ("*Vertices", "Pajek"),
-    ("?SNDlib", "SNDlib's native format"),
-];
+/// What the scenario says about a file that does not say it itself.
+#[derive(Default)]
+pub(crate) struct Hints {
+    pub format: Option<Format>,
+    /// The link attributes that a matrix's cells, or the columns after a link's ends, hold.
+    pub values: Vec<String>,
+}
 
-pub(crate) fn import(path: &Path) -> Result<Topology> {
+/// What a reader is given.
+pub(crate) struct Input<'a> {
+    text: &'a str,
+    file: &'a Place,
+    /// The file's, in lower case.
+    name: String,
+    values: &'a [String],
+}
+
+pub(crate) fn import(path: &Path, hints: &Hints) -> Result<Topology> {
     let (text, notice) = read_noting(path)?;
-    let mut graph = parse(&text, &Place::file(path))?;
+    let mut graph = parse(&text, &Place::file(path), hints)?;
     graph.notices.extend(notice);
     Ok(graph)
 }
 
 /// A topology that ships in the binary.
 pub(crate) fn built_in(name: &str) -> Option<Result<Topology>> {
-    (name == "geant").then(|| parse(include_str!("geant.gml"), &Place::named(name)))
+    let text = (name == "geant").then_some(include_str!("geant.gml"))?;
+    Some(parse(text, &Place::named(name), &Hints::default()))
 }
 
-fn parse(text: &str, file: &Place) -> Result<Topology> {
+pub(crate) fn parse(text: &str, file: &Place, hints: &Hints) -> Result<Topology> {
     if text.trim().is_empty() {
         return Err(file.error("the file is empty", "add nodes and links to it"));
     }
-    if let Some((_, format)) =
-        UNREAD.iter().find(|(mark, _)| rows(text).take(2).any(|(_, row)| row.starts_with(mark)))
-    {
-        let remedy = "convert it to GraphML, GML, node-link JSON or an edge list";
-        return Err(file.error(format!("this is {format}, which cannot be imported"), remedy));
+    let input = Input { text, file, name: plain_name(&file.source), values: &hints.values };
+    let read = hints.format.map_or_else(|| format::recognise(&input), Ok)?;
+    let draft = read(&input)?;
+    if !hints.values.is_empty() && !draft.has_used_values {
+        let cause = "`values` is for a matrix, or an edge list with no header, and this is neither";
+        return Err(file.error(cause, "remove `values`, or state the `format`"));
     }
-    reader(text, &file.source)(text, file)?.finish(file)
+    draft.finish(file)
 }
 
-/// Content decides, because these formats share extensions such as `.txt` and `.xml`.
-/// The extension only picks the reader that can best say what is wrong with a damaged file.
-fn reader(text: &str, name: &str) -> fn(&str, &Place) -> Result<Draft> {
-    let first = rows(text).next().map_or("", |(_, row)| row);
-    let has = |test: fn(&str) -> bool| rows(text).any(|(_, row)| test(row));
-    match name.to_lowercase().trim_end_matches(".gz").rsplit('.').next() {
-        _ if first.starts_with('<') => graphml::read,
-        _ if first.starts_with('{') => node_link::read,
-        _ if gml::is_recognised(text) => gml::read,
-        _ if has(brite::is_heading) => brite::read,
-        _ if has(minindn::is_heading) => minindn::read,
-        _ if has(ndnsim::is_heading) => ndnsim::read,
-        _ if has(rocketfuel::is_router) => rocketfuel::read,
-        Some("graphml" | "xml") => graphml::read,
-        Some("json") => node_link::read,
-        Some("gml") => gml::read,
-        Some("brite") => brite::read,
-        Some("cch") => rocketfuel::read,
-        _ => edge_list::read,
-    }
+/// The rows of a format that has only numbers, less any lines of words above them.
+fn past_title(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let is_number = |cell: &&str| ccnemu_node::decimal(cell).is_ok();
+    rows(text).skip_while(move |(_, row)| !cells(row).iter().take(3).any(is_number))
+}
+
+/// The fields of a row of numbers, whichever separator divides them.
+fn cells(row: &str) -> Vec<&str> {
+    let is_separator = |c: char| c.is_whitespace() || ",;|\"".contains(c);
+    row.split(is_separator).filter(|cell| !cell.is_empty()).collect()
 }
 
 /// The numbered, trimmed lines of `text` that are neither empty nor `#` comments.
@@ -101,10 +108,7 @@ impl PropertyGraph {
         }
         let one_way = matches!(self.graph.get(&["directed"]), Some("1" | "true"));
         for (place, edge) in &self.edges {
-            let Some((from, to)) = edge.get(&["source"]).zip(edge.get(&["target"])) else {
-                return Err(place.error("this link lacks an end", "give it a source and a target"));
-            };
-            let link = LinkRecord { one_way, ..LinkRecord::new(place, from, to) };
+            let link = LinkRecord { one_way, ..LinkRecord::between(edge, place)? };
             edge.link(link, &self.graph, &mut draft)?;
         }
         Ok(draft)

@@ -1,21 +1,32 @@
 //! ndnSIM's annotated topologies: a `router` section, then a `link` section.
 
-use super::{Draft, LinkRecord, Properties, rows};
-use crate::error::{Place, Result};
+use super::{Draft, Input, LinkRecord, Properties, rows};
+use crate::error::Result;
+use crate::files::topology::properties::{Meaning, meaning};
 
 pub(super) fn is_heading(row: &str) -> bool {
     row.eq_ignore_ascii_case("router")
 }
 
-pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
+pub(super) fn read(&Input { text, file, .. }: &Input) -> Result<Draft> {
     let (mut draft, mut in_links) = (Draft::default(), false);
+    let lines: Vec<_> = text.lines().collect();
+    // ns-3's own reading of a bare number, unless a heading gives another.
+    let mut units = Properties::default();
+    units.add("bandwidth_unit", "bps");
+    units.add("delay_unit", "s");
+    let mut previous = 0;
     for (line, row) in rows(text).skip_while(|(_, row)| !is_heading(row)).skip(1) {
         let place = file.line(line);
+        if in_links {
+            lines[previous..line - 1].iter().for_each(|comment| learn_units(comment, &mut units));
+        }
+        previous = line;
         let fields: Vec<_> = row.split_whitespace().take_while(|f| !f.starts_with('#')).collect();
         match fields[..] {
             [word] if word.eq_ignore_ascii_case("link") => in_links = true,
             [from, to, ref rest @ ..] if in_links => {
-                link(LinkRecord::new(&place, from, to), rest, &mut draft)?;
+                link(LinkRecord::new(&place, from, to), rest, &units, &mut draft)?;
             }
             [name, ref rest @ ..] if !in_links => {
                 // Headed latitude and longitude, but usually places on a drawing.
@@ -33,7 +44,7 @@ pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
 }
 
 /// The columns after the ends: bandwidth, metric, delay, queue and error model.
-fn link(link: LinkRecord, columns: &[&str], draft: &mut Draft) -> Result<()> {
+fn link(link: LinkRecord, columns: &[&str], units: &Properties, draft: &mut Draft) -> Result<()> {
     let mut values = Properties::default();
     ["bandwidth", "metric", "delay"].iter().zip(columns).for_each(|(k, v)| values.add(k, v));
     if let Some(queue) = columns.get(3) {
@@ -59,11 +70,29 @@ fn link(link: LinkRecord, columns: &[&str], draft: &mut Draft) -> Result<()> {
             _ => draft.list("error models left out, as only a rate per packet is read", class),
         }
     }
-    // ns-3's own reading of a bare number.
-    let mut units = Properties::default();
-    units.add("bandwidth_unit", "bps");
-    units.add("delay_unit", "s");
-    values.link(link, &units, draft)
+    for (key, unit) in [("bandwidth", "bandwidth_unit"), ("delay", "delay_unit")] {
+        if values
+            .get(&[key])
+            .is_some_and(|value| ccnemu_node::decimal(value).is_ok_and(|n| n > 0.0))
+        {
+            let unit = units.get(&[unit]).unwrap_or_default();
+            draft.list("numbers without a unit", &format!("{key}s are read as {unit}"));
+        }
+    }
+    values.link(link, units, draft)
+}
+
+/// Takes the units from a comment such as `#x y capacity(kbps) OSPF delay (ms)`.
+fn learn_units(comment: &str, units: &mut Properties) {
+    for heading in comment.replace(" (", "(").replace(" [", "[").split_whitespace() {
+        let (key, unit) = match meaning(heading) {
+            Some((Meaning::Bandwidth, Some(unit))) => ("bandwidth_unit", unit),
+            Some((Meaning::Delay, Some(unit))) => ("delay_unit", unit),
+            _ => continue,
+        };
+        units.0.retain(|(own, _)| own != key);
+        units.add(key, &unit);
+    }
 }
 
 /// `ns3::Class,Key=value,…`

@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use super::{Draft, Properties, PropertyGraph};
+use super::{Draft, Input, Properties, PropertyGraph};
 use crate::error::{Place, Result};
 
-pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
+pub(super) fn read(&Input { text, file, .. }: &Input) -> Result<Draft> {
     let root: Value = serde_json::from_str(text).map_err(|error| {
         file.line(error.line()).error(format!("this is not JSON: {error}"), "correct the syntax")
     })?;

@@ -1,7 +1,7 @@
 //! Rocketfuel's `.cch` router maps. Its `.intra` files are edge lists.
 
-use super::{Draft, LinkRecord, rows};
-use crate::error::{Place, Result};
+use super::{Draft, Input, LinkRecord, rows};
+use crate::error::Result;
 
 /// `uid @place [+] [bb] (degree) [&externals] -> <uid>… {-external}… =name rN`
 fn router(row: &str) -> Option<(&str, &str)> {
@@ -14,7 +14,7 @@ pub(super) fn is_router(row: &str) -> bool {
     router(row).is_some()
 }
 
-pub(super) fn read(text: &str, file: &Place) -> Result<Draft> {
+pub(super) fn read(&Input { text, file, .. }: &Input) -> Result<Draft> {
     const EXTERNAL: &str = "routers of other networks, and links to them, are left out";
     let mut draft = Draft::default();
     for (line, row) in rows(text) {

@@ -1,5 +1,8 @@
 //! Each format and its quirks, in samples small enough to check by hand.
 
+mod doubts;
+mod other_tools;
+
 use ccnemu_node::internal::QueueLimit;
 
 use super::*;
@@ -33,11 +36,23 @@ const CCH: &str = "1 @Here,+There + bb\t(2) &1 -> <2> {-9} =a.example! r0
 2 @There (1) -> <1>  =b.example r0\n3 @Alone (0) ->   =c.example r1\n-9 =d.example r1\n";
 
 fn read(text: &str) -> Result<Topology> {
-    parse(text, &Place::named("net.txt"))
+    parse(text, &Place::named("net.txt"), &Hints::default())
 }
 
 fn names(text: &str) -> Vec<String> {
     read(text).unwrap().sites.into_iter().map(|site| site.name).collect()
+}
+
+/// Each link as `a-b`.
+fn links(graph: &Topology) -> String {
+    let ends = graph.edges.iter().map(|edge| edge.ends.map(|end| graph.sites[end].name.as_str()));
+    ends.map(|ends| ends.join("-")).collect::<Vec<_>>().join(" ")
+}
+
+fn hinted(text: &str, format: &str, values: &[&str]) -> Result<Topology> {
+    let format = FORMATS.iter().find(|(name, _)| *name == format).map(|(_, format)| *format);
+    let values = values.iter().map(|&value| value.into()).collect();
+    parse(text, &Place::named("net.txt"), &Hints { format, values })
 }
 
 fn first_link(text: &str) -> Adjustment {
@@ -53,7 +68,8 @@ fn every_format_is_recognised_by_content_however_it_was_saved() {
     for sample in [GRAPHML, GML, JSON, BRITE, NDNSIM, MININDN, EDGES] {
         let padded = sample.replace('\n', " \t\n\n");
         for (form, bytes) in as_people_save(&padded) {
-            let graph = import(Saved::new("net.dat", bytes).path()).expect(sample);
+            let graph =
+                import(Saved::new("net.dat", bytes).path(), &Hints::default()).expect(sample);
             let names: Vec<_> = graph.sites.iter().map(|site| &site.name).collect();
             assert_eq!(names, ["São", "b"], "{form}: {sample}");
             let [link] = &graph.edges[..] else { panic!("{form}: {sample}") };
@@ -122,7 +138,7 @@ fn edge_lists_read_alike_in_every_usual_layout() {
 #[test]
 fn rocketfuel_states_each_direction_apart() {
     let text = "A,+X1 B,+Y2 2\nB,+Y2 A,+X1 7.5\n";
-    let of = |name| parse(text, &Place::named(name)).unwrap();
+    let of = |name| parse(text, &Place::named(name), &Hints::default()).unwrap();
     let (weights, latencies) = (of("1.weights.intra"), of("1.latencies.intra"));
     assert_eq!(weights.sites[0].name, "A,+X1");
     assert_eq!(
@@ -170,7 +186,7 @@ fn bad_files_are_refused_with_the_line_and_the_cause() {
     let crowd: String = (0..=MOST_NODES).map(|n| format!("0 {n}\n")).collect();
     for (text, line, cause) in [
         (" \n", None, "is empty"),
-        ("digraph net {\na -> b;\n}", None, "DOT"),
+        ("*Vertices 2\n*Edges\n1 2", None, "Pajek"),
         ("graph [ ]", None, "no nodes"),
         ("[nodes]\na:\na:", Some(3), "`a` is defined twice"),
         ("[nodes]\na:\n[links]\na:z", Some(4), "`z`, which is not a node"),

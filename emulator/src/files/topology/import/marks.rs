@@ -1,0 +1,58 @@
+//! What points and commas mean in the numbers of one table.
+
+use crate::error::{Place, Result};
+use crate::files::input::table::shows_decimal_comma;
+
+/// What a table's values show, taken together.
+#[derive(Default)]
+pub(super) struct Marks {
+    decimal_comma: bool,
+    decimal_point: bool,
+    /// The columns that have a number with no mark at all.
+    with_plain: Vec<usize>,
+}
+
+/// The number with which a value begins, and its unit.
+fn split(value: &str) -> (&str, &str) {
+    value.split_at(
+        value.find(|c: char| !c.is_ascii_digit() && !".,".contains(c)).unwrap_or(value.len()),
+    )
+}
+
+/// As in `1.000` or `12.500.000`.
+fn is_grouped(number: &str) -> bool {
+    let whole = number.split(',').next().unwrap_or(number);
+    whole.split_once('.').is_some_and(|(first, rest)| {
+        (1..=3).contains(&first.len())
+            && !first.starts_with('0')
+            && rest.split('.').all(|group| group.len() == 3)
+    })
+}
+
+impl Marks {
+    pub(super) fn learn(&mut self, column: usize, value: &str) {
+        let (number, _) = split(value);
+        self.decimal_comma |=
+            shows_decimal_comma(number) || number.contains(',') && is_grouped(number);
+        self.decimal_point |= number.contains('.') && !is_grouped(number);
+        if number.parse::<u64>().is_ok_and(|n| n > 0) && !self.with_plain.contains(&column) {
+            self.with_plain.push(column);
+        }
+    }
+
+    /// The value with a point for decimals and no mark for thousands.
+    pub(super) fn plain(&self, column: usize, value: &str, place: &Place) -> Result<String> {
+        let (number, unit) = split(value);
+        // Whatever writes `100` without decimals would not write `1.000` with them.
+        let is_padded = number.ends_with('0') && self.with_plain.contains(&column);
+        match (is_grouped(number), self.decimal_comma, self.decimal_point) {
+            (true, true, false) => Ok(number.replace('.', "").replace(',', ".") + unit),
+            (true, comma, point) if comma || is_padded && !point => Err(place.error(
+                format!("`{value}` is ambiguous: its point could mark decimals or thousands"),
+                "write it as the other numbers are, with no mark for thousands and no trailing zeros",
+            )),
+            (_, true, _) => Ok(value.replace(',', ".")),
+            _ => Ok(value.to_owned()),
+        }
+    }
+}

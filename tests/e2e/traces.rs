@@ -1,0 +1,135 @@
+//! Other tools' traces: their columns, their sizes, and what `check` makes of them.
+
+use std::collections::VecDeque;
+
+use serde_json::{Value, json};
+
+use crate::harness::{Lab, assert_near};
+
+/// A lab that replays `trace` with these further keys, through one cache.
+fn replaying(trace: &str, keys: &str) -> Lab {
+    let lab = Lab::with(&format!(
+        "
+nodes: {{a: {{cache: 0}}, r: {{cache: 10MB, granularity: object}}, origin: {{cache: 0}}}}
+links: [[a, r], [r, origin]]
+content: [{{prefix: /v, producers: [origin]}}]
+workload: [{{trace: trace.txt, consumers: [a], {keys}}}]"
+    ));
+    lab.write("trace.txt", trace);
+    lab
+}
+
+fn check(lab: &Lab, sets: &[&str]) -> Value {
+    let sets = sets.iter().flat_map(|set| ["--set", set]);
+    let arguments: Vec<_> = ["check", "net.yaml", "--json"].into_iter().chain(sets).collect();
+    serde_json::from_str(&lab.ok(&arguments)).unwrap()
+}
+
+#[test]
+fn a_size_is_never_taken_for_the_object_and_check_shows_what_was_understood() {
+    let trace = "2 31 700\n3 45 700\n4 90 200\n7 31 700\n";
+    assert!(replaying(trace, "").refused(&["check", "net.yaml"]).contains("columns: {time: 1"));
+    let lab = replaying(trace, "columns: {time: 1, object: 2, size: 3}, sizes: trace");
+    let checked = check(&lab, &[]);
+    let understood = json!([{
+        "file": "trace.txt", "read_as": "a table with time = 1, object = 2, size = 3",
+        "requests": 4, "objects": 3, "clients": 0, "start_s": 2.0, "span_s": 5.0, "bytes": 2300,
+    }]);
+    assert_eq!((&checked["objects"], &checked["traces"]), (&json!(3), &understood));
+    let said = lab.ok(&["check", "net.yaml"]);
+    assert!(said.contains("4 requests, 3 objects, 0 clients; a span of 5s; 2.3KB"), "{said}");
+}
+
+#[test]
+fn request_and_byte_hit_ratios_differ_in_both_engines_and_in_the_stored_scenario() {
+    let trace = "time,object,size,op\n0,s,50,get\n0.1,big,60000,get\n0.2,s,20,get\n0.3,x,9,set\n0.4,s,50,get\n";
+    let lab = replaying(trace, "sizes: trace, filter: {op: get}, time_unit: s");
+    let first = lab.sim(&[]);
+    let again = lab.results(&["sim", first.folder.join("scenario.yaml").to_str().unwrap()]);
+    for results in [first, again, lab.run(&[])] {
+        assert_eq!(results.get("request_hit_ratio"), 0.5);
+        assert_near(results.get("byte_hit_ratio"), 100.0 / 60_150.0, 1e-6);
+    }
+    assert!(check(&lab, &[])["notices"].to_string().contains("given their largest: 1"));
+}
+
+#[test]
+fn a_sized_trace_has_the_hits_of_a_plain_lru_cache_of_bytes() {
+    let size = |id: u64| 100 + id * id * 37 % 30_000;
+    // With gaps the ids are packed; without, they are kept.
+    for step in [1, 1_000_003] {
+        let ids = (0..1_500u64).map(|n| if n < 60 { 59 - n } else { n * n / 7 % 60 * (n % 3) / 2 });
+        let (mut cache, mut hits, mut hit_bytes, mut bytes) = (VecDeque::new(), 0, 0, 0);
+        let mut trace = String::new();
+        for (second, id) in ids.enumerate() {
+            trace += &format!("{second} {} {}\n", id * step, size(id));
+            let held = cache.iter().position(|&held| held == id).and_then(|at| cache.remove(at));
+            hits += u32::from(held.is_some());
+            (hit_bytes, bytes) = (hit_bytes + held.map_or(0, size), bytes + size(id));
+            cache.push_front(id);
+            while cache.iter().copied().map(size).sum::<u64>() > 150_000 {
+                cache.pop_back();
+            }
+        }
+        let results = replaying(&trace, "sizes: trace").sim(&["nodes.r.cache=150KB"]);
+        assert_near(results.get("request_hit_ratio"), f64::from(hits) / 1_500.0, 1e-6);
+        assert_near(results.get("byte_hit_ratio"), hit_bytes as f64 / bytes as f64, 1e-6);
+        assert_eq!(results.csv("requests.csv")[0]["object"], if step == 1 { "60" } else { "1" });
+    }
+}
+
+#[test]
+fn other_peoples_columns_are_listed_and_then_read_without_editing() {
+    for (trace, listed, keys, counts) in [
+        (
+            "at\thash\tlen\n9\t88\t5\n9\t-77\t6\n10\t88\t5\n",
+            "2 hash",
+            "columns: {time: at, object: hash}",
+            [3, 2, 0],
+        ),
+        (
+            "0,k:a,3,50,1,get,0\n0,k:b,3,9,2,set,60\n1,k:a,3,50,2,get,0\n",
+            "6: `get`, `set`",
+            "columns: {time: 1, object: 2, node: 5}, filter: {6: get}",
+            [2, 1, 2],
+        ),
+        (
+            "userId,filmId,stars,timestamp\n4,5,2.0,1500000000\n7,6,3.5,1500000009\n",
+            "2 filmId",
+            "columns: {object: filmId}",
+            [2, 2, 2],
+        ),
+        (
+            "v,time,op,size,block\n1,70,2a,512,9\n1,71,28,512,8\n",
+            "5 block",
+            "columns: {object: 5}, filter: {op: 28}",
+            [1, 1, 0],
+        ),
+    ] {
+        let refusal = replaying(trace, "").refused(&["check", "net.yaml"]);
+        assert!(refusal.contains(listed) && refusal.contains("`columns"), "{refusal}");
+        let understood = &check(&replaying(trace, keys), &[])["traces"][0];
+        assert_eq!(
+            ["requests", "objects", "clients"].map(|key| &understood[key]),
+            counts,
+            "{keys}"
+        );
+    }
+}
+
+#[test]
+fn sparse_ids_and_a_late_start_are_named_with_their_remedy() {
+    let notices = |lab: &Lab, sets: &[&str]| check(lab, sets)["notices"].to_string();
+    let sparse = replaying("3\n9000000\n3\n", "");
+    assert!(notices(&sparse, &[]).contains("asks for 2 of the 9,000,000 objects"));
+    assert!(notices(&sparse, &[]).contains("`renumber: true`"));
+    assert_eq!(check(&sparse, &["workload.0.renumber=true"])["objects"], 2);
+
+    let late = replaying("time,object\n7000000,1\n7000001,1\n", "");
+    let said = notices(&late, &["duration=10s"]);
+    assert!(said.contains("times start at 7000000s, after the `duration` of 10s"), "{said}");
+    assert_eq!(
+        late.sim(&["duration=10s", "workload.0.rebase=true"]).get("requests.completed"),
+        2.0
+    );
+}
