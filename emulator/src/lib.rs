@@ -33,6 +33,8 @@ mod bound;
 mod capture;
 mod cli;
 mod dump;
+#[doc(hidden)]
+pub mod embedding;
 mod error;
 mod experiment;
 mod files;
@@ -44,6 +46,7 @@ mod link;
 mod live;
 mod network;
 mod number;
+mod program;
 mod realtime;
 mod report;
 mod results;

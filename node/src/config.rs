@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::strategy::Choice;
+use crate::strategy::{Choice, Role};
 use crate::wire::WireName;
 use crate::{NodeId, ObjectId, Span};
 
@@ -69,6 +69,12 @@ pub struct NodeConfig {
 }
 
 impl NodeConfig {
+    /// Every rule that the node runs.
+    pub fn choices(&self) -> impl Iterator<Item = (Role, &Choice)> {
+        let own = Role::ALL.into_iter().zip([&self.strategy, &self.eviction, &self.forwarding]);
+        own.chain(self.forwarding_by_prefix.values().map(|rule| (Role::Forwarding, rule)))
+    }
+
     /// A node with every default.
     pub fn new(id: NodeId) -> Self {
         Self {

@@ -185,4 +185,6 @@ pub struct NodeReport {
     /// The most entries that the PIT ever held.
     pub pit_peak: usize,
     pub findings: Findings,
+    /// Why a rule could not give its findings.
+    pub failure: Option<String>,
 }

@@ -63,6 +63,9 @@ pub mod internal {
     pub use crate::gauges::*;
     pub use crate::process::*;
     pub use crate::scheme::{Demand, Map, Planning, Registration, Set, scramble};
+    pub use crate::strategy::{
+        Alarm, Interpreter, Needs, Placing, Script, Steering, without_folder,
+    };
     pub use crate::strategy::{Choice, ParameterKind, Role, Setting};
     pub use crate::tables::{Route, Target};
     pub use crate::wire::*;

@@ -15,7 +15,7 @@ struct Crate {
 const CRATES: &[Crate] = &[Crate {
     sources: "emulator/src",
     layers: &[
-        &["error", "interrupt", "number"],
+        &["error", "interrupt", "number", "program"],
         &["network", "setup"],
         &["files", "scaffold", "testing"],
         &["link", "workload"],
@@ -25,6 +25,7 @@ const CRATES: &[Crate] = &[Crate {
         &["sim", "realtime", "dump"],
         &["experiment", "live"],
         &["cli", "fuzzing"],
+        &["embedding"],
     ],
 }];
 

@@ -31,7 +31,7 @@ The same command resumes an interrupted experiment.
 Example:
   ccnemu compare geant --strategies lce,lcd --vary workload.0.popularity.zipf=0.6,0.8 --seeds 5")]
 pub struct Compare {
-    /// A YAML file, a topology file, or the name of a built-in scenario
+    /// A YAML file, a topology file, the name of a built-in scenario, or - for standard input
     scenario: String,
     /// The variants, each STRATEGY[/EVICTION[/FORWARDING]]; the first is the baseline
     #[arg(long, value_name = "A,B/EVICTION")]

@@ -21,6 +21,7 @@ mod transfer;
 mod up;
 mod watch;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -119,7 +120,11 @@ enum Command {
 pub fn main(own: Registry) -> ExitCode {
     let mut registry = ccnemu_schemes::registry();
     registry.overlay(own);
-    let arguments: Vec<_> = std::env::args_os().collect();
+    status_of(std::env::args_os().collect(), registry).into()
+}
+
+/// Runs the command that `arguments` give, after the program's name.
+pub(crate) fn status_of(arguments: Vec<OsString>, registry: Registry) -> u8 {
     // A node does without the parser, whose memory a thousand processes would each pay for.
     let done = match arguments.as_slice() {
         [_, command, name, options @ ..] if command == NODE_COMMAND => {
@@ -127,14 +132,14 @@ pub fn main(own: Registry) -> ExitCode {
             let served = ccnemu_node::internal::serve(&registry);
             served.doing(format_args!("run node `{}`", name.display()))
         }
-        _ => execute(Arguments::parse(), registry),
+        _ => execute(Arguments::parse_from(&arguments), registry),
     };
     done.map_or_else(
         |error| {
             say(format_args!("error: {error}"));
-            ExitCode::from(error.fault as u8)
+            error.fault as u8
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }
 

@@ -13,7 +13,7 @@ use crate::setup;
 
 #[derive(clap::Args)]
 pub struct ScenarioOptions {
-    /// A YAML file, a topology file, or the name of a built-in scenario
+    /// A YAML file, a topology file, the name of a built-in scenario, or - for standard input
     pub scenario: String,
     /// Replace the scenario's seed
     #[arg(long, value_name = "N")]

@@ -4,14 +4,13 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use nix::sys::{prctl, signal::Signal};
 
 use super::folder::remove;
-use super::manifest::PROGRAM;
 use super::{Folder, Input, Manifest, Run};
 use crate::error::{Doing, Error, Result};
 use crate::scenario::Engine;
@@ -60,8 +59,8 @@ pub(super) fn attempt(folder: &Folder, manifest: &Manifest, run: &Run) -> Result
 
 fn child(folder: &Folder, manifest: &Manifest, run: &Run, log: &File) -> Result<()> {
     let log = || log.try_clone().doing("open the log");
-    let mut command = Command::new(PROGRAM);
-    command.arg0("ccnemu").arg(if manifest.engine == Engine::Sim { "sim" } else { "run" });
+    let mut command = crate::program::command();
+    command.arg(if manifest.engine == Engine::Sim { "sim" } else { "run" });
     // A leading `./` keeps a folder such as `-x` from being read as an option.
     let [scenario, out] =
         [folder.scenario(run), folder.partial(run)].map(|p| Path::new(".").join(p));

@@ -13,9 +13,6 @@ use crate::error::{Doing, Error, Result};
 use crate::results::{Output, slug};
 use crate::scenario::Engine;
 
-/// The running program, even after its file has been replaced by a newer build.
-pub(super) const PROGRAM: &str = "/proc/self/exe";
-
 /// A file that runs read, and a digest of what it held when they were planned.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Input {
@@ -65,7 +62,7 @@ impl Input {
     }
 
     pub fn program() -> Result<Self> {
-        Self::read(Path::new(PROGRAM))
+        Self::read(crate::program::code())
     }
 
     pub(super) fn check_unchanged(&self) -> Result<()> {

@@ -1,5 +1,6 @@
 //! Expands a design into runs, each with its own fully resolved and checked scenario.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use ccnemu_node::Registry;
@@ -63,7 +64,7 @@ impl Planner<'_> {
                         network.notices.push("`expect` is not applied in an experiment".into());
                     }
                     let scenario = scenario::resolved(&network, self.registry);
-                    let inputs = inputs(&network, &mut digests)?;
+                    let inputs = inputs(&network, self.registry, &mut digests)?;
                     let values = self.design.labels(&point);
                     let identity =
                         format!("{context} {output:?}\n{scenario}{}", served_files(&network));
@@ -159,7 +160,11 @@ fn served_files(network: &Network) -> String {
     listing
 }
 
-fn inputs(network: &Network, digests: &mut Map<PathBuf, Input>) -> Result<Vec<Input>> {
+fn inputs(
+    network: &Network,
+    registry: &Registry,
+    digests: &mut Map<PathBuf, Input>,
+) -> Result<Vec<Input>> {
     let traces = network.workloads.iter().filter_map(|class| match &class.pattern {
         Pattern::Trace(replay) => Some(&replay.path),
         _ => None,
@@ -170,5 +175,9 @@ fn inputs(network: &Network, digests: &mut Map<PathBuf, Input>) -> Result<Vec<In
         }
         Ok(digests[path].clone())
     };
-    traces.map(digest).collect()
+    let choices = network.nodes.iter().flat_map(|config| config.choices());
+    let classes = choices.filter(|(_, choice)| choice.class_number().is_some());
+    let scripts = classes.filter_map(|(role, c)| registry.find(role, &c.name)?.script.as_ref());
+    let sources: BTreeSet<_> = scripts.flat_map(|script| &script.files).collect();
+    traces.chain(sources).map(digest).collect()
 }

@@ -13,7 +13,7 @@ use crate::scenario::Engine;
 /// Slurm's default `MaxArraySize` allows no more; beyond it a task does several runs.
 const TASKS: usize = 1000;
 /// Paths arrive as arguments, so no text of the user's is read by a shell.
-const SCRIPT: &str = "#!/bin/sh\nexec \"$1\" task \"$2\" \"$SLURM_ARRAY_TASK_ID\"\n";
+const SCRIPT: &str = "#!/bin/sh\nexec \"$@\" \"$SLURM_ARRAY_TASK_ID\"\n";
 const JOB_FILE: &str = "slurm-job";
 /// How often in a row `squeue` may fail, as it does while a controller restarts.
 const MOST_FAILURES: u32 = 10;
@@ -52,7 +52,7 @@ pub(crate) fn submit(
         sbatch.arg("--exclusive");
     }
     sbatch.args(options).arg(format!("--array={tasks}{limit}")).arg("slurm.sh");
-    sbatch.arg(std::env::current_exe().doing("find this program")?).arg(path);
+    sbatch.args(crate::program::words().doing("find this program")?).arg("task").arg(path);
     let reply = output(&mut sbatch)?;
     let mut jobs = reply.lines().rev().filter_map(|line| Some((line, Job::parse(line)?)));
     let (line, job) = jobs.next().ok_or_else(|| {

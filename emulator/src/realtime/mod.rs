@@ -112,7 +112,10 @@ fn precompute(network: &Network, routes: &Arc<Routes>, registry: &Registry) {
     let mut seen = Set::default();
     for config in network.nodes.iter().filter(|config| seen.insert(&config.strategy.name)) {
         let bare = NodeConfig { preload: Vec::new(), ..config.clone() };
-        _ = Node::new(&bare, Arc::clone(routes), registry);
+        // A class runs only in the nodes' own processes.
+        if bare.choices().all(|(_, choice)| choice.class_number().is_none()) {
+            _ = Node::new(&bare, Arc::clone(routes), registry);
+        }
     }
 }
 
@@ -120,8 +123,10 @@ fn precompute(network: &Network, routes: &Arc<Routes>, registry: &Registry) {
 fn shared_queues(network: &Network, registry: &Registry) -> io::Result<Option<Arc<SharedQueues>>> {
     let strategies =
         network.nodes.iter().filter_map(|n| registry.find(Role::Strategy, &n.strategy.name));
-    let is_wanted =
-        strategies.chain(registry.entries(Role::Forwarding)).any(|e| e.needs.sees_queues);
+    let is_wanted = strategies
+        .chain(registry.entries(Role::Forwarding))
+        .chain(registry.scripted())
+        .any(|e| e.needs.sees_queues);
     is_wanted
         .then(|| SharedQueues::create(network.topology.pipes().len()).map(Arc::new))
         .transpose()

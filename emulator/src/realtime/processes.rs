@@ -6,7 +6,7 @@ use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, Command as Program, Stdio};
+use std::process::{Child, Stdio};
 
 use ccnemu_node::internal::{
     Channel, Command, Detail, Mac, NodeConfig, Report, Setup, World, interface_name,
@@ -172,12 +172,8 @@ fn setup(
 
 fn spawn(name: &str) -> io::Result<(Child, Channel)> {
     let (ours, theirs) = UnixStream::pair()?;
-    let mut program = Program::new("/proc/self/exe");
-    program
-        .arg0("ccnemu")
-        .args([NODE_COMMAND, name])
-        .stdin(OwnedFd::from(theirs))
-        .stdout(Stdio::null());
+    let mut program = crate::program::command();
+    program.args([NODE_COMMAND, name]).stdin(OwnedFd::from(theirs)).stdout(Stdio::null());
     if tracing::enabled!(tracing::Level::DEBUG) {
         program.arg("--verbose");
     }

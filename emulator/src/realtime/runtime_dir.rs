@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
 use ccnemu_node::NodeId;
@@ -38,7 +37,7 @@ impl RuntimeDir {
             )?;
             fs::write(folder.join("hosts"), hosts_file(&hosts))?;
             fs::create_dir(folder.join("bin"))?;
-            symlink(std::env::current_exe()?, folder.join("bin/ccnemu"))
+            crate::program::link(&folder.join("bin/ccnemu"))
         };
         populate().doing(format_args!("prepare {}", folder.display()))?;
         let variables = vec![

@@ -185,7 +185,9 @@ impl<'a> Recorder<'a> {
         let unfinished = self.log.unfinished(ending.time);
         let logged = unfinished.iter().map(|ended| self.ended(ended)).fold(Ok(()), Result::and);
         let rows = self.series.close(ending.time);
+        let failure = ending.nodes.iter().find_map(|node| node.failure.clone());
         let steps = [
+            failure.map_or(Ok(()), |cause| Err(Error::of_scheme(cause))),
             logged.and(self.log.flush()),
             tables::write(self.network, &ending, &self.folder),
             self.series.write(&self.folder),

@@ -77,7 +77,7 @@ fn node_row(network: &Network, node: NodeId, report: &NodeReport) -> Json {
         "latitude": latitude,
         "consumer": vertex.consumer,
         "producer": contents.any(|content| content.producers.binary_search(&node).is_ok()),
-        "strategy": config.strategy.name,
+        "strategy": config.strategy.label(),
         "cache_bytes": vertex.cache.bytes(&network.catalogue).0,
     }) else {
         unreachable!("braces make an object")

@@ -6,12 +6,23 @@ use ccnemu_node::internal::{
 use ccnemu_node::{Parameters, Registry, UnitError};
 use serde_json::{Map, Value as Json, json};
 
+use super::class::{self, Class};
+use super::nodes::Context;
 use super::{Shape, Value};
 use crate::error::{Place, Result, unknown};
 use crate::network::Network;
 
-/// Reads `lcd` or `{name: prob, p: 0.5}`.
-pub fn read(value: &Value, role: Role, registry: &Registry, topology: &Topology) -> Result<Choice> {
+/// Reads `lcd` or `{name: prob, p: 0.5}`, or a class.
+pub fn read(value: &Value, role: Role, context: &Context) -> Result<Choice> {
+    let Context { registry, topology, .. } = context;
+    let is_registered = value
+        .at("name")
+        .unwrap_or(value)
+        .text()
+        .is_ok_and(|name| registry.entries(role).any(|e| e.name == name));
+    if let Some(class) = Class::named_by(value).filter(|_| !is_registered) {
+        return class.read(role, context);
+    }
     let (name, given) = match &value.shape {
         Shape::Map(fields) => {
             let missing =
@@ -53,6 +64,9 @@ pub fn of(config: &NodeConfig, role: Role) -> &Choice {
 }
 
 pub fn describe(choice: &Choice, entry: Option<&Registration>, topology: &Topology) -> Json {
+    if choice.class_number().is_some() {
+        return class::describe(choice);
+    }
     let mut all = Map::from_iter([("name".into(), json!(choice.name))]);
     for parameter in entry.map_or(&[][..], |entry| entry.parameters) {
         let value = match choice.parameters.0.get(parameter.name) {

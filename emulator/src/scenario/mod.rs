@@ -4,6 +4,7 @@
 
 mod budget;
 mod choice;
+mod class;
 mod content;
 mod directory;
 mod document;
@@ -112,7 +113,12 @@ pub fn build(source: &Source, registry: &Registry, figures: KnownFigures) -> Res
     let events = events::read(top.list("events"), &skeleton)?;
     let timing = timing::read(&top, &workloads, &events)?;
     shot_noise::check(&workloads, &catalogue, &timing, &places)?;
-    let context = nodes::Context { registry, topology: &skeleton, catalogue: &catalogue };
+    let context = nodes::Context {
+        registry,
+        topology: &skeleton,
+        catalogue: &catalogue,
+        folder: &source.folder,
+    };
     let mut nodes = nodes::read(&top, &defaults, &graph, &selector, &context)?;
     let context = software::Context { source, selector: &selector, catalogue: &catalogue };
     let software = software::read(&top, &graph, &mut nodes.vertices, &context)?;

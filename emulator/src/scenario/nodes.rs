@@ -1,5 +1,7 @@
 //! The settings of a node.
 
+use std::path::Path;
+
 use ccnemu_node::internal::{
     Capacity, Catalogue, Congestion, FetchSettings, Granularity, Name, Names, NodeConfig, Preload,
     Role, Topology, Vertex, WireName,
@@ -44,6 +46,8 @@ pub struct Context<'a> {
     pub registry: &'a Registry,
     pub topology: &'a Topology,
     pub catalogue: &'a Catalogue,
+    /// What paths are relative to.
+    pub folder: &'a Path,
 }
 
 pub struct Nodes {
@@ -125,9 +129,7 @@ impl Context<'_> {
         fn update<T>(setting: &mut T, new: Option<T>) {
             new.into_iter().for_each(|new| *setting = new);
         }
-        let choose = |role: Role| {
-            fields.read(role.key(), |v| choice::read(v, role, self.registry, self.topology))
-        };
+        let choose = |role: Role| fields.read(role.key(), |v| choice::read(v, role, self));
         let limit =
             |key, most: u64| fields.read(key, |v| v.or_unlimited(most, |v| v.count(1..=most)));
         let FetchSettings { window, lifetime, retries, congestion } = &mut config.fetch;

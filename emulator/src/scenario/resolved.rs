@@ -11,7 +11,7 @@ use crate::network::Network;
 
 pub fn resolved(network: &Network, registry: &Registry) -> String {
     let Network { topology, catalogue, timing, .. } = network;
-    let context = nodes::Context { registry, topology, catalogue };
+    let context = nodes::Context { registry, topology, catalogue, folder: Path::new("") };
     let node = nodes::describe_config(&network.defaults, &context);
     let first_link = topology.links().first().map_or(PipeSettings::default(), |link| link.pipes[0]);
     let link = links::describe_settings(&first_link);

@@ -69,8 +69,7 @@ fn by_prefix<T>(
 
 /// Reads `{/sync: multicast}`.
 pub fn read_rules(map: &Value, context: &Context) -> Result<BTreeMap<WireName, Choice>> {
-    let Context { registry, topology, .. } = context;
-    by_prefix(map, MOST_PREFIXES, |rule| choice::read(rule, Role::Forwarding, registry, topology))
+    by_prefix(map, MOST_PREFIXES, |rule| choice::read(rule, Role::Forwarding, context))
 }
 
 /// Reads `{/video: r3}`.

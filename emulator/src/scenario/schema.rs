@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 pub fn schema(registry: &Registry) -> Json {
     let mut schema = super::resolved::from_own_yaml(include_str!("schema.yaml"));
     for role in Role::ALL {
-        let forms: Vec<_> = registry.entries(role).flat_map(forms).collect();
+        let forms: Vec<_> = registry.entries(role).flat_map(forms).chain(class_forms()).collect();
         schema["definitions"][role.key()] = json!({"anyOf": forms});
     }
     schema
@@ -25,6 +25,14 @@ fn forms(entry: &Registration) -> [Json; 2] {
         "type": "object", "additionalProperties": false, "required": ["name"], "properties": properties,
     });
     [name, map]
+}
+
+/// A Python class, bare and with its constructor's arguments.
+fn class_forms() -> [Json; 2] {
+    let help = "A Python class, as FILE.py:CLASS or MODULE:CLASS";
+    let class = json!({"type": "string", "pattern": ".:.", "description": help});
+    let map = json!({"type": "object", "required": ["python"], "properties": {"python": class}});
+    [class, map]
 }
 
 fn values(kind: ParameterKind) -> Json {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::document::{Shape, Value, parse};
 use super::starter;
-use crate::error::{Place, Result, unknown};
+use crate::error::{Doing, Place, Result, unknown};
 use crate::files::input::read_noting;
 
 /// The name and text of each file in `topologies/`.
@@ -16,17 +16,21 @@ pub struct Source {
     pub name: String,
     pub root: Value,
     /// What its paths are relative to.
-    folder: PathBuf,
+    pub(super) folder: PathBuf,
     pub(super) notices: Vec<String>,
 }
 
 impl Source {
-    /// A file if there is one, or else a built-in scenario.
+    /// A file if there is one, or else a built-in scenario; `-` is standard input.
     pub fn open(scenario: &str) -> Result<Self> {
         let path = Path::new(scenario);
         let built_in = BUILT_IN.iter().find(|(name, _)| *name == scenario);
         match built_in {
             Some((name, text)) if !path.is_file() => Self::from_text(text, Path::new(name)),
+            None if scenario == "-" && !path.is_file() => {
+                let text = std::io::read_to_string(std::io::stdin()).doing("read the scenario")?;
+                Self::from_text(&text, Path::new("scenario"))
+            }
             None if !path.exists() && !scenario.contains(['/', '.']) => {
                 let names = BUILT_IN.iter().map(|(name, _)| *name);
                 Err(unknown(&Place::file(path), "file or built-in scenario", scenario, names))
@@ -78,19 +82,22 @@ impl Source {
         self.root.at("seed").map_or(Ok(1), |seed| seed.count(0..=u64::MAX))
     }
 
-    /// The file that `value` names. One given on the command line may also be relative to the
-    /// working directory.
+    /// The file that `value` names.
     pub fn path(&self, value: &Value) -> Result<PathBuf> {
-        let text = value.text()?;
-        let beside = self.folder.join(text);
-        let path =
-            if value.place.line.is_none() && !beside.exists() { text.into() } else { beside };
-        if !path.exists() {
-            let cause = format!("there is no file `{}`", path.display());
-            return Err(value.error(cause, "paths are relative to the scenario file"));
-        }
-        Ok(path)
+        locate(&self.folder, value.text()?, value)
     }
+}
+
+/// The file `text`, which stands in `value` and is relative to `folder`. One given on the command
+/// line may also be relative to the working directory.
+pub(super) fn locate(folder: &Path, text: &str, value: &Value) -> Result<PathBuf> {
+    let beside = folder.join(text);
+    let path = if value.place.line.is_none() && !beside.exists() { text.into() } else { beside };
+    if !path.exists() {
+        let cause = format!("there is no file `{}`", path.display());
+        return Err(value.error(cause, "paths are relative to the scenario file"));
+    }
+    Ok(path)
 }
 
 /// Replaces `extends` with those sections of the built-in scenario that `root` lacks.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::class::Class;
 use super::{Field, Shape, Value, chosen, from_option};
 use crate::error::{Place, Result};
 
@@ -41,8 +42,14 @@ impl Variant {
             let value = chosen(root, key, part, &place)?;
             Ok(Field { key: key.into(), place: place.clone(), value })
         };
-        let settings = KEYS.into_iter().zip(parts).map(setting).collect::<Result<_>>()?;
-        Ok(Self { name: name.to_owned(), settings })
+        let settings =
+            KEYS.into_iter().zip(parts.clone()).map(setting).collect::<Result<Vec<_>>>()?;
+        let classes: Vec<_> = settings.iter().map(|own| class_label(&own.value)).collect();
+        if classes.iter().all(Option::is_none) {
+            return Ok(Self { name: name.to_owned(), settings });
+        }
+        let labels = classes.into_iter().zip(parts).map(|(class, own)| class.unwrap_or(own.into()));
+        Ok(Self { name: labels.collect::<Vec<_>>().join("/"), settings })
     }
 }
 
@@ -64,9 +71,22 @@ impl Sweep {
     }
 }
 
+/// `rules.py:SecondPass(memory: 500)`, if `value` names a class.
+fn class_label(value: &Value) -> Option<String> {
+    let class = Class::named_by(value)?;
+    let arguments: Vec<_> = class.arguments.iter().map(|field| entry(field)).collect();
+    Some(match arguments.is_empty() {
+        true => class.label().into(),
+        false => format!("{}({})", class.label(), arguments.join(", ")),
+    })
+}
+
+fn entry(field: &Field) -> String {
+    format!("{}: {}", field.key, label(&field.value))
+}
+
 /// A value on one line, as in YAML's flow style.
 fn label(value: &Value) -> String {
-    let entry = |field: &Field| format!("{}: {}", field.key, label(&field.value));
     match &value.shape {
         Shape::Scalar { text, .. } => text.clone(),
         Shape::List(items) => {

@@ -22,6 +22,8 @@ use event_loop::EventLoop;
 
 /// Events handled between looks at the progress bar.
 const BURST: u32 = 1 << 16;
+/// The same where a rule is in Python, which may take milliseconds over each.
+const SCRIPTED_BURST: u32 = 1 << 9;
 
 struct Simulation<'a, 'n> {
     network: &'n Network,
@@ -56,8 +58,9 @@ pub fn run<'n>(
         row: Time::ZERO,
         samplers,
     };
+    let burst = if registry.scripted().is_empty() { BURST } else { SCRIPTED_BURST };
     simulation.recorder.stopwatch.started();
-    let ran = catch_unwind(AssertUnwindSafe(|| simulation.run(progress)));
+    let ran = catch_unwind(AssertUnwindSafe(|| simulation.run(burst, progress)));
     let ran = ran.unwrap_or_else(|_| Err(simulation.panicked(simulation.event_loop.active)));
     let stop = ran.unwrap_or_else(Stop::Failed);
     simulation.recorder.stopwatch.stopped();
@@ -65,11 +68,11 @@ pub fn run<'n>(
 }
 
 impl Simulation<'_, '_> {
-    fn run(&mut self, progress: &mut dyn FnMut(Time, &Recorder)) -> Result<Stop> {
+    fn run(&mut self, burst: u32, progress: &mut dyn FnMut(Time, &Recorder)) -> Result<Stop> {
         let timing = self.network.timing;
         let last_moment = timing.end() + timing.drain;
         loop {
-            for _ in 0..BURST {
+            for _ in 0..burst {
                 let request = self.requests.next_start();
                 let event = self.network.events.get(self.events_done).map_or(Time::NEVER, |e| e.at);
                 let next = event.min(request).min(self.event_loop.next_time());

@@ -6,7 +6,7 @@ use crate::Time;
 use crate::apps::is_missing;
 use crate::control::{Message, Recipient};
 use crate::scheme::{Context, Flow, Scheme};
-use crate::strategy::{Choice, Conduct, Layer, Registry, Role};
+use crate::strategy::{Alarm, Choice, Conduct, Layer, Registry, Role};
 use crate::wire::{Name, Packet, WireName};
 
 /// The layer of the strategy. The forwarding rules follow it.
@@ -146,7 +146,9 @@ impl Node {
         registry: &Registry,
     ) -> Result<(), ChoiceError> {
         let Router { id, world, .. } = &self.router;
-        let built = registry.layer(Role::Forwarding, choice, *id, world);
+        let alarm = self.alarm.take().unwrap_or_default();
+        let built = registry.layer(Role::Forwarding, choice, *id, world, &alarm);
+        self.alarm = Some(alarm).filter(Alarm::is_held);
         let built = built.map_err(ChoiceError::Unknown)?;
         let known = self.layers.iter().skip(1).position(|layer| layer.choice == built.choice);
         let layer = u8::try_from(known.map_or(self.layers.len(), |at| at + 1));

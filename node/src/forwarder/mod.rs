@@ -23,7 +23,7 @@ use crate::apps::{Fetcher, Notice, Outcome, Request};
 use crate::config::NodeConfig;
 use crate::counters::{Counters, NodeReport};
 use crate::scheme::{Context, JobResult};
-use crate::strategy::{Layer, Registry, Role};
+use crate::strategy::{Alarm, Layer, Registry, Role};
 use crate::tables::{PitKey, Route, Store, StrategyChoice, Turnover};
 use crate::wire::{ChunkId, Name, Packet, Tags, Via, WireName};
 use crate::world::{Routes, World};
@@ -53,6 +53,8 @@ pub struct Node {
     layers: Vec<Layer>,
     choices: StrategyChoice,
     fetcher: Fetcher,
+    /// Kept only if one of the node's rules may raise it.
+    alarm: Option<Alarm>,
 }
 
 impl Node {
@@ -62,7 +64,8 @@ impl Node {
         registry: &Registry,
     ) -> Result<Self, ChoiceError> {
         let world = Arc::clone(routes.world());
-        let policy = registry.store_policy(config, &world).map_err(ChoiceError::Unknown)?;
+        let alarm = Alarm::default();
+        let policy = registry.store_policy(config, &world, &alarm).map_err(ChoiceError::Unknown)?;
         let vertex = world.topology.vertex(config.id);
         let random = Random::stream(world.seed, &["eviction", &vertex.name]);
         let mut store = Store::new(vertex.cache, policy, random, world.catalogue.clone());
@@ -80,13 +83,14 @@ impl Node {
             face.into_iter()
                 .for_each(|face| _ = router.fib.add_route(prefix, Route::by_hand(face)));
         }
+        let strategy = registry.layer(Role::Strategy, &config.strategy, config.id, &world, &alarm);
         let mut node = Self {
             router,
             layers: Vec::new(),
             choices: StrategyChoice::new(STRATEGY + 1),
             fetcher: Fetcher::new(config.fetch),
+            alarm: Some(alarm),
         };
-        let strategy = registry.layer(Role::Strategy, &config.strategy, config.id, &world);
         node.add_layer(strategy.map_err(ChoiceError::Unknown)?);
         node.choose(&WireName::default(), &config.forwarding, registry)?;
         for (prefix, choice) in &config.forwarding_by_prefix {
@@ -109,6 +113,9 @@ impl Node {
             } else if self.router.store.changes.as_ref().is_some_and(|all| !all.is_empty()) {
                 self.announce_store_changes();
             } else {
+                if let Some(failure) = self.alarm.as_ref().and_then(Alarm::take) {
+                    self.router.fail_as(*failure);
+                }
                 let after_warmup = self.router.after_warmup();
                 return self.router.count_turnover(after_warmup);
             }
@@ -260,6 +267,8 @@ impl Node {
         self.layers
             .iter()
             .for_each(|layer| layer.scheme.findings(Context::of(router), &mut report.findings));
+        let failure = self.alarm.as_ref().and_then(Alarm::take);
+        report.failure = failure.map(|failure| router.explain(*failure));
         report
     }
 }

@@ -12,7 +12,7 @@ use crate::apps::{Ended, Ledger, Notice, Outcome, Stride};
 use crate::config::{FetchSettings, NodeConfig};
 use crate::control::Signalling;
 use crate::counters::{Counters, Tally};
-use crate::strategy::Identity;
+use crate::strategy::{Failure, Identity, without_folder};
 use crate::tables::{AnswerTimes, DeadNonces, Fib, Pit, PitEntry, Store, Turnover};
 use crate::wire::{Data, Interest, Packet, Served, Tags};
 use crate::world::{Destination, Face, Routes, World};
@@ -177,10 +177,20 @@ impl Router {
     /// Asks the engine to stop the run. The first cause stands.
     #[cold]
     pub fn fail(&mut self, cause: impl Display) {
-        let scheme = self.schemes[usize::from(self.layer)].name;
+        let rule = self.schemes[usize::from(self.layer)].name;
+        self.fail_as(Failure { rule, cause: cause.to_string() });
+    }
+
+    #[cold]
+    pub(super) fn fail_as(&mut self, failure: Failure) {
+        if self.outbox.failure.is_none() {
+            self.outbox.failure = Some(self.explain(failure));
+        }
+    }
+
+    pub(super) fn explain(&self, Failure { rule, cause }: Failure) -> String {
         let (node, now) = (self.world.topology.name(self.id), self.now - Time::ZERO);
-        let failure = || format!("`{scheme}` failed at node `{node}` after {now}: {cause}");
-        self.outbox.failure.get_or_insert_with(failure);
+        format!("`{}` failed at node `{node}` after {now}: {cause}", without_folder(rule))
     }
 
     /// Remembers what was sent for an entry that ended at `ended`, in case it comes round again.

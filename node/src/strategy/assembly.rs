@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::registration::Build;
-use super::{Choice, Conduct, Eviction, Parameters, Registration, Registry, Role, Setup};
+use super::{Alarm, Choice, Conduct, Eviction, Parameters, Registration, Registry, Role, Setup};
 use crate::NodeId;
 use crate::config::{Granularity, NodeConfig};
 use crate::scheme::Scheme;
@@ -43,7 +43,10 @@ impl Registry {
         choice: &Choice,
         world: &World,
     ) -> Result<(&Registration, Parameters), String> {
-        let entry = self.find(role, &choice.name).ok_or_else(|| choice.name.clone())?;
+        let entry = match choice.class_number() {
+            Some(_) => self.load_class(role, &choice.name).map_err(|why| why.cause)?,
+            None => self.find(role, &choice.name).ok_or_else(|| choice.name.clone())?,
+        };
         Ok((entry, entry.with_defaults(&choice.parameters, &world.topology)))
     }
 
@@ -52,13 +55,14 @@ impl Registry {
         &self,
         config: &NodeConfig,
         world: &Arc<World>,
+        alarm: &Alarm,
     ) -> Result<StorePolicy, String> {
         let needs = &self.chosen(Role::Strategy, &config.strategy, world)?.0.needs;
         let (entry, parameters) = &self.chosen(Role::Eviction, &config.eviction, world)?;
         let Build::Eviction(build) = &entry.build else {
             unreachable!("each role is registered with its own kind of builder")
         };
-        let scenarios = || build(&Setup { node: config.id, world, parameters });
+        let scenarios = || build(&Setup { node: config.id, world, parameters, alarm });
         Ok(StorePolicy {
             eviction: needs.eviction.map_or_else(scenarios, |own| own()),
             granularity: needs.granularity.unwrap_or(config.granularity),
@@ -71,15 +75,19 @@ impl Registry {
         choice: &Choice,
         node: NodeId,
         world: &Arc<World>,
+        alarm: &Alarm,
     ) -> Result<Layer, String> {
         let (entry, parameters) = self.chosen(role, choice, world)?;
         let Build::Scheme(build) = &entry.build else {
             unreachable!("each role is registered with its own kind of builder")
         };
-        let position = self.entries(role).position(|other| other.name == entry.name).unwrap_or(0);
+        let position = match choice.class_number() {
+            Some(number) => self.entries(role).count() + number,
+            None => self.entries(role).position(|other| other.name == entry.name).unwrap_or(0),
+        };
         let kind = if role == Role::Forwarding { Tags::FORWARDING_MARK } else { 0 };
         Ok(Layer {
-            scheme: build(&Setup { node, world, parameters: &parameters }),
+            scheme: build(&Setup { node, world, parameters: &parameters, alarm }),
             conduct: entry.conduct.with(&parameters),
             backoff: Backoff::of(&parameters),
             identity: Identity {

@@ -6,7 +6,8 @@ use crate::scheme::{Context, Faces, Outgoing, Scheme};
 use crate::tables::Downstream;
 use crate::wire::{Data, Interest};
 
-pub(super) struct Placing<P>(pub P);
+#[doc(hidden)]
+pub struct Placing<P>(pub P);
 
 impl<P: Placement> Scheme for Placing<P> {
     fn miss(&mut self, cx: &mut Context, _: FaceId, interest: &mut Interest) {
@@ -39,7 +40,8 @@ impl<P: Placement> Scheme for Placing<P> {
     }
 }
 
-pub(super) struct Steering<F>(pub F);
+#[doc(hidden)]
+pub struct Steering<F>(pub F);
 
 impl<F: Forwarding> Scheme for Steering<F> {
     fn forward(&mut self, cx: &mut Context, &Outgoing { hops, .. }: &Outgoing, to: &mut Faces) {

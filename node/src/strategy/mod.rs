@@ -9,14 +9,18 @@ mod parameters;
 mod placement;
 mod registration;
 mod registry;
+mod scripted;
 mod site;
 
 pub(crate) use assembly::{Identity, Layer, StorePolicy};
+pub use classic::{Placing, Steering};
 pub(crate) use conduct::{Conduct, Repeats};
 pub use forwarding::split::split_among;
 pub use parameters::{Choice, Parameter, ParameterKind, Parameters, Setting};
-pub use registration::{Registration, Role};
+pub use registration::{Needs, Registration, Role};
 pub use registry::{Registry, Setup};
+pub(crate) use scripted::Failure;
+pub use scripted::{Alarm, Interpreter, Script, without_folder};
 pub use site::Site;
 
 use crate::tables::{Item, Slot};

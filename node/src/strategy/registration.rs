@@ -1,6 +1,6 @@
 //! One entry of the registry: how it is built, and what it asks of a scenario.
 
-use super::{Conduct, Eviction, Parameter, Parameters, Setup};
+use super::{Conduct, Eviction, Parameter, Parameters, Script, Setup};
 use crate::config::Granularity;
 use crate::scheme::{Planning, Refusal, Scheme};
 use crate::world::{Topology, World};
@@ -66,6 +66,9 @@ pub struct Registration {
     pub parameters: &'static [Parameter],
     #[doc(hidden)]
     pub needs: Needs,
+    /// For a class that an interpreter runs.
+    #[doc(hidden)]
+    pub script: Option<Script>,
     pub(super) conduct: Conduct,
     pub(super) build: Build,
     /// Whether `Registry::default()` has it.
@@ -81,7 +84,17 @@ impl Registration {
         build: Build,
     ) -> Self {
         let (needs, conduct) = (Needs::default(), Conduct::UNICAST);
-        Self { role, name, help, parameters, needs, conduct, build, is_classic: false }
+        Self {
+            role,
+            name,
+            help,
+            parameters,
+            needs,
+            script: None,
+            conduct,
+            build,
+            is_classic: false,
+        }
     }
 
     /// The nodes cooperate, so a scenario must run it at all of them, with the same parameters.

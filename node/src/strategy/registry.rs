@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::classic::{Placing, Steering};
 use super::registration::Build;
-use super::{Eviction, Forwarding, Parameter, Parameters, Placement, Registration, Role};
+use super::scripted::Scripts;
+use super::{Alarm, Eviction, Forwarding, Parameter, Parameters, Placement, Registration, Role};
 use crate::NodeId;
 use crate::scheme::Scheme;
 use crate::world::World;
@@ -18,6 +19,8 @@ pub struct Setup<'a> {
     pub world: &'a Arc<World>,
     /// The checked values of the scheme's parameters.
     pub parameters: &'a Parameters,
+    #[doc(hidden)]
+    pub alarm: &'a Alarm,
 }
 
 /// The strategies that scenarios can name. Start from `Registry::default()`, add your own, and give
@@ -27,11 +30,12 @@ pub struct Setup<'a> {
 /// entry of the same name, and its `build` is called once for each node that uses it.
 pub struct Registry {
     entries: Vec<Registration>,
+    pub(super) scripts: Scripts,
 }
 
 impl Default for Registry {
     fn default() -> Self {
-        let mut registry = Self { entries: Vec::new() };
+        let mut registry = Self { entries: Vec::new(), scripts: Scripts::default() };
         super::placement::register(&mut registry);
         super::eviction::register(&mut registry);
         super::forwarding::register(&mut registry);
@@ -117,6 +121,7 @@ impl Registry {
 
     #[doc(hidden)]
     pub fn find(&self, role: Role, name: &str) -> Option<&Registration> {
-        self.entries(role).find(|entry| entry.name == name)
+        let registered = self.entries(role).find(|entry| entry.name == name);
+        registered.or_else(|| self.scripts.find(role, name))
     }
 }

@@ -7,6 +7,11 @@ use crate::{ByteSize, NodeId, Random, Time};
 pub struct Site<'a>(pub(crate) &'a mut Context);
 
 impl Site<'_> {
+    #[doc(hidden)]
+    pub fn as_context(&mut self) -> &mut Context {
+        self.0
+    }
+
     /// This node.
     pub fn node(&self) -> NodeId {
         self.0.node()

@@ -7,7 +7,9 @@ use crate::{NodeId, Registry, Span};
 /// Four packets, by LRU.
 fn store() -> Store {
     let world = examples::world(1, &[]);
-    let policy = Registry::default().store_policy(&NodeConfig::new(NodeId(0)), &world).unwrap();
+    let policy = Registry::default()
+        .store_policy(&NodeConfig::new(NodeId(0)), &world, &Default::default())
+        .unwrap();
     Store::new(Capacity::Chunks(4), policy, Random::stream(1, &[]), world.catalogue.clone())
 }
 
