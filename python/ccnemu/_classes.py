@@ -124,7 +124,9 @@ def _describe_here(role: str, name: str) -> Description:
 def _class(name: str) -> type:
     origin, _, title = name.rpartition(":")
     module = _module(origin)
-    found = functools.reduce(lambda it, part: getattr(it, part, None), title.split("."), module)
+    found: object = module
+    for part in title.split("."):
+        found = getattr(found, part, None)
     if isinstance(found, type):
         return found
     bases = (Placement, Eviction, Forwarding, Scheme)
@@ -141,7 +143,9 @@ def _module(origin: str) -> ModuleType:
     sys.path += [folder for folder in _process.script_path() if folder not in sys.path]
     _process.is_loading_rules = True
     try:
-        return _run_file(Path(origin)) if origin.endswith(".py") else importlib.import_module(origin)
+        return (
+            _run_file(Path(origin)) if origin.endswith(".py") else importlib.import_module(origin)
+        )
     except (Exception, SystemExit) as error:
         remedy = "mend the file"
         if isinstance(error, ModuleNotFoundError):

@@ -38,7 +38,7 @@ class Findings:
         self._tables: dict[str, dict[str, object]] = {}
 
     def metric(self, name: str, value: Metric) -> None:
-        """Give this node's value of `scheme.NAME` in the summary, as the same kind at every node."""
+        """Give this node's part of the summary's `scheme.NAME`; its kind is alike at all nodes."""
         if not isinstance(value, Metric):
             raise TypeError(f"say how the nodes' values combine, as in Metric.Sum({value!r})")
         if not all(map(math.isfinite, value.values)):

@@ -54,7 +54,7 @@ class Network(Mapping[str, "Node"]):
     """A network that is up, and its nodes by name."""
 
     # Two networks are not the same for having the same nodes.
-    __eq__, __hash__ = object.__eq__, object.__hash__  # type: ignore[assignment]
+    __eq__, __hash__ = object.__eq__, object.__hash__
 
     def __init__(self, name: str, emulator: Child) -> None:
         folder, nodes = _native.live_network(name)
@@ -163,7 +163,8 @@ class Node:
 
         `options` are those of `subprocess.Popen`; streams are text. It ends with the network.
         """
-        words = ["/bin/sh", "-c", command] if isinstance(command, str) else map(os.fspath, command)
+        given = ["/bin/sh", "-c", command] if isinstance(command, str) else command
+        words = [os.fspath(word) for word in given]
         options = {"stdin": subprocess.DEVNULL, "text": True} | options
         program = Program(
             [*COMMAND, *self._net._words("exec", self.name, *words)],

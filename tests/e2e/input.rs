@@ -160,3 +160,11 @@ fn every_scenario_in_the_input_pages_runs() {
         assert!(scenarios > 0, "{page}");
     }
 }
+
+#[test]
+fn a_rule_in_python_is_refused_with_the_way_to_run_it() {
+    let lab = Lab::with("extends: line\nstrategy: {python: rules.py:Own, memory: 5}");
+    lab.write("rules.py", "");
+    let message = lab.refused(&["sim", "net.yaml"]);
+    assert!(message.contains("net.yaml:2") && message.contains("`pip install .`"), "{message}");
+}

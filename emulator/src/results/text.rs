@@ -64,6 +64,7 @@ fn workload(figures: &Json) -> String {
     )
 }
 
+/// A run's `summary.json` as the lines that the command prints.
 pub fn readable(summary: &Json) -> String {
     let s = summary;
     let (requests, served, delay, bytes) =

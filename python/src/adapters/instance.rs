@@ -42,7 +42,8 @@ impl Instance {
     }
 
     pub fn method(&self, py: Python, name: &str) -> PyResult<Method> {
-        classes(py)?.call_method1("own_method", (&self.object, name))?.extract()
+        let method = classes(py)?.call_method1("own_method", (&self.object, name))?;
+        Ok((!method.is_none()).then(|| method.unbind()))
     }
 
     /// Has `call` call the method. `None` if there is none, or if the rule has failed.

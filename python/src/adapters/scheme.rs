@@ -187,10 +187,10 @@ impl Scheme for PyScheme {
         let Ok(outcome) = result.downcast::<JobOutcome>() else { return };
         match *outcome {
             Ok(value) => {
-                self.fire(&self.on.job, cx, |_, job| job.call1((&self.cx, value)).map(drop))
+                self.fire(&self.on.job, cx, |_, job| job.call1((&self.cx, value)).map(drop));
             }
-            Err(error) => Python::attach(|py| self.instance.fail(py, error)).into(),
-        };
+            Err(error) => Python::attach(|py| self.instance.fail(py, error)),
+        }
     }
 
     fn cached(&self, cx: &Context) -> Vec<Name> {

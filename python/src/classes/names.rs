@@ -1,7 +1,8 @@
 //! Chunks, the items of a store, and names.
 
-use ccnemu::packet::{self, Names, WireName};
+use ccnemu::packet::{self, WireName};
 use ccnemu::{ObjectId, world};
+use ccnemu_node::internal::Names;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 
@@ -102,7 +103,7 @@ impl Item {
 }
 
 /// The name of a packet. It is hashable, and `str` gives its URI.
-#[pyclass(module = "ccnemu", frozen, eq, hash, skip_from_py_object)]
+#[pyclass(module = "ccnemu", frozen, eq, hash)]
 #[derive(PartialEq, Hash)]
 pub struct Name(pub packet::Name);
 
