@@ -1,6 +1,7 @@
 //! What the Python package needs beyond the documented interface. It may change at will.
 
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::PathBuf;
 
 use ccnemu_node::internal::Interpreter;
@@ -24,7 +25,10 @@ pub fn main(
     interrupt::take_over(on_second_interrupt);
     let mut registry = ccnemu_schemes::registry();
     registry.interpret_with(interpreter);
-    cli::status_of(arguments, registry)
+    let status = cli::status_of(arguments, registry);
+    // Only a program written in Rust does this by itself when it ends.
+    _ = std::io::stdout().flush();
+    status
 }
 
 /// A network that is up.

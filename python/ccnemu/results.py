@@ -55,7 +55,6 @@ class _Results:
             dtype=dict.fromkeys(NAME_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             low_memory=False,
         )
         for column in frame.select_dtypes(exclude=["number", "bool"]):

@@ -51,7 +51,7 @@ def test_a_twin_gives_the_built_in_rules_every_request(
 def test_real_time_gives_the_built_in_rules_hits() -> None:
     # One request at a time, so that no race decides a hit.
     load = {"consumers": ["alice"], "arrivals": "closed-loop", "outstanding": 1, "requests": 150}
-    changes = {"workload": [load], "warmup": "0s", "duration": "60s", "content.0.objects": 30}
+    changes = {"workload": [load], "warmup": "0s", "duration": None, "content.0.objects": 30}
     changes |= {"defaults.node.cache": "5 objects", "content.0.object_size": "1KB"}
     expected = ccnemu.sim("line", strategy="lcd", set=changes)
     result = ccnemu.run(
@@ -86,7 +86,7 @@ def test_a_scheme_sees_its_node() -> None:
         "path": "['r2', 'r3', 'origin']",
         "round trip": "0.012",
         "next": "[3000000]",
-        "reply": "('/video/7/seg=0', 8000, 3)",
+        "reply": "('/video/8/seg=0', 8000, 3)",
         "from producer": "True",
         "change": "StoreChange(item=Item(ChunkId(7, 0)), entered=True)",
         "job": "(0.5, 16000)",

@@ -44,7 +44,9 @@ pub fn assignment(text: &str) -> Result<Field> {
 /// parameters.
 pub fn chosen(root: &Value, key: &str, name: &str, place: &Place) -> Result<Value> {
     match choice_in(root, key) {
-        Some(own) if own.at("name").is_some_and(|own| own.is(name)) => Ok(own.clone()),
+        Some(own) if own.at("python").or(own.at("name")).is_some_and(|own| own.is(name)) => {
+            Ok(own.clone())
+        }
         _ => from_option(name, place),
     }
 }

@@ -65,7 +65,7 @@ impl EventLoop {
         let wires: Vec<_> = topology.pipes().map(wire).collect();
         let queue = Schedule::new(wires.len() + nodes.len());
         let world = Arc::clone(routes.world());
-        let mut event_loop = Self {
+        Ok(Self {
             now: Time::ZERO,
             active: NodeId(0),
             ended: Vec::new(),
@@ -75,9 +75,7 @@ impl EventLoop {
             nodes,
             wires,
             queue,
-        };
-        event_loop.input_all(Time::ZERO, Node::start)?;
-        Ok(event_loop)
+        })
     }
 
     #[inline]

@@ -8,7 +8,7 @@ mod frame;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use ccnemu_node::internal::{NodeReport, Outcome, Sampler};
+use ccnemu_node::internal::{Node, NodeReport, Outcome, Sampler};
 use ccnemu_node::{NodeId, Registry, Time};
 
 use crate::capture::Captures;
@@ -69,6 +69,7 @@ pub fn run<'n>(
 
 impl Simulation<'_, '_> {
     fn run(&mut self, burst: u32, progress: &mut dyn FnMut(Time, &Recorder)) -> Result<Stop> {
+        self.event_loop.input_all(Time::ZERO, Node::start)?;
         let timing = self.network.timing;
         let last_moment = timing.end() + timing.drain;
         loop {
