@@ -185,6 +185,7 @@ class Node:
     ) -> subprocess.CompletedProcess[Any]:
         """Run a command to its end, as `subprocess.run` does, and keep its output."""
         streams: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        options.pop("capture_output", None)
         streams["text"] = not isinstance(input, bytes)
         with self.start(command, **(streams | options)) as program:
             try:

@@ -1,6 +1,7 @@
 """The folders that runs and experiments write, as dicts and pandas frames."""
 
 import html
+import io
 import json
 import warnings
 from functools import cached_property
@@ -36,6 +37,9 @@ class _Results:
             cause = f"could not read {self.folder / self._INDEX}: {error}"
             raise InputError(f"{cause}\n  help: {remedy}") from None
 
+    def _read(self, name: str) -> bytes:
+        return self._file(name).read_bytes()
+
     def _file(self, name: str) -> Path:
         index, file = self.folder / self._INDEX, self.folder / name
         if not index.exists() or index.stat().st_mtime_ns != self._written:
@@ -51,7 +55,7 @@ class _Results:
         import pandas
 
         frame = pandas.read_csv(
-            self._file(f"{name}.csv"),
+            io.BytesIO(self._read(f"{name}.csv")),
             dtype=dict.fromkeys(NAME_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
@@ -69,7 +73,7 @@ class _Results:
         return self._file("report.html")
 
     def _repr_html_(self) -> str:
-        page = html.escape(self.report.read_text(encoding="utf-8"))
+        page = html.escape(self._read("report.html").decode())
         style = "width: 100%; height: 40em; border: 0; background: white"
         return f'<iframe sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
 
@@ -90,7 +94,7 @@ class Result(_Results):
     @cached_property
     def host(self) -> dict[str, Any]:
         """What the run cost the host."""
-        return dict(json.loads(self._file("host.json").read_bytes()))
+        return dict(json.loads(self._read("host.json")))
 
     @cached_property
     def requests(self) -> "DataFrame":
@@ -140,6 +144,12 @@ class Comparison(_Results):
     def __init__(self, folder: Folder, printed: str = "") -> None:
         super().__init__(folder)
         self._printed = printed
+        # The next experiment on the same scenario takes over the folder.
+        files = (self.folder / name for name in ("results.csv", "comparison.csv", "report.html"))
+        self._kept = {file.name: file.read_bytes() for file in files if file.is_file()}
+
+    def _read(self, name: str) -> bytes:
+        return self._kept.get(name) or super()._read(name)
 
     @cached_property
     def results(self) -> "DataFrame":
@@ -154,7 +164,8 @@ class Comparison(_Results):
     @cached_property
     def runs(self) -> list[Result | None]:
         """Each run's own results, in the order of `results`; `None` for one that did not finish."""
-        folders = (self.folder / "runs" / run["name"] for run in self._index["runs"])
+        runs = self._file(self._INDEX).with_name("runs")
+        folders = (runs / run["name"] for run in self._index["runs"])
         return [Result(folder) if folder.is_dir() else None for folder in folders]
 
     def __str__(self) -> str:
@@ -170,7 +181,8 @@ class Comparison(_Results):
             log = self.folder / "logs" / f"{run['name']}.log"
             if (self.folder / "runs" / f"{run['name']}.failed").exists() and log.exists():
                 text = f"\n{log.read_text(encoding='utf-8', errors='replace')}"
-                return f"{log}:{text[max(text.rfind(chr(10) + 'error: '), 0) :].rstrip()}"
+                start = max(text.rfind("\nerror: "), 0)
+                return f"{log}:{text[start:].rstrip()}"
         return None
 
 

@@ -211,6 +211,7 @@ def test_compare_runs_classes_and_repeats_only_what_an_edit_has_changed() -> Non
     second = ccnemu.compare("line", strategies=rules, seeds=2)
     hits = second.results.pivot(index="seed", columns="variant", values="hit_ratio")
     assert list(hits["near.py:Near"]) == list(hits["lce"])
+    assert not first.table("results").equals(second.results)
     assert [run and run.folder in before for run in second.runs] == [True] * 6 + [False] * 2
 
 
