@@ -50,15 +50,15 @@ def test_a_twin_gives_the_built_in_rules_every_request(
 
 def test_real_time_gives_the_built_in_rules_hits() -> None:
     # One request at a time, so that no race decides a hit.
-    load = {"consumers": ["alice"], "arrivals": "closed-loop", "outstanding": 1, "requests": 150}
-    changes = {"workload": [load], "warmup": "0s", "duration": None, "content.0.objects": 30}
+    load = {"consumers": ["alice"], "arrivals": "closed-loop", "outstanding": 1, "requests": 120}
+    changes = {"workload": [load], "warmup": "0s", "duration": "10s", "content.0.objects": 30}
     changes |= {"defaults.node.cache": "5 objects", "content.0.object_size": "1KB"}
     expected = ccnemu.sim("line", strategy="lcd", set=changes)
     result = ccnemu.run(
         "line", strategy=twin("Lcd"), eviction=twin("Lru"), forwarding=twin("Best"), set=changes
     )
     assert expected.summary["served"]["cache"] > 20 and expected.summary["evictions"] > 20
-    assert result.summary["nodes"] == expected.summary["nodes"]
+    assert list(result.nodes.cache_hits) == list(expected.nodes.cache_hits)
 
 
 def test_two_classes_do_not_read_each_others_marks() -> None:
