@@ -30,12 +30,21 @@ pub(super) struct LinkRecord {
     pub length_km: Option<f64>,
     /// The record speaks for one direction, and another may follow for the way back.
     pub one_way: bool,
+    /// The record changes an earlier one, so its values win.
+    pub amends: bool,
 }
 
 impl LinkRecord {
     pub(super) fn new(place: &Place, from: &str, to: &str) -> Self {
         let (place, ends) = (place.clone(), [from.to_owned(), to.to_owned()]);
-        Self { place, ends, stated: Adjustment::default(), length_km: None, one_way: false }
+        Self {
+            place,
+            ends,
+            stated: Adjustment::default(),
+            length_km: None,
+            one_way: false,
+            amends: false,
+        }
     }
 
     /// The link between the `source` and the `target` among `values`.
@@ -178,10 +187,18 @@ impl Draft {
                 });
             let pair = &mut pairs[at];
             let way = usize::from(pair.ends != ends);
-            repeats += usize::from(pair.ways[way].is_some());
-            pair.length_km = pair.length_km.or(link.length_km);
+            repeats += usize::from(pair.ways[way].is_some() && !link.amends);
+            pair.length_km = match link.amends {
+                true => link.length_km.or(pair.length_km),
+                false => pair.length_km.or(link.length_km),
+            };
             for known in &mut pair.ways[if link.one_way { way..=way } else { 0..=1 }] {
-                *known = Some(known.unwrap_or_default().or(link.stated));
+                let earlier = known.unwrap_or_default();
+                *known = Some(if link.amends {
+                    link.stated.or(earlier)
+                } else {
+                    earlier.or(link.stated)
+                });
             }
         }
         self.count(loops, "self-loops left out");

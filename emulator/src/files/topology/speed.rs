@@ -14,6 +14,9 @@ const CARRIERS: &[(&str, f64)] = &[
     ("e3", 34.368e6),
 ];
 const GIGABIT_ETHERNET: &[&str] = &["ge", "gbe", "gige"];
+/// Words for more than one line.
+const SEVERAL: &[&str] =
+    &["nx", "n", "dual", "double", "two", "triple", "three", "quad", "four", "multiple", "several"];
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Speed {
@@ -66,7 +69,7 @@ fn rate(tokens: &[&str]) -> Option<(f64, usize)> {
 /// `None` unless the label names one speed, however often.
 pub(super) fn in_label(label: &str) -> Option<Speed> {
     let tokens = tokens(label.get(..200).unwrap_or(label));
-    let (mut rates, mut at) = (Vec::new(), 0);
+    let (mut rates, mut at, mut after_rate) = (Vec::new(), 0, 0);
     let mut is_rough = label.contains(['<', '>', '≤', '≥']) || label.contains("below");
     let count = |text: &str| text.parse::<u16>().ok().map(f64::from);
     while at < tokens.len() {
@@ -89,10 +92,28 @@ pub(super) fn in_label(label: &str) -> Option<Speed> {
                 is_rough |= count(times).is_none();
                 bits *= count(times).unwrap_or(1.0);
             }
+            // The token before belongs to another rate, as in `OC-3 155 Mbps`.
+            _ if at == after_rate => {}
+            ([.., low, "/"], _)
+                if at > after_rate + 1
+                    && let Some((low, _)) = rate(&[low, tokens[at + length - 1]]) =>
+            {
+                (bits, is_rough) = (low.min(bits), true);
+            }
+            ([times], _)
+                if tokens[at].starts_with(char::is_alphabetic)
+                    && let Some(times @ 1.0..=32.0) = count(times) =>
+            {
+                bits *= times;
+            }
+            ([.., word], _) => {
+                is_rough |= count(word).is_some() || SEVERAL.contains(&&*word.to_lowercase());
+            }
             _ => {}
         }
         rates.push(bits);
         at += length;
+        after_rate = at;
     }
     let first = *rates.first().filter(|&&bits| (1.0..1e18).contains(&bits))?;
     let is_sum = rates.len() > 1 && label.contains('+');
@@ -116,6 +137,12 @@ mod tests {
             ("3 x 622Mbps", "1866Mbps", false),
             ("10GE", "10Gbps", false),
             ("8*GbE", "8Gbps", false),
+            ("2 OC-48", "4976.64Mbps", false),
+            ("OC-3/155 Mbps", "155.52Mbps", false),
+            ("Ring 2 OC-48", "2488.32Mbps", true),
+            ("Nx10GE", "10Gbps", true),
+            ("Dual 10GE", "10Gbps", true),
+            ("155/622 Mbps", "155Mbps", true),
             ("1-20Gbps", "1Gbps", true),
             ("300M-1Gb/s", "300Mbps", true),
             ("<= 10 Mbps", "10Mbps", true),

@@ -22,6 +22,12 @@ impl Stamp {
         Span(self.0) - Span(origin.0)
     }
 
+    /// Whether this clock time is nearer to `before` if midnight has passed between them.
+    pub(super) fn may_be_day_after(self, before: Stamp) -> bool {
+        const DAY: u64 = 86_400 * SECOND;
+        before.0 <= DAY && before.0.saturating_sub(self.0) > DAY / 2
+    }
+
     /// This clock time on `date`, counted from the start of the day `first`.
     pub(super) fn moved(self, first: &str, date: &str) -> Option<Stamp> {
         let midnight = |date: &str| iso(&format!("{date} 00:00:00")).map(|stamp| stamp.0);
@@ -81,6 +87,19 @@ fn exact(text: &str, unit: u64) -> Option<u64> {
 
 pub(super) fn is_clock_time(text: &str) -> bool {
     clock(text).is_some()
+}
+
+/// Whether `text` could be `20240301`, perhaps followed by the hour, minute and second.
+pub(super) fn is_packed_date(text: &str) -> bool {
+    const PAIRS: [std::ops::RangeInclusive<u32>; 5] = [1..=12, 1..=31, 0..=23, 0..=59, 0..=60];
+    let digits = text.split('.').next().unwrap_or(text);
+    let number = |from: usize, length: usize| digits.get(from..from + length)?.parse::<u32>().ok();
+    let fits = |(at, range): (usize, std::ops::RangeInclusive<u32>)| {
+        number(at, 2).is_some_and(|pair| range.contains(&pair))
+    };
+    [8, 10, 12, 14].contains(&digits.len())
+        && number(0, 4).is_some_and(|year| (1990..2040).contains(&year))
+        && (4..digits.len()).step_by(2).zip(PAIRS).all(fits)
 }
 
 /// `13:55:36.5`, in nanoseconds since midnight.

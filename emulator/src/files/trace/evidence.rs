@@ -1,11 +1,11 @@
 //! Whether a trace's first rows bear out a guess about its columns.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 
 use ccnemu_node::decimal;
 use ccnemu_node::scheme::Map;
 
-use super::clock::Notation;
+use super::clock::{self, Notation};
 use super::mapping::Roles;
 use super::sample::Sample;
 use super::table::is_url;
@@ -13,6 +13,7 @@ use crate::error::Result;
 
 const READS: &[&str] = &["get", "gets", "read", "r"];
 const WRITES: &[&str] = &["set", "add", "put", "post", "write", "w", "delete", "del", "update"];
+const OUTCOMES: &[&str] = &["hit", "miss", "expired", "stale", "bypass", "true", "false"];
 
 /// The columns of a table with no header, where its values leave only one reading.
 pub(super) fn headless(
@@ -27,7 +28,12 @@ pub(super) fn headless(
         // A doubtful time is refused later, with its cause.
         Notation::SECONDS.read(first).is_ok() || first.starts_with(|c: char| c.is_ascii_digit())
     });
-    let has_order = || !all_whole(sample, 0) || is_rising(sample, 0);
+    let has_order = || !all_whole(sample, 0) || is_rising(sample, 0) || is_newest_first(sample);
+    let names_nodes = || {
+        let nodes = sample.column(1).filter(|name| is_node(name)).count();
+        // Where nodes are numbered, the ids of popular objects are among them by chance.
+        nodes == sample.rows.len() || (2 * nodes >= sample.rows.len() && !all_whole(sample, 1))
+    };
     let roles =
         match width {
             0 | 1 => Some(Roles::default()),
@@ -35,9 +41,8 @@ pub(super) fn headless(
             2 => (has_order() || !all_whole(sample, 1)).then_some(timed),
             3 if sized => (has_order() && all_whole(sample, 2) && !varies(sample))
                 .then_some(Roles { object: 1, size: Some(2), ..timed }),
-            3 if 2 * sample.column(1).filter(|name| is_node(name)).count() >= sample.rows.len() => {
-                Some(with_nodes)
-            }
+            3 if are_outcomes(sample, 2) => None,
+            3 if names_nodes() => Some(with_nodes),
             3 => (has_order() && are_clients(sample)).then_some(with_nodes),
             _ => None,
         };
@@ -53,26 +58,51 @@ pub(super) fn headless(
     })
 }
 
-/// Whether rows of three are `time client object`, and cannot be `time object size`.
+/// Whether rows of three are `time client object`, and not `time object` and something about it.
 fn are_clients(sample: &Sample) -> bool {
+    /// Fewer rows than this show no habits.
+    const ENOUGH: usize = 20;
     let is_client = |name: &str| {
         let name = name.to_lowercase();
         name.parse::<IpAddr>().is_ok()
+            || name.parse::<SocketAddr>().is_ok()
             || ["client", "user", "host", "node", "consumer"].iter().any(|w| name.starts_with(w))
     };
     let is_amount =
         |text: &str| decimal(text).is_ok() || text.parse::<ccnemu_node::ByteSize>().is_ok();
     // A disk's blocks are read in runs of any length, but always of whole sectors.
     let is_sectors = |text: &str| text.parse::<u64>().is_ok_and(|size| size % 512 == 0);
+    let [second, third] = [1, 2].map(|at| sample.tally(at));
+    let is_category = second.values >= 8 && 4 * third.values <= second.values;
+    // Even in a vast catalogue, some objects stand out more than clients do.
+    let has_favourites = third.most >= 8 && third.skew() >= 2.0 * second.skew();
+    let recurs = 2 * third.repeats >= second.repeats || has_favourites;
     if sample.column(1).all(is_client) {
         true
-    } else if sample.column(1).any(is_url) || are_operations(sample, 1) {
+    } else if sample.column(1).any(is_url)
+        || are_operations(sample, 1)
+        || sample.column(2).all(is_client)
+    {
+        false
+    } else if sample.column(2).all(is_url) {
+        true
+    } else if is_category {
         false
     } else if sample.column(2).filter(|text| is_amount(text)).count() * 2 > sample.rows.len() {
-        all_whole(sample, 2) && varies(sample) && !sample.column(2).all(is_sectors)
+        all_whole(sample, 2) && varies(sample) && recurs && !sample.column(2).all(is_sectors)
     } else {
-        true
+        second.repeats < ENOUGH || (varies(sample) && recurs)
     }
+}
+
+/// Whether the first of two columns only falls, while the second comes back to its values.
+fn is_newest_first(sample: &Sample) -> bool {
+    let times: Vec<_> = sample.column(0).filter_map(|text| decimal(text).ok()).collect();
+    sample.width() == 2
+        && times.len() >= 8
+        && times.is_sorted_by(|before, after| before > after)
+        && sample.tally(1).repeats > 0
+        && !sample.column(1).filter_map(|text| decimal(text).ok()).is_sorted()
 }
 
 /// Whether a value of the second column mostly comes back with another in the third. A client asks
@@ -99,6 +129,13 @@ fn is_rising(sample: &Sample, at: usize) -> bool {
     4 * falls <= numbers.len()
 }
 
+/// Whether a column rises much more often than it falls. Durations that are mostly equal do not.
+pub(super) fn is_advancing(sample: &Sample, at: usize) -> bool {
+    let numbers: Vec<_> = sample.column(at).filter_map(|text| decimal(text).ok()).collect();
+    let steps = || numbers.array_windows().map(|[before, after]| after - before);
+    3 * steps().filter(|&step| step < 0.0).count() <= steps().filter(|&step| step > 0.0).count()
+}
+
 fn is_one_of(words: &[&str], text: &str) -> bool {
     words.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
@@ -107,23 +144,15 @@ fn are_operations(sample: &Sample, at: usize) -> bool {
     sample.column(at).all(|text| is_one_of(READS, text) || is_one_of(WRITES, text))
 }
 
+/// Whether a column says how requests ended, as `HIT` and `TCP_MISS` do.
+fn are_outcomes(sample: &Sample, at: usize) -> bool {
+    sample.column(at).all(|text| is_one_of(OUTCOMES, text.rsplit('_').next().unwrap_or(text)))
+}
+
 /// A write in this column, and a read if there is one.
 pub(super) fn write_and_read(sample: &Sample, at: usize) -> Option<(&str, &str)> {
     let first = |words| sample.column(at).find(|text| is_one_of(words, text));
     first(WRITES).zip(first(READS))
-}
-
-/// Refuses a column whose heading fits but whose values do not, where another could be meant.
-pub(super) fn check_headed_object(sample: &Sample, at: usize, has_others: bool) -> Result<()> {
-    let ids: Option<Vec<u64>> = sample.column(at).map(|id| id.parse().ok()).collect();
-    let counts_rows = ids.is_some_and(|ids| {
-        ids.len() > 2 && ids.array_windows().all(|[a, b]| a.checked_add(1) == Some(*b))
-    });
-    if has_others && counts_rows && sample.heading(at).eq_ignore_ascii_case("id") {
-        let remedy = "name the object's column, as in `columns: {object: id}`";
-        return Err(sample.refusal("`id` counts the rows, so it may not be the object", remedy));
-    }
-    Ok(())
 }
 
 /// Refuses a column of times that goes up and down, as durations do, beside another of times.
@@ -137,10 +166,16 @@ pub(super) fn check_headed_time(sample: &Sample, at: usize, other: Option<usize>
     }
 }
 
-/// Refuses times with no unit that may be a spreadsheet's days since 1900.
+/// Refuses times with no unit that may be dates: a spreadsheet's days since 1900, or `20240301`.
 pub(super) fn check_seconds(sample: &Sample, at: usize) -> Result<()> {
     const YEARS_2000_TO_2039: std::ops::Range<f64> = 36_526.0..51_136.0;
     let numbers = || sample.column(at).map(|text| decimal(text).unwrap_or(0.0));
+    if sample.column(at).all(clock::is_packed_date) {
+        return Err(sample.refusal(
+            "the times could be seconds, or dates written without separators",
+            "write dates as 2024-03-01 10:00:00, or add `time_unit: s` for seconds",
+        ));
+    }
     let heading = sample.heading(at).to_lowercase();
     let suggests_dates = heading.contains("date")
         || heading.contains("stamp")

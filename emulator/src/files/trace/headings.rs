@@ -1,29 +1,17 @@
 //! The words with which traces head their columns.
 
-use super::clock::SECOND;
+use super::units::{self, Units};
 use crate::files::input::table::words;
 
 /// The headings that name one column, best first, and the units that they may end with.
 pub(super) struct Names {
     words: &'static [&'static str],
-    units: &'static [(&'static str, u64)],
+    units: Units,
 }
 
 pub(super) const TIME: Names = Names {
     words: &["time", "timestamp", "ts", "t", "datetime", "seconds", "start", "arrival"],
-    units: &[
-        ("ns", 1),
-        ("us", 1_000),
-        ("µs", 1_000),
-        ("ms", 1_000_000),
-        ("millis", 1_000_000),
-        ("s", SECOND),
-        ("sec", SECOND),
-        ("seconds", SECOND),
-        ("min", 60 * SECOND),
-        ("hours", 3_600 * SECOND),
-        ("days", 86_400 * SECOND),
-    ],
+    units: units::OF_TIME,
 };
 pub(super) const NODE: Names = plain(&["node", "consumer", "client", "receiver", "host", "user"]);
 pub(super) const OBJECT: Names =
@@ -41,17 +29,13 @@ pub(super) const SIZE: Names = Names {
         "bodybytessent",
         "bytessent",
     ],
-    units: &[
-        ("b", 1),
-        ("bytes", 1),
-        ("kb", 1_000),
-        ("kib", 1 << 10),
-        ("mb", 1_000_000),
-        ("mib", 1 << 20),
-        ("gb", 1_000_000_000),
-        ("gib", 1 << 30),
-    ],
+    units: units::OF_SIZE,
 };
+/// Not taken for the object, but they put a heading as vague as `name` in doubt.
+pub(super) const THING: Names = plain(&[
+    "video", "movie", "film", "song", "page", "document", "asset", "resource", "product", "block",
+]);
+pub(super) const HOST: Names = plain(&["host", "vhost", "httphost", "domain", "site"]);
 pub(super) const DATE: Names = plain(&["date", "day"]);
 pub(super) const OPERATION: Names = plain(&["op", "operation", "method", "cmd", "command", "rw"]);
 /// What web servers call them in JSON, where `host` is the server.
@@ -94,17 +78,42 @@ impl Names {
         self.all(headings).next()
     }
 
-    /// The unit that `heading` ends with, in nanoseconds or bytes.
-    pub(super) fn unit(&self, heading: &str) -> Option<u64> {
-        let words = words(heading);
-        let joined = words.concat();
-        let after_name = self.words.iter().find_map(|name| self.scale(joined.strip_prefix(name)?));
-        after_name.or_else(|| self.scale(words.last()?))
+    /// The unit, in nanoseconds or bytes, that follows the name in a heading such as `timems`.
+    pub(super) fn joined_unit(&self, heading: &str) -> Option<u64> {
+        let joined = words(heading).concat();
+        let unit = self.words.iter().find_map(|name| self.scale(joined.strip_prefix(name)?));
+        // `ts` is no `t` in seconds.
+        unit.filter(|_| !self.has(&joined))
     }
 
-    fn scale(&self, word: &str) -> Option<u64> {
-        self.units.iter().find(|(name, _)| *name == word).map(|&(_, scale)| scale)
+    pub(super) fn has(&self, word: &str) -> bool {
+        self.words.contains(&word)
     }
+
+    pub(super) fn scale(&self, word: &str) -> Option<u64> {
+        self.units.iter().find(|(names, _)| names.contains(&word)).map(|&(_, scale)| scale)
+    }
+}
+
+/// The words of a heading, with those of `requestTimeMs` apart.
+pub(super) fn parts(heading: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in heading.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    words(&spaced)
+}
+
+/// Whether a heading such as `request_time` or `time (ticks)` may say when requests start.
+pub(super) fn suggests_time(heading: &str) -> bool {
+    const KINDS: &[&str] =
+        &["request", "req", "arrival", "access", "event", "start", "unix", "epoch", "relative"];
+    let parts = parts(heading);
+    let name = parts.iter().find(|part| !KINDS.contains(&part.as_str()));
+    name.is_some_and(|name| ["time", "timestamp", "ts"].contains(&name.as_str()))
 }
 
 /// The column that the scenario calls `name`: as it is spelt, or else in any case and spacing.

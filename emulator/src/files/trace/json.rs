@@ -50,13 +50,34 @@ pub(super) fn keys<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<String> {
 
 /// The value of each of `keys`, empty where there is none.
 pub(super) fn fields(line: &str, keys: &[String]) -> Option<Vec<String>> {
-    let members = object(line)?;
+    let mut members = object(line)?;
+    let is_rounded =
+        |value: &Value| value.is_f64() && value.as_f64().is_some_and(|n| n.abs() > 9e18);
+    if keys.iter().filter_map(|key| find(&members, key)).any(is_rounded) {
+        members = object(&quote_long_integers(line))?;
+    }
     let text = |key: &String| match find(&members, key) {
         None | Some(Value::Null) => String::new(),
         Some(Value::String(text)) => text.trim().to_owned(),
         Some(other) => other.to_string(),
     };
     Some(keys.iter().map(text).collect())
+}
+
+/// Makes strings of the integers beyond 64 bits in valid JSON, which would be rounded as numbers.
+fn quote_long_integers(line: &str) -> String {
+    let (mut quoted, mut in_string, mut is_escaped) = (String::new(), false, false);
+    let is_numeric = |c: char| c.is_ascii_digit() || "+-.eE".contains(c);
+    for piece in line.split_inclusive(|c| !is_numeric(c)) {
+        let (number, mark) = piece.split_at(piece.find(|c| !is_numeric(c)).unwrap_or(piece.len()));
+        let is_long = !in_string && number.len() > 18 && !number.contains(['.', 'e', 'E']);
+        let quote = if is_long { "\"" } else { "" };
+        quoted.extend([quote, number, quote, mark]);
+        is_escaped &= number.is_empty();
+        in_string ^= mark == "\"" && !is_escaped;
+        is_escaped = mark == "\\" && !is_escaped;
+    }
+    quoted
 }
 
 /// A dot may be part of a key, or lead into an inner object.

@@ -3,10 +3,10 @@
 use ccnemu_node::{ByteSize, decimal};
 
 use super::clock::{self, Notation, SECOND, Stamp};
-use super::evidence;
 use super::headings::{self, DATE, NODE, OBJECT, OPERATION, SIZE, TIME};
 use super::sample::Sample;
 use super::source::{Format, Row};
+use super::{evidence, rivals, units};
 use crate::error::{Place, Result};
 use crate::files::input::table::shows_decimal_comma;
 use crate::network::{Column, Columns, Reading};
@@ -53,6 +53,8 @@ pub(super) struct Mapping {
     filters: Vec<Filter>,
     dates: Option<Dates>,
     notation: Notation,
+    /// The time in the row before, if it is a clock time with no date.
+    clock_time: Option<Stamp>,
     /// Bytes in a size that has no unit of its own.
     size_unit: u64,
     pub description: String,
@@ -86,7 +88,8 @@ impl Mapping {
             filters: filters(sample, reading)?,
             dates: dates.map(|at| Dates { at, first: sample.rows[0].field(at).to_owned() }),
             notation: notation(sample, roles.time, reading)?,
-            size_unit: roles.size.and_then(|at| SIZE.unit(sample.heading(at))).unwrap_or(1),
+            clock_time: None,
+            size_unit: size_unit(sample, roles.size)?,
             description: String::new(),
             notices: Vec::new(),
         };
@@ -172,14 +175,32 @@ impl Mapping {
                 error(format!("`{text:.60}` is not clearly a size"), remedy)
             }),
         };
+        let stamp = self.roles.time.map(stamp).transpose()?;
+        let time = self.roles.time.map_or("", |at| row.field(at));
+        let clock_time = stamp.filter(|_| self.dates.is_none() && clock::is_clock_time(time));
+        if self.clock_time.zip(clock_time).is_some_and(|(before, now)| now.may_be_day_after(before))
+        {
+            return Err(error(
+                format!("the time falls back to `{time:.60}`, which may be on the next day"),
+                "add a `date` column or count the hours on (24:00:01); if it is all one day, \
+                 sort the trace; or keep its order with `columns: {time: none}`",
+            ));
+        }
+        self.clock_time = clock_time;
         Ok(Some(Entry {
             line: row.line,
-            stamp: self.roles.time.map(stamp).transpose()?,
+            stamp,
             node: self.roles.node.map(|at| field(at, "node").map(str::to_owned)).transpose()?,
             object: field(self.roles.object, "object")?.to_owned(),
             size: self.roles.size.map(size).transpose()?.flatten(),
         }))
     }
+}
+
+fn size_unit(sample: &Sample, size: Option<usize>) -> Result<u64> {
+    let Some(at) = size else { return Ok(1) };
+    let remedy = "give the sizes in bytes, or under a heading such as `size_kb` or `size_mib`";
+    Ok(units::of_column(sample, at, &SIZE, remedy)?.unwrap_or(1))
 }
 
 fn size(text: &str, unit: u64) -> Option<ByteSize> {
@@ -194,7 +215,7 @@ fn size(text: &str, unit: u64) -> Option<ByteSize> {
 }
 
 impl Roles {
-    fn named(self) -> impl Iterator<Item = (&'static str, usize)> {
+    pub(super) fn named(self) -> impl Iterator<Item = (&'static str, usize)> {
         let Self { time, node, object, size } = self;
         let all = [("time", time), ("node", node), ("object", Some(object)), ("size", size)];
         all.into_iter().filter_map(|(role, at)| Some((role, at?)))
@@ -268,8 +289,16 @@ fn stated_or_headed(sample: &Sample, stated: &Columns) -> Result<Roles> {
         |stated: &Option<Column>, usual| stated.as_ref().map_or(Ok(usual), |c| locate(sample, c));
     let only_column = (sample.width() == 1).then_some(0);
     let usual_object = in_json(&headings::WEB_OBJECT).or(headed(&OBJECT)).or(only_column);
+    // `request_time` may be a duration, so it counts only if it rises.
+    let rising_time = (0..sample.headings.len()).find(|&at| {
+        !taken.contains(&at)
+            && headings::suggests_time(sample.heading(at))
+            && sample.column(at).all(|time| time.starts_with(|c: char| c.is_ascii_digit()))
+            && sample.tally(at).values > 1
+            && evidence::is_advancing(sample, at)
+    });
     let roles = Roles {
-        time: choose(time, headed(&TIME).or(in_json(&headings::WEB_TIME)))?,
+        time: choose(time, headed(&TIME).or(in_json(&headings::WEB_TIME)).or(rising_time))?,
         node: choose(node, headed(if is_json { &headings::WEB_CLIENT } else { &NODE }))?,
         size: choose(size, headed(&SIZE))?,
         object: choose(object, usual_object)?.ok_or_else(|| {
@@ -278,12 +307,11 @@ fn stated_or_headed(sample: &Sample, stated: &Columns) -> Result<Roles> {
             sample.refusal("no header says which column is the object", remedy)
         })?,
     };
+    if node.is_none() {
+        rivals::check_node(sample, roles)?;
+    }
     if object.is_none() {
-        evidence::check_headed_object(
-            sample,
-            roles.object,
-            sample.width() > roles.named().count(),
-        )?;
+        rivals::check_object(sample, roles)?;
     }
     if let (None, Some(at)) = (time, roles.time) {
         evidence::check_headed_time(
@@ -297,7 +325,10 @@ fn stated_or_headed(sample: &Sample, stated: &Columns) -> Result<Roles> {
 
 fn notation(sample: &Sample, time: Option<usize>, reading: &Reading) -> Result<Notation> {
     let Some(at) = time else { return Ok(Notation::SECONDS) };
-    let unit = reading.time_unit.map(|unit| unit.0).or(TIME.unit(sample.heading(at)));
+    let unit = match reading.time_unit {
+        Some(unit) => Some(unit.0),
+        None => units::of_column(sample, at, &TIME, "state the unit, as in `time_unit: 100ns`")?,
+    };
     if unit.is_none() && matches!(sample.format, Format::Table | Format::JsonLines) {
         evidence::check_seconds(sample, at)?;
     }

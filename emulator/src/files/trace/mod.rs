@@ -10,11 +10,13 @@ mod json;
 mod logs;
 mod mapping;
 mod oracle;
+mod rivals;
 mod sample;
 mod source;
 mod table;
 #[cfg(test)]
 mod tests;
+mod units;
 
 use std::collections::VecDeque;
 use std::path::Path;
@@ -65,10 +67,10 @@ pub(crate) fn open(
     reading: &Reading,
     is_node: &dyn Fn(&str) -> bool,
 ) -> Result<Trace> {
-    let Source { format, headings, mut rows, notice } = Source::open(path, reading)?;
+    let Source { format, headings, remarks, mut rows, notice } = Source::open(path, reading)?;
     let first =
         sample::take(&mut rows, |row| row.fields.iter().map(|field| field.len() + 1).sum())?;
-    let sample = Sample { place: Place::file(path), format, headings, rows: first };
+    let sample = Sample { place: Place::file(path), format, headings, remarks, rows: first };
     let mut mapping = Mapping::choose(&sample, reading, is_node)?;
     mapping.notices.extend(notice);
     Ok(Trace {

@@ -1,5 +1,7 @@
 //! The first rows of a trace, and how a refusal shows them.
 
+use ccnemu_node::scheme::Map;
+
 use super::source::{Format, Row};
 use crate::error::{Error, Place, Result};
 
@@ -30,7 +32,26 @@ pub(super) struct Sample {
     pub format: Format,
     /// Empty for a table that has none.
     pub headings: Vec<String>,
+    /// The comments and titles above the rows.
+    pub remarks: Vec<String>,
     pub rows: Vec<Row>,
+}
+
+/// How often the values of one column come back.
+pub(super) struct Tally {
+    /// Distinct ones.
+    pub values: usize,
+    /// Rows with the value of an earlier row.
+    pub repeats: usize,
+    /// Rows with the commonest value.
+    pub most: usize,
+}
+
+impl Tally {
+    /// How many times as common as the average value the commonest is.
+    pub(super) fn skew(&self) -> f64 {
+        (self.most * self.values) as f64 / (self.values + self.repeats) as f64
+    }
 }
 
 impl Sample {
@@ -40,6 +61,13 @@ impl Sample {
 
     pub(super) fn column(&self, at: usize) -> impl Iterator<Item = &str> + Clone {
         self.rows.iter().map(move |row| row.field(at))
+    }
+
+    pub(super) fn tally(&self, at: usize) -> Tally {
+        let mut counts = Map::<&str, usize>::default();
+        self.column(at).for_each(|value| *counts.entry(value).or_default() += 1);
+        let most = counts.values().copied().max().unwrap_or(0);
+        Tally { values: counts.len(), repeats: self.rows.len() - counts.len(), most }
     }
 
     pub(super) fn heading(&self, at: usize) -> &str {

@@ -54,6 +54,8 @@ pub(super) struct Source {
     pub format: Format,
     /// Empty for a table that has none.
     pub headings: Vec<String>,
+    /// The comments and titles above the rows.
+    pub remarks: Vec<String>,
     pub rows: Rows,
     pub notice: Option<String>,
 }
@@ -63,7 +65,13 @@ impl Source {
         let (bytes, place) = (Bytes::open(path)?, Place::file(path));
         if oracle::is_recognised(&bytes) {
             let (headings, rows) = (owned(oracle::HEADINGS), oracle::rows(bytes));
-            return Ok(Self { format: Format::OracleGeneral, headings, rows, notice: None });
+            return Ok(Self {
+                format: Format::OracleGeneral,
+                headings,
+                remarks: Vec::new(),
+                rows,
+                notice: None,
+            });
         }
         let mut lines =
             Lines::new(bytes)?.filter(|line| !matches!(line, Ok((_, text)) if is_empty(text)));
@@ -85,13 +93,19 @@ impl Source {
                 (table.headings.clone(), Box::new(move |at, text| table.split(at, text, &place)))
             }
         };
+        let is_remark = |(line, text): &&(usize, String)| {
+            is_comment(text) || matches!(split(*line, text), Ok(None))
+        };
+        // A log's format fixes its units.
+        let above = first.iter().take_while(is_remark).filter(|_| !format.is_log());
+        let remarks = above.map(|(_, text)| text.clone()).collect();
         let row = move |(line, text): (usize, String)| match is_comment(&text) {
             true => Ok(None),
             false => Ok(split(line, &text)?.map(|fields| Row { line, fields })),
         };
         let rows = first.into_iter().map(Ok).chain(lines);
         let rows = Box::new(rows.filter_map(move |line| line.and_then(&row).transpose()));
-        Ok(Self { format, headings, rows, notice })
+        Ok(Self { format, headings, remarks, rows, notice })
     }
 }
 

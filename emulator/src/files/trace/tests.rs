@@ -288,6 +288,98 @@ fn disorder_is_mended_only_within_the_window() {
     assert!(read(late_by(REORDER_WINDOW + 1)).unwrap_err().remedy.contains("sort"));
 }
 
+/// 400 rows, each made from its number and one of 40 ids, of which the low ones are popular.
+fn rows_of(row: impl Fn(usize, usize) -> String) -> String {
+    (0..400).map(|n| row(n, 400 / (n * 37 % 400 + 1)) + "\n").collect()
+}
+
+#[test]
+fn a_third_column_that_describes_the_second_is_no_object() {
+    for text in [
+        rows_of(|n, id| format!("{n} {id} {}", ["HIT", "MISS"][n % 2])),
+        rows_of(|n, id| format!("{n} {id} {}", ["jpg", "html", "mp4"][id % 3])),
+        rows_of(|n, id| format!("{n} k{id} 10.0.0.{}", n % 50)),
+        rows_of(|n, id| format!("{n} {id} {}", 100 + n * 7)),
+        "0 1 100\n1 2 200\n2 1 150\n3 3 300\n".into(),
+    ] {
+        assert!(read(&text).expect_err(&text).remedy.contains("columns: {time: 1, object: 2"));
+    }
+    for text in [
+        rows_of(|n, id| format!("{n} {} {id}", n % 7)),
+        rows_of(|n, id| format!("{n} pc{} film{id}", n % 7)),
+        rows_of(|n, id| format!("{n} {n} /{id}")),
+        rows_of(|n, id| format!("{n} {} {}", n % 7, if id > 10 { 1 } else { n })),
+        rows_of(|n, id| format!("{} {id}", 400 - n)),
+    ] {
+        assert_eq!(read(&text).expect(&text).len(), 400);
+    }
+}
+
+#[test]
+fn a_unit_in_a_heading_or_a_remark_is_used_or_else_refused() {
+    let second = |top: &str| {
+        read_as(format!("{top}\n0,a,1\n20,c,5\n"), &sized()).map(|rows| rows[1].clone())
+    };
+    for (top, wanted) in [
+        ("Time (milliseconds),object,size_kbytes", "20ms c 5KB"),
+        ("requestTimeMs,object,objectSizeMB", "20ms c 5MB"),
+        ("# time in ms, sizes in KB\nts,object,size", "20ms c 5KB"),
+        ("# response time in ms; cache size in MB\ntime,object,size", "20s c 5B"),
+        ("time_usec,object,bytes_sent", "20us c 5B"),
+    ] {
+        assert_eq!(second(top).expect(top), wanted);
+    }
+    for top in [
+        "time (ticks),object,size",
+        "time_100ns,object,size",
+        "# time in cycles\ntime,object,size",
+        "time,object,Size (Mb)",
+    ] {
+        assert!(second(top).expect_err(top).cause.contains("not a known unit"), "{top}");
+    }
+    assert_eq!(read("request_time,url\n0.3,/a\n0.1,/b\n").unwrap(), ["/a", "/b"]);
+}
+
+#[test]
+fn rival_headings_are_refused_unless_the_values_settle_it() {
+    for (text, key) in [
+        ("time,content,url\n0,image,/a\n1,image,/b\n", "{object: url}"),
+        ("time,name,video_id\n0,ann,1\n1,bob,1\n2,ann,2\n", "{object: video_id}"),
+        ("id,time,clip\n10,0,7\n13,1,7\n19,2,8\n", "{object: id}"),
+        ("time,host,user,path\n0,a.com,u,/x\n1,b.com,u,/x\n", "{node: user}"),
+        ("time,client,host,path\n0,u,a.com,/x\n1,u,b.com,/x\n", "{object: path}"),
+    ] {
+        assert!(read(text).expect_err(text).remedy.contains(key), "{key}");
+    }
+    for text in [
+        "time,id,note\n0,1,x\n1,2,x\n2,3,x\n",
+        "time,key,name\n0,1,x\n1,2,y\n2,1,x\n",
+        "id,time,key\n1,0,7\n2,1,7\n3,2,8\n",
+        "time,url,name\n0,/a,ann\n1,/a,bob\n2,/b,ann\n",
+    ] {
+        assert_eq!(read(text).expect(text).len(), 3);
+    }
+}
+
+#[test]
+fn midnight_without_a_date_and_dates_without_separators_are_refused() {
+    let error = read("time,object\n23:59:59,1\n00:00:01,2\n").unwrap_err();
+    assert!(error.cause.contains("next day"), "{error}");
+    assert_eq!(read("time,object\n23:59:59,1\n24:00:01,2\n").unwrap().len(), 2);
+    for time in ["20240301", "2024030110", "20240301105959"] {
+        let error = read(format!("timestamp,object\n{time},1\n")).unwrap_err();
+        assert!(error.cause.contains("without separators"), "{error}");
+    }
+    assert_eq!(read("timestamp,object\n1709287200,1\n").unwrap(), ["0s 1"]);
+}
+
+#[test]
+fn json_integers_keep_every_digit() {
+    let id = u128::MAX;
+    let line = format!(r#"{{"a": "\\", "b": "\" {id} \u0031", "object": {id}, "time": 1e0}}"#);
+    assert_eq!(read(line).unwrap(), [format!("1s {id}")]);
+}
+
 #[test]
 fn damaged_traces_never_panic() {
     let dated = "Time (ms);object\n2024-03-01T13:55:36.5+01:00;a\n12,5;b\n";

@@ -3,13 +3,13 @@
 use ccnemu_node::decimal;
 use ccnemu_node::scheme::Set;
 
+use super::legend::Legend;
 use super::marks::Marks;
 use super::{Draft, Input, LinkRecord, Properties, edge_list, rows};
 use crate::error::Result;
 use crate::files::input::folded;
 use crate::files::input::table::Separator;
 use crate::files::topology::draft::NodeRecord;
-use crate::files::topology::properties::meaning;
 
 /// How far down the matrix may begin.
 const TITLE_ROWS: usize = 5;
@@ -160,7 +160,7 @@ pub(super) fn is_recognised(text: &str) -> bool {
     })
 }
 
-pub(super) fn read(&Input { text, file, ref name, values }: &Input) -> Result<Draft> {
+pub(super) fn read(&Input { text, file, values, .. }: &Input) -> Result<Draft> {
     let matrix = Matrix::find(text).ok_or_else(|| {
         file.error(
             "this is not a square matrix of numbers",
@@ -169,23 +169,22 @@ pub(super) fn read(&Input { text, file, ref name, values }: &Input) -> Result<Dr
     })?;
     let mut draft = Draft::default();
     draft.has_used_values = true;
-    // The corner or the file's name may say what the numbers are, as `delays.csv` does.
-    let singular = name.replace("ies", "y").replace("s.", ".");
-    let mut hints = [matrix.corner.as_str(), singular.split('.').next().unwrap_or_default()]
-        .into_iter()
-        .chain(singular.split(['.', '_', '-', ' ']));
+    let (line, row) = matrix.rows[0];
+    let remarks = text.lines().take(line - 1 - usize::from(matrix.has_top));
+    let legend = Legend::new(&matrix.corner, &file.source, remarks);
+    let refusal = |cause: &str| {
+        file.line(line).error(
+            format!("{cause}: `{:.60}`", row.trim()),
+            "write `topology: {file: FILE, values: delay_ms}`, or `weight`, `bandwidth_mbps` or `none`",
+        )
+    };
     let key = match values.first() {
-        Some(stated) => Some(stated.as_str()).filter(|&key| key != "none"),
-        None if matrix.is_binary() => None,
+        Some(stated) if stated == "none" => None,
+        Some(stated) => Some(legend.with_unit(stated).map_err(|cause| refusal(&cause))?),
+        None if matrix.is_binary() && !legend.is_explicit() => None,
         None => {
-            let key = hints.find(|word| meaning(word).is_some()).ok_or_else(|| {
-                let (line, row) = matrix.rows[0];
-                file.line(line).error(
-                    format!("nothing says what the numbers in this adjacency matrix are: `{:.60}`", row.trim()),
-                    "write `topology: {file: FILE, values: delay_ms}`, or `weight`, `bandwidth_mbps` or `none`",
-                )
-            })?;
-            draft.list("the matrix's numbers are read as", key);
+            let key = legend.key().map_err(|cause| refusal(&cause))?;
+            draft.list("the matrix's numbers are read as", &key);
             Some(key)
         }
     };
@@ -199,7 +198,7 @@ pub(super) fn read(&Input { text, file, ref name, values }: &Input) -> Result<Dr
         for (to, cell) in matrix.names.iter().zip(matrix.cells(at)) {
             let Some(cell) = value(&cell) else { continue };
             let mut values = Properties::default();
-            if let Some(key) = key {
+            if let Some(key) = &key {
                 values.add(key, &marks.plain(0, cell, &place)?);
             }
             let link = LinkRecord { one_way: true, ..LinkRecord::new(&place, from, to) };

@@ -63,10 +63,11 @@ fn node(row: &str, mut cache: Option<Capacity>, place: &Place, draft: &mut Draft
         match word.split_once('=').unwrap_or((word, "")) {
             (key @ ("radius" | "angle" | "position"), value) => values.add(key, value),
             ("cache", packets) => {
-                let packets = crate::number::whole(packets).ok_or_else(|| {
-                    place
-                        .error(format!("`{word}` is not a number of packets"), "write `cache=1000`")
-                })?;
+                let Some(packets) = crate::number::whole(packets) else {
+                    let notice = "cache sizes that are no number of packets are not used";
+                    draft.list(notice, &format!("`{word:.40}`"));
+                    continue;
+                };
                 cache = Some(Capacity::Chunks(packets));
                 draft.say(
                     "`cache=` sizes a node's cache in chunks; `ignore: [cache]` sets it aside",

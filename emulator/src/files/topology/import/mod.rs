@@ -8,6 +8,7 @@ mod format;
 mod gml;
 mod graphml;
 mod inet;
+mod legend;
 mod marks;
 mod matrix;
 mod minindn;

@@ -107,15 +107,18 @@ impl Instance {
 
     /// The native format calls all coordinates longitude and latitude, even a drawing's pixels.
     fn has_degrees(&self) -> bool {
+        let mut both = self.coordinates("x").chain(self.coordinates("y"));
         self.coordinates("x").all(|x| x.abs() <= 180.0)
             && self.coordinates("y").all(|y| y.abs() <= 90.0)
-            && self.is_geographical.unwrap_or(self.coordinates("x").any(|x| x.fract() != 0.0))
+            && self.is_geographical.unwrap_or(both.any(|degrees| degrees.fract() != 0.0))
     }
 
     fn into_draft(self) -> Result<Draft> {
         let (mut draft, is_geographical) = (Draft::default(), self.has_degrees());
         if is_geographical && self.is_geographical.is_none() {
             draft.say("coordinates are read as longitude and latitude, which give the delays");
+        } else if !is_geographical && self.coordinates("x").next().is_some() {
+            draft.say("coordinates are read as those of a drawing, and give no delays");
         }
         for (place, node) in &self.nodes {
             let mut values = Properties::default();

@@ -29,6 +29,8 @@ struct Parser<'a> {
     /// Of the latest token.
     line: usize,
     is_directed: bool,
+    /// In a `strict` graph, the ends of each link so far, and whether it is one-way.
+    strict_links: Option<Map<[usize; 2], bool>>,
     /// The graph's own attributes, which may give units.
     graph: Properties,
     nodes: Vec<Node>,
@@ -49,12 +51,13 @@ pub(super) fn read(&Input { text, file, .. }: &Input) -> Result<Draft> {
         file,
         line: 1,
         is_directed: false,
+        strict_links: None,
         graph: Properties::default(),
         nodes: Vec::new(),
         by_id: Map::default(),
         draft: Draft::default(),
     };
-    parser.keyword("strict");
+    parser.strict_links = parser.keyword("strict").then(Map::default);
     parser.is_directed = parser.keyword("digraph");
     if !parser.is_directed && !parser.keyword("graph") {
         return Err(parser.expected("`graph` or `digraph`"));
@@ -166,25 +169,27 @@ impl<'a> Parser<'a> {
             }
             return Ok(chain.concat());
         }
-        let mut values = self.attributes(defaults.clone())?;
+        let own = self.attributes(Properties::default())?;
+        let mut values = defaults.clone();
+        own.0.iter().rev().for_each(|(key, value)| set(&mut values, key, value));
         let one_way = self.is_directed && !matches!(values.get(&["dir"]), Some("both" | "none"));
-        if let Some(label) = values.get(&["label"]).map(str::to_owned) {
-            // A label is free text, so it counts only if it is a quantity and nothing else.
-            let key = if label.parse::<Bandwidth>().is_ok() {
-                "bandwidth"
-            } else if label.ends_with('s') && label.parse::<Span>().is_ok() {
-                "delay"
-            } else {
-                "labels"
-            };
-            values.add(key, &label);
-        }
+        let (own, values) = (with_label_read(own), with_label_read(values));
         for [sources, targets] in chain.array_windows() {
             for (&from, &to) in
                 sources.iter().flat_map(|from| targets.iter().map(move |to| (from, to)))
             {
                 let link = LinkRecord::new(&place, &self.nodes[from].id, &self.nodes[to].id);
-                values.link(LinkRecord { one_way, ..link }, &self.graph, &mut self.draft)?;
+                let ends = if self.is_directed { [from, to] } else { [from.min(to), from.max(to)] };
+                // Naming a link again changes what the statement itself sets, and no more.
+                let earlier =
+                    self.strict_links.as_ref().and_then(|links| links.get(&ends).copied());
+                let one_way = earlier.filter(|_| own.get(&["dir"]).is_none()).unwrap_or(one_way);
+                if let Some(links) = &mut self.strict_links {
+                    links.insert(ends, one_way);
+                }
+                let link = LinkRecord { one_way, amends: earlier.is_some(), ..link };
+                let stated = if link.amends { &own } else { &values };
+                stated.link(link, &self.graph, &mut self.draft)?;
             }
         }
         Ok(chain.concat())
@@ -239,6 +244,21 @@ impl<'a> Parser<'a> {
         }
         Ok(values)
     }
+}
+
+/// A link's label is free text, so it counts only if it is a quantity and nothing else.
+fn with_label_read(mut values: Properties) -> Properties {
+    if let Some(label) = values.get(&["label"]).map(str::to_owned) {
+        let key = if label.parse::<Bandwidth>().is_ok() {
+            "bandwidth"
+        } else if label.ends_with('s') && label.parse::<Span>().is_ok() {
+            "delay"
+        } else {
+            "labels"
+        };
+        values.add(key, &label);
+    }
+    values
 }
 
 /// Puts a value first, in place of any under the same key. Long ones are drawing instructions.

@@ -160,3 +160,56 @@ fn damaged_files_never_panic() {
         survives_damage(sample, |text| drop(read(text)));
     }
 }
+
+#[test]
+fn a_matrix_takes_its_unit_from_its_name_or_a_remark() {
+    let link = |name: &str, remark: &str, cell: u32| {
+        let text = format!("{remark}\n0 {cell} {cell}\n{cell} 0 0\n{cell} 0 0");
+        parse(&text, &Place::named(name), &Hints::default()).map(|graph| graph.edges[0].forward)
+    };
+    for (name, remark, delay) in [
+        ("delay_us.csv", "", "500us"),
+        ("Delays-matrix-usec.txt", "", "500us"),
+        ("latency.txt", "# in microseconds", "500us"),
+        ("us_latencies.txt", "# measured in US cities", "500ms"),
+        ("delay_min.csv", "", "500ms"),
+    ] {
+        assert_eq!(link(name, remark, 500).expect(name).delay, delay.parse().ok(), "{name}");
+    }
+    for (name, cell, bandwidth) in [
+        ("capacity_gbps.csv", 10, "10Gbps"),
+        ("abilene_bw_MBps.csv", 10, "80Mbps"),
+        ("bandwidth_gbps.csv", 1, "1Gbps"),
+    ] {
+        assert_eq!(link(name, "", cell).expect(name).bandwidth, bandwidth.parse().ok(), "{name}");
+    }
+    assert_eq!(link("low_latency_net.csv", "", 1).unwrap(), Adjustment::default());
+    for (name, remark) in
+        [("delay_us.csv", "# in ms"), ("distance_miles.csv", ""), ("bw_delay.csv", "")]
+    {
+        assert!(link(name, remark, 5).expect_err(name).remedy.contains("values: delay_ms"));
+    }
+}
+
+#[test]
+fn a_cache_that_is_no_count_is_set_aside_with_a_notice() {
+    let text = "[nodes]\na: _ cache=-1\nb: _ cache=None\n[links]\na:b delay=10ms";
+    assert!(read(text).unwrap().sites.iter().all(|site| site.cache.is_none()));
+    assert!(notices(text).contains("`cache=-1`, `cache=None`"));
+}
+
+#[test]
+fn sndlib_has_degrees_if_either_coordinate_has_a_fraction_and_says_when_not() {
+    let text = |y| format!("NODES (\na ( 10 50 )\nb ( 10 {y} )\n)\nLINKS (\nL ( a b ) 0\n)");
+    // Half a degree of a meridian is 55.6 km.
+    assert!((first_link(&text("50.5")).delay.unwrap().as_millis() - 0.278).abs() < 1e-3);
+    assert!(notices(&text("51")).contains("give no delays"));
+}
+
+#[test]
+fn a_strict_graph_takes_what_is_restated_but_no_later_default() {
+    let body = "graph { edge [delay=1 weight=2] a--b; edge [weight=9] b--a [delay=50] }";
+    let link = first_link(&format!("strict {body}"));
+    assert_eq!((link.delay, link.weight), ("50ms".parse().ok(), Some(2.0)));
+    assert_eq!(first_link(body).delay, "1ms".parse().ok());
+}
