@@ -50,6 +50,7 @@ local own = {
   missed = ProtoField.bool("ccnemu.missed", "Missed by a cache", 8, nil, 0x08),
   shared = ProtoField.bool("ccnemu.shared", "Fetched for another Interest", 8, nil, 0x10),
   cached = ProtoField.bool("ccnemu.cached", "Served by a cache", 8, nil, 0x20),
+  prefetch = ProtoField.bool("ccnemu.prefetch", "Made by a scheme", 8, nil, 0x40),
   attempt = ProtoField.bool("ccnemu.first_attempt", "A first attempt", 8, nil, 0x80),
   hops = ProtoField.uint16("ccnemu.hops", "Links crossed"),
   stamp = ProtoField.uint32("ccnemu.stamp", "Due (steps of 256 ns)"),
@@ -209,7 +210,7 @@ local OWN_LENGTHS = { [TRAIL] = 7, [MARK] = 9, [VIA] = 4, [REPEAT] = 4 }
 local function show_own(tree, element)
   local value = element.value
   if element.kind == TRAIL then
-    for _, flag in ipairs({ "class", "measured", "missed", "shared", "cached", "attempt" }) do
+    for _, flag in ipairs({ "class", "measured", "missed", "shared", "cached", "prefetch", "attempt" }) do
       tree:add(own[flag], value:range(0, 1))
     end
     tree:add(own.hops, value:range(1, 2))

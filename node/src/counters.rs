@@ -6,6 +6,7 @@ use std::ops::{AddAssign, SubAssign};
 use serde::{Deserialize, Serialize};
 
 use crate::ObjectId;
+use crate::scheme::Findings;
 
 macro_rules! counters {
     ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $field:ident,)* }) => {
@@ -94,82 +95,6 @@ impl Counters {
         let mut total = self.warmup;
         total += self.measured;
         total
-    }
-}
-
-/// A scheme's figure, and how the nodes' values combine into the run's.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Metric {
-    /// They add up.
-    Sum(f64),
-    /// The greatest counts.
-    Max(f64),
-    /// The sum of numerators over the sum of denominators.
-    Ratio(f64, f64),
-}
-
-impl Metric {
-    pub(crate) fn merge(self, other: Self) -> Self {
-        match (self, other) {
-            (Self::Sum(a), Self::Sum(b)) => Self::Sum(a + b),
-            (Self::Max(a), Self::Max(b)) => Self::Max(a.max(b)),
-            (Self::Ratio(a, b), Self::Ratio(c, d)) => Self::Ratio(a + c, b + d),
-            _ => self,
-        }
-    }
-
-    /// The figure; `None` for a ratio to zero.
-    pub fn value(self) -> Option<f64> {
-        match self {
-            Self::Sum(value) | Self::Max(value) => Some(value),
-            Self::Ratio(part, whole) => (whole != 0.0).then(|| part / whole),
-        }
-    }
-}
-
-/// Rows for a CSV file of the results, `scheme-NAME.csv`. The nodes' rows are joined in node order.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Table {
-    /// The headings.
-    pub columns: Vec<String>,
-    /// Each has a cell for every column.
-    pub rows: Vec<Vec<String>>,
-}
-
-/// A scheme's own results.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Findings {
-    /// By name. They appear in `summary.json` under `scheme`.
-    pub metrics: BTreeMap<String, Metric>,
-    /// Things that the user should know; equal ones are shown once.
-    pub notes: Vec<String>,
-    /// By file name, without `.csv`.
-    pub tables: BTreeMap<String, Table>,
-}
-
-impl Findings {
-    /// Adds this node's value of a metric. Every node must give it as the same kind.
-    pub fn metric(&mut self, name: &str, value: Metric) {
-        self.metrics.entry(name.into()).and_modify(|m| *m = m.merge(value)).or_insert(value);
-    }
-
-    #[doc(hidden)]
-    pub fn merge(&mut self, other: Findings) {
-        other.metrics.into_iter().for_each(|(name, value)| self.metric(&name, value));
-        for note in other.notes {
-            if !self.notes.contains(&note) {
-                self.notes.push(note);
-            }
-        }
-        for (name, Table { columns, rows }) in other.tables {
-            self.tables
-                .entry(name)
-                .or_insert(Table { columns, rows: Vec::new() })
-                .rows
-                .extend(rows);
-        }
     }
 }
 

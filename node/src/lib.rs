@@ -46,8 +46,8 @@ pub use world::NextHop;
 pub mod packet {
     pub use crate::wire::tlv::Element;
     pub use crate::wire::{
-        Attempt, Body, Component, Data, Interest, Malformed, NackReason, Name, Packet, Payload,
-        Tags, Via, WireName,
+        Attempt, Body, ChunkId, Component, Data, Interest, Malformed, Mark, NackReason, Name,
+        Packet, Payload, Served, Tags, Via, WireName,
     };
 }
 
@@ -62,7 +62,9 @@ pub mod internal {
     };
     pub use crate::gauges::*;
     pub use crate::process::*;
-    pub use crate::scheme::{Demand, Map, Planning, Registration, Set, scramble};
+    pub use crate::scheme::{
+        Demand, Findings, Map, Metric, Planning, Registration, Set, Table, scramble,
+    };
     pub use crate::strategy::{
         Alarm, Interpreter, Needs, Placing, Script, Steering, without_folder,
     };

@@ -112,6 +112,29 @@ links: [[alice, origin]]
 content: [{prefix: /video, producers: [origin], objects: 9, object_size: 1KB}]
 workload: [{trace: trace.csv}]";
 
+#[test]
+fn a_prefetch_loads_the_producer_but_is_never_a_hit() {
+    let lab = Lab::with(STEADY);
+    lab.write("trace.csv", "time,node,object\n3,alice,2\n");
+    for (preload, produced) in [("[]", 3.0), ("[/video/1]", 2.0)] {
+        let preload = format!("nodes.alice={{cache: 1 objects, preload: {preload}}}");
+        let results = results(&lab, "odd_schemes", "sim", &["strategy=prefetches", &preload]);
+        // The request, the producer's own prefetch, and Alice's unless her cache has it.
+        assert_eq!([results.get("served.cache"), results.get("served.producer")], [0.0, produced]);
+    }
+}
+
+#[test]
+fn a_scheme_that_cannot_be_built_is_named() {
+    let lab = Lab::with(STEADY);
+    lab.write("trace.csv", "time,node,object\n0,alice,1\n");
+    for engine in ["sim", "run"] {
+        let output = run(&lab, "odd_schemes", engine, &["strategy=misspells"]);
+        assert!(stderr(&output).contains("`misspells` crashed as it was built"));
+        assert_eq!(output.status.code(), Some(2));
+    }
+}
+
 fn keeps_the_results_so_far(engine: &str) {
     let lab = Lab::with(STEADY);
     lab.write("trace.csv", "time,node,object\n0,alice,1\n1,alice,2\n3.5,alice,3\n");

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use ccnemu::packet::{Data, Interest};
+use ccnemu::packet::{Data, Interest, Name};
 use ccnemu::scheme::{Context, Downstream, Faces, Findings, Flow, Metric, Outgoing, Scheme};
-use ccnemu::{FaceId, Registry, Span, Time};
+use ccnemu::{ChunkId, FaceId, ObjectId, Registry, Span, Time};
 
 /// Does something after two seconds.
 struct After(fn(&mut Context));
@@ -64,6 +64,17 @@ fn main() -> ExitCode {
     let mut registry = Registry::default();
     registry.scheme("fails", "", &[], |_| After(|cx| cx.fail("it has had enough")));
     registry.scheme("panics", "", &[], |_| After(|_| panic!("it has had enough")));
+    registry.scheme("prefetches", "", &[], |_| {
+        After(|cx| {
+            let interest =
+                cx.new_interest(Name::Chunk(ChunkId { object: ObjectId(0), segment: 0 }));
+            cx.express(interest);
+        })
+    });
+    registry.scheme("misspells", "", &[], |setup| {
+        setup.parameters.count("undeclared");
+        Unforgiving
+    });
     registry.scheme("hash-order", "", &[], |_| {
         Admitting(|| HashSet::from([true, false]).into_iter().next() == Some(true))
     });

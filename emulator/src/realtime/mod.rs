@@ -70,7 +70,7 @@ pub fn run<'n>(
     progress: &mut dyn FnMut(Time, &Recorder),
 ) -> Result<Ending> {
     let routes = network.routes(Payloads::Bytes);
-    precompute(network, &routes, registry);
+    precompute(network, &routes, registry)?;
     let mut poller = Poller::new().doing("make a poller")?;
     let mut services = Services::new(network, control, mode, recorder.folder(), &poller)?;
     let queues = shared_queues(network, registry).doing("share the state of the queues")?;
@@ -108,15 +108,17 @@ pub fn run<'n>(
 
 /// Builds one node of each strategy here, so that what they compute about the static topology is
 /// computed once and sent along with it.
-fn precompute(network: &Network, routes: &Arc<Routes>, registry: &Registry) {
+fn precompute(network: &Network, routes: &Arc<Routes>, registry: &Registry) -> Result<()> {
     let mut seen = Set::default();
     for config in network.nodes.iter().filter(|config| seen.insert(&config.strategy.name)) {
         let bare = NodeConfig { preload: Vec::new(), ..config.clone() };
         // A class runs only in the nodes' own processes.
         if bare.choices().all(|(_, choice)| choice.class_number().is_none()) {
-            _ = Node::new(&bare, Arc::clone(routes), registry);
+            Node::new(&bare, Arc::clone(routes), registry)
+                .map_err(|why| Error::input(why.to_string(), ""))?;
         }
     }
+    Ok(())
 }
 
 /// Any forwarding rule can be chosen while the network runs, so those count whether in use or not.

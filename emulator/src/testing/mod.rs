@@ -13,7 +13,7 @@ use serde_json::Value;
 const FAILURES: &str = "events=[{at: 4s, node: b, set: down}, {at: 5s, node: b, set: up}, \
                         {at: 6s, link: [f, a], set: down}, {at: 7s, link: [f, a], set: up}]";
 /// How far real time may be from virtual time. Timing differs a little, and choices with it.
-const HIT_RATIO_TOLERANCE: f64 = 0.05;
+const RATIO_TOLERANCE: f64 = 0.05;
 const DELAY_TOLERANCE: f64 = 0.15;
 /// A host that does not keep up gets more time.
 const DILATIONS: [&str; 3] = ["1", "3", "10"];
@@ -23,7 +23,8 @@ const DILATIONS: [&str; 3] = ["1", "3", "10"];
 /// - two runs in virtual time give the same bytes;
 /// - every request completes with the right content, also at 2% loss, and while a router and then
 ///   a link fail and come back;
-/// - in real time the hit ratio is within 0.05 of virtual time's, and the mean delay within 15%.
+/// - in real time the hit ratio and the share of the cost saved are within 0.05 of virtual time's,
+///   and the mean delay within 15%.
 ///
 /// `program` is a binary whose `main` calls [`main`](crate::main); in a test under `tests/` that is
 /// `env!("CARGO_BIN_EXE_<name>")`. `settings` are as for `--set`, and choose the scheme:
@@ -99,31 +100,44 @@ impl Check<'_> {
         }
     }
 
+    /// A busy host can also skew a run that it kept up with, so any dilation may settle it.
     fn agrees(&self, simulated: &Value) -> Result<(), String> {
+        let mut cause = "the host did not keep up with real time; look for a slow trigger".into();
         for dilation in DILATIONS {
             let name = format!("real-time-{dilation}");
             let real = self.run(&name, &["run", "--dilate", dilation])?;
-            if real["fidelity"]["verdict"] != "ok" {
-                continue;
+            if real["fidelity"]["verdict"] == "ok" {
+                match all_completed(&name, &real).and_then(|()| are_close(simulated, &real)) {
+                    Ok(()) => return Ok(()),
+                    // This far dilated, the host is not to blame.
+                    Err(difference) if dilation != DILATIONS[0] => return Err(difference),
+                    Err(difference) => cause = difference,
+                }
             }
-            all_completed(&name, &real)?;
-            let both = |at| {
-                [simulated, &real].map(|it| it.pointer(at).and_then(Value::as_f64).unwrap_or(0.0))
-            };
-            let ([hits, real_hits], [delay, real_delay]) =
-                (both("/hit_ratio"), both("/delay_ms/mean"));
-            let is_close = (real_hits - hits).abs() <= HIT_RATIO_TOLERANCE
-                && (real_delay - delay).abs() <= DELAY_TOLERANCE * delay;
-            return is_close.then_some(()).ok_or_else(|| {
-                format!(
-                    "the engines disagree: a hit ratio of {hits:.3} and a delay of {delay:.1} ms in \
-                     virtual time, but {real_hits:.3} and {real_delay:.1} ms in real time; look for \
-                     state that nodes share, such as a static"
-                )
-            });
         }
-        Err("the host did not keep up with real time, even dilated; look for a slow trigger".into())
+        Err(cause)
     }
+}
+
+fn are_close(simulated: &Value, real: &Value) -> Result<(), String> {
+    let figure = |summary: &Value, at| summary.pointer(at).and_then(Value::as_f64).unwrap_or(0.0);
+    let delay = DELAY_TOLERANCE * figure(simulated, "/delay_ms/mean");
+    let figures = [
+        ("/hit_ratio", RATIO_TOLERANCE),
+        ("/cost/saved_ratio", RATIO_TOLERANCE),
+        ("/delay_ms/mean", delay),
+    ];
+    for (at, tolerance) in figures {
+        let (simulated, real) = (figure(simulated, at), figure(real, at));
+        if (real - simulated).abs() > tolerance {
+            let name = at[1..].replace('/', ".");
+            return Err(format!(
+                "the engines disagree: {name} is {simulated:.3} in virtual time, but {real:.3} in \
+                 real time; look for state that nodes share, such as a static"
+            ));
+        }
+    }
+    Ok(())
 }
 
 fn all_completed(name: &str, summary: &Value) -> Result<(), String> {

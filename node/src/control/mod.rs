@@ -24,8 +24,10 @@ pub struct Message {
 }
 
 impl Message {
-    /// The value that was sent, as the type that it had; `None` if its bytes cannot be one.
+    /// The value that was sent, which must be read as the type that it had: the bytes do not say.
+    /// `None` if they cannot be one.
     pub fn read<T: DeserializeOwned>(&self) -> Option<T> {
-        postcard::from_bytes(&self.bytes).ok()
+        let (value, rest) = postcard::take_from_bytes(&self.bytes).ok()?;
+        rest.is_empty().then_some(value)
     }
 }

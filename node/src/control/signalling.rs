@@ -110,6 +110,8 @@ impl Router {
             return self.fail(format_args!("it takes `{name}` for a neighbour, which it is not"));
         } else if parts_of(&bytes) > MOST_PARTS {
             return self.fail("it sends a message of more than 80 MB");
+        } else if peer == self.id && !self.allows_step() {
+            return;
         }
         let recipient =
             if self.layer == 0 { Recipient::Strategy } else { Recipient::ForwardingRules };

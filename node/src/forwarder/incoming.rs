@@ -61,7 +61,7 @@ impl Node {
                 self.tell(rule, |scheme, cx| scheme.hit(cx, from, &interest));
                 return self.serve(rule, from, &interest, data, Served::Cache);
             }
-            self.router.tally(&interest).cache_misses += 1;
+            self.router.tally(&interest).cache_misses += u64::from(!interest.tags.prefetch);
         }
         self.content_store_miss(rule, from, interest);
     }

@@ -1,12 +1,12 @@
 //! A node's schemes: its strategy, and a forwarding rule for each prefix that has one.
 
 use super::timers::Due;
-use super::{MOST_STEPS, Node, Router};
+use super::{Node, Router};
 use crate::Time;
 use crate::apps::is_missing;
 use crate::control::{Message, Recipient};
 use crate::scheme::{Context, Flow, Scheme};
-use crate::strategy::{Alarm, Choice, Conduct, Layer, Registry, Role};
+use crate::strategy::{Alarm, Choice, ChoiceError, Conduct, Layer, Registry, Role};
 use crate::wire::{Name, Packet, WireName};
 
 /// The layer of the strategy. The forwarding rules follow it.
@@ -28,15 +28,6 @@ impl Rule {
     pub fn sends_nacks(self) -> bool {
         self.is_textbook || !self.conduct.floods
     }
-}
-
-/// Why a forwarding rule could not be set.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum ChoiceError {
-    #[error("unknown strategy `{0}`")]
-    Unknown(String),
-    #[error("the node has too many forwarding rules")]
-    Full,
 }
 
 impl Node {
@@ -107,9 +98,6 @@ impl Node {
     pub(super) fn ring_timers(&mut self) {
         let now = self.router.now;
         while let Some((layer, due)) = self.router.timers.pop_due(now) {
-            if self.router.timers.rung_at_once() > MOST_STEPS {
-                return self.router.fail("it keeps setting timers that are due at once");
-            }
             self.tell_one(layer, |scheme, cx| match due {
                 Due::Timer(token) => scheme.timer(cx, token),
                 Due::Job(result) => scheme.job(cx, result),
@@ -147,9 +135,9 @@ impl Node {
     ) -> Result<(), ChoiceError> {
         let Router { id, world, .. } = &self.router;
         let alarm = self.alarm.take().unwrap_or_default();
-        let built = registry.layer(Role::Forwarding, choice, *id, world, &alarm);
+        let built = registry.layer(Role::Forwarding, choice, *id, self.router.routes(), &alarm);
         self.alarm = Some(alarm).filter(Alarm::is_held);
-        let built = built.map_err(ChoiceError::Unknown)?;
+        let built = built?;
         let known = self.layers.iter().skip(1).position(|layer| layer.choice == built.choice);
         let layer = u8::try_from(known.map_or(self.layers.len(), |at| at + 1));
         if !layer.is_ok_and(|layer| self.choices.set(prefix, layer, &world.catalogue)) {

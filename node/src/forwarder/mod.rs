@@ -13,7 +13,7 @@ mod timers;
 
 use std::sync::Arc;
 
-pub use layers::ChoiceError;
+pub use crate::strategy::ChoiceError;
 pub use listing::{Cell, Listed, Listing, Vitals};
 pub use router::Outbox;
 pub(crate) use router::Router;
@@ -44,9 +44,6 @@ macro_rules! discard {
 }
 use discard;
 
-/// Far more than any one input sets off, unless a scheme answers its own packets or timers for ever.
-const MOST_STEPS: u32 = 20_000_000;
-
 /// One router with its cache, producer and consumer. It does no I/O and reads no clock.
 pub struct Node {
     router: Router,
@@ -65,7 +62,7 @@ impl Node {
     ) -> Result<Self, ChoiceError> {
         let world = Arc::clone(routes.world());
         let alarm = Alarm::default();
-        let policy = registry.store_policy(config, &world, &alarm).map_err(ChoiceError::Unknown)?;
+        let policy = registry.store_policy(config, &routes, &alarm)?;
         let vertex = world.topology.vertex(config.id);
         let random = Random::stream(world.seed, &["eviction", &vertex.name]);
         let mut store = Store::new(vertex.cache, policy, random, world.catalogue.clone());
@@ -83,7 +80,8 @@ impl Node {
             face.into_iter()
                 .for_each(|face| _ = router.fib.add_route(prefix, Route::by_hand(face)));
         }
-        let strategy = registry.layer(Role::Strategy, &config.strategy, config.id, &world, &alarm);
+        let strategy =
+            registry.layer(Role::Strategy, &config.strategy, config.id, router.routes(), &alarm);
         let mut node = Self {
             router,
             layers: Vec::new(),
@@ -91,7 +89,7 @@ impl Node {
             fetcher: Fetcher::new(config.fetch),
             alarm: Some(alarm),
         };
-        node.add_layer(strategy.map_err(ChoiceError::Unknown)?);
+        node.add_layer(strategy?);
         node.choose(&WireName::default(), &config.forwarding, registry)?;
         for (prefix, choice) in &config.forwarding_by_prefix {
             node.choose(prefix, choice, registry)?;
@@ -102,7 +100,7 @@ impl Node {
     /// Handles what an input has set off inside the node, until only outputs are left.
     #[inline]
     fn settle(&mut self) {
-        for _ in 0..MOST_STEPS {
+        loop {
             if let Some((from, packet)) = self.router.internal.pop_front() {
                 self.dispatch(from, packet);
             } else if let Some(notice) = self.router.notices.pop_front() {
@@ -110,7 +108,9 @@ impl Node {
                     Notice::ForScheme(packet) => self.reply(&packet),
                     notice => self.fetcher.receive(&mut self.router, notice),
                 }
-            } else if self.router.store.changes.as_ref().is_some_and(|all| !all.is_empty()) {
+            } else if self.router.store.changes.as_ref().is_some_and(|all| !all.is_empty())
+                && self.router.outbox.failure.is_none()
+            {
                 self.announce_store_changes();
             } else {
                 if let Some(failure) = self.alarm.as_ref().and_then(Alarm::take) {
@@ -120,9 +120,6 @@ impl Node {
                 return self.router.count_turnover(after_warmup);
             }
         }
-        self.router.internal.clear();
-        self.router.notices.clear();
-        self.router.fail("it goes round in a circle, and lets no time pass");
     }
 
     pub fn start(&mut self) {
@@ -142,6 +139,7 @@ impl Node {
 
     /// Takes a packet from an application, whose answers count as the producer's.
     pub fn receive_from_application(&mut self, now: Time, face: FaceId, mut packet: Packet) {
+        self.router.face_count = self.router.face_count.max(face.index() + 1);
         let measured = now >= self.router.world.warmup;
         // An application does not echo the leg that its Interest was on, which is one of these.
         let is_expected = [Via::FREE, Via::DIRECT].into_iter().any(|via| {

@@ -14,9 +14,12 @@ use crate::control::Signalling;
 use crate::counters::{Counters, Tally};
 use crate::strategy::{Failure, Identity, without_folder};
 use crate::tables::{AnswerTimes, DeadNonces, Fib, Pit, PitEntry, Store, Turnover};
-use crate::wire::{Data, Interest, Packet, Served, Tags};
+use crate::wire::{ChunkId, Data, Interest, Packet, Served, Tags};
 use crate::world::{Destination, Face, Routes, World};
 use crate::{FaceId, NodeId, ObjectId, Random, Span, Time};
+
+/// Enough for a scheme to handle every chunk of a very large object in one instant.
+const MOST_STEPS_AT_ONCE: u32 = 4_000_000;
 
 /// What a node asks of its engine.
 #[derive(Default)]
@@ -45,6 +48,11 @@ pub(crate) struct Router {
     pub layer: u8,
     /// By layer.
     pub(super) schemes: SmallVec<[Identity; 2]>,
+    /// One more than the highest face that exists, or has.
+    pub(super) face_count: usize,
+    /// The latest instant in which a scheme set something off, and how much it did.
+    busy_instant: Time,
+    steps_at_once: u32,
     /// How many schemes have passed over the latest change in the store.
     pub ignoring_store: usize,
     /// By face, when each link's queue will be empty. Kept only if a scheme wants it.
@@ -83,6 +91,9 @@ impl Router {
             fetch: config.fetch,
             stride: Stride::Runs(1),
             schemes: SmallVec::new(),
+            face_count: world.topology.faces(id).len(),
+            busy_instant: Time::ZERO,
+            steps_at_once: 0,
             ignoring_store: 0,
             idle_at: None,
             layer: 0,
@@ -174,6 +185,35 @@ impl Router {
         self.schemes[usize::from(self.layer)].mark_owner
     }
 
+    /// Counts a step that a scheme sets off in this instant. False, and the run fails, if it has
+    /// set off so many that it must be going round in a circle.
+    #[inline]
+    pub fn allows_step(&mut self) -> bool {
+        let is_same_instant = std::mem::replace(&mut self.busy_instant, self.now) == self.now;
+        self.steps_at_once = if is_same_instant { self.steps_at_once.saturating_add(1) } else { 1 };
+        if self.steps_at_once > MOST_STEPS_AT_ONCE {
+            self.fail("it keeps answering its own packets or timers, and lets no time pass");
+        }
+        self.steps_at_once <= MOST_STEPS_AT_ONCE
+    }
+
+    /// Whether a scheme's packet can go on `face`. If not, the run fails.
+    #[inline]
+    pub fn allows_packet(&mut self, face: FaceId, packet: &Packet) -> bool {
+        let (catalogue, is_inside) = (&self.world.catalogue, face >= FaceId::SCHEME);
+        let exists = |chunk: &ChunkId| {
+            chunk.object.0 < catalogue.objects() && chunk.segment < catalogue.chunks(chunk.object)
+        };
+        if let Some(chunk) = packet.name().chunk().filter(|chunk| !exists(chunk)) {
+            self.fail(format_args!("it names {chunk:?}, which is not in the catalogue"));
+            return false;
+        } else if !is_inside && face.index() >= self.face_count {
+            self.fail(format_args!("it uses {face:?}, which does not exist"));
+            return false;
+        }
+        self.allows_step()
+    }
+
     /// Asks the engine to stop the run. The first cause stands.
     #[cold]
     pub fn fail(&mut self, cause: impl Display) {
@@ -230,6 +270,7 @@ impl Router {
         let tally = self.tally(interest);
         match served {
             Served::Producer => tally.produced += 1,
+            Served::Cache if interest.tags.prefetch => {}
             Served::Cache => {
                 tally.cache_hits += 1;
                 tally.first_hop_hits += u64::from(!interest.tags.missed);
@@ -250,7 +291,9 @@ impl Router {
     }
 
     pub fn set_timer(&mut self, at: Time, token: u64) {
-        self.timers.add(at, self.layer, Due::Timer(token));
+        if at > self.now || self.allows_step() {
+            self.timers.add(at, self.layer, Due::Timer(token));
+        }
     }
 
     pub fn start_job<T: Any + Send>(
@@ -258,6 +301,9 @@ impl Router {
         takes: Span,
         work: impl FnOnce() -> T + Send + 'static,
     ) {
+        if takes == Span::ZERO && !self.allows_step() {
+            return;
+        }
         let ticket = self.timers.job_started(self.layer, self.now + takes);
         self.outbox.jobs.push(Job { ticket, work: Box::new(|| Box::new(work())) });
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Node;
 use crate::apps::Outcome;
-use crate::tables::{PitEntry, Route, Target};
+use crate::tables::{PitEntry, Route, Target, Upstream};
 use crate::wire::{Name, WireName};
 use crate::world::{Destination, NextHop, Routes};
 use crate::{FaceId, Time};
@@ -19,15 +19,21 @@ impl Node {
             self.router.counters.drops.expired += self.router.pit.extract(|_| true).len() as u64;
             self.give_up(now, Outcome::NoRoute);
         }
-        let is_up = |face: FaceId| self.router.fib.link_is_up(face) != Some(false);
+        let is_up = |sent: &Upstream| self.router.fib.link_is_up(sent.face) != Some(false);
+        let mut cut_off = Vec::new();
         self.router.pit.extract(|entry| {
-            entry.upstream.retain(|sent| is_up(sent.face));
+            let lost = entry.upstream.iter().filter(|sent| !is_up(sent) && sent.nack.is_none());
+            cut_off.extend(lost.map(|sent| (sent.face, entry.key.name.clone())));
+            entry.upstream.retain(|sent| is_up(sent));
             // What was sent may have been lost further on, so nobody new should wait for it.
             entry.upstream.iter_mut().for_each(|sent| sent.joinable = false);
             false
         });
         self.fetcher.routes_changed(&self.router);
         self.tell_all(|scheme, cx| scheme.routes_changed(cx));
+        for (face, name) in cut_off {
+            self.tell(self.rule_for(&name), |scheme, cx| scheme.timeout(cx, face, &name));
+        }
         self.new_next_hops(&WireName::default());
         self.settle();
     }
@@ -35,6 +41,9 @@ impl Node {
     /// Adds a route, or replaces the one of the same target and origin. False if the RIB is full.
     pub fn add_route(&mut self, now: Time, prefix: &WireName, route: Route) -> bool {
         self.router.now = now;
+        if let Target::Face(face) = route.target {
+            self.router.face_count = self.router.face_count.max(face.index() + 1);
+        }
         let is_added = self.router.fib.add_route(prefix, route);
         self.new_next_hops(prefix);
         self.settle();

@@ -23,9 +23,6 @@ pub(crate) struct Timers {
     running: Map<u64, (u8, Time)>,
     serial: u64,
     earliest: Option<Time>,
-    /// When one last rang, and how many have in that instant.
-    last_rung: Time,
-    rung_at_once: u32,
 }
 
 impl Timers {
@@ -56,12 +53,6 @@ impl Timers {
     pub(super) fn pop_due(&mut self, now: Time) -> Option<(u8, Due)> {
         let due = self.entries.first_entry().filter(|entry| entry.key().0 <= now)?.remove();
         self.earliest = self.entries.first_key_value().map(|(key, _)| key.0);
-        let is_same_instant = std::mem::replace(&mut self.last_rung, now) == now;
-        self.rung_at_once = if is_same_instant { self.rung_at_once.saturating_add(1) } else { 1 };
         Some(due)
-    }
-
-    pub(super) fn rung_at_once(&self) -> u32 {
-        self.rung_at_once
     }
 }

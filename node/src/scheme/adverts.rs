@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use super::{Context, Setup};
-use crate::control::Message;
+use crate::control::{Delivery, Message};
 use crate::strategy::Parameter;
 use crate::tables::{Item, StoreChange};
 use crate::wire::ChunkId;
@@ -109,7 +109,9 @@ impl Adverts {
             _ => Advert { complete: false, gained: now(true), lost: now(false) },
         };
         if advert.complete || !changed.is_empty() {
-            self.audience.iter().for_each(|&node| cx.send_message(node, TOPIC, &advert));
+            for &node in &self.audience {
+                cx.router().send_message(Delivery::Routed, node, TOPIC, &advert);
+            }
         }
         self.sent += 1;
         cx.set_timer(cx.now() + self.period, PERIOD_ENDS);

@@ -22,19 +22,20 @@
 
 mod adverts;
 mod context;
+mod findings;
 mod planning;
 mod rounds;
 mod triggers;
 
 pub use adverts::Adverts;
 pub use context::{Consumer, Context, Count, DropReason};
+pub use findings::{Findings, Metric, Table};
 pub use planning::{Demand, Planning};
 pub use rounds::{Rounds, Step};
 pub use triggers::{Faces, Flow, JobResult, Outgoing, Scheme};
 
 pub use crate::apps::Stride;
 pub use crate::control::Message;
-pub use crate::counters::{Findings, Metric, Table};
 pub use crate::random::scramble;
 pub use crate::strategy::{Registration, Setup, split_among};
 pub use crate::tables::{Downstream, Store, StoreChange};

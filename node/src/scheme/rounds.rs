@@ -7,6 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Context, Message};
+use crate::control::Delivery;
 use crate::world::Destination;
 use crate::{NodeId, Span, Time};
 
@@ -76,12 +77,12 @@ impl<R: Serialize + DeserializeOwned, D: Serialize + DeserializeOwned> Rounds<R,
 
     /// Sends this node's report to the manager.
     pub fn report(&self, cx: &mut Context, report: &R) {
-        cx.send_reliably(self.manager, REPORT, report);
+        cx.router().send_message(Delivery::Reliable, self.manager, REPORT, report);
     }
 
     /// At the manager: sends a member its decision.
     pub fn decide(&self, cx: &mut Context, member: NodeId, decision: &D) {
-        cx.send_reliably(member, DECISION, decision);
+        cx.router().send_message(Delivery::Reliable, member, DECISION, decision);
     }
 
     /// What to do, if the timer is its own.

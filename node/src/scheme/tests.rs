@@ -95,6 +95,26 @@ fn a_scheme_hears_of_silence_but_a_nack_is_no_timeout() {
 }
 
 #[test]
+fn an_interest_whose_link_goes_down_times_out_once() {
+    let mut router = router(prefetch);
+    router.set_link_up("server", false);
+    router.advance(Span::secs(9));
+    assert_eq!(router.findings().notes, ["server silent on /video/8/seg=0"]);
+}
+
+#[test]
+#[should_panic(expected = "segment: 1 }, which is not in the catalogue")]
+fn a_chunk_past_the_end_of_its_object_fails_the_run() {
+    router(|cx| cx.express(Interest::new(Name::Chunk(ChunkId { segment: 1, ..CHUNK }), 1)));
+}
+
+#[test]
+#[should_panic(expected = "FaceId(2), which does not exist")]
+fn sending_on_a_face_that_does_not_exist_fails_the_run() {
+    router(|cx| cx.send(FaceId(2), Packet::Interest(Interest::new(Name::Chunk(CHUNK), 1))));
+}
+
+#[test]
 fn timers_and_jobs_come_at_their_times() {
     let mut router = router(|cx| {
         cx.set_timer(Time::ZERO + Span::secs(2), 0);
@@ -132,7 +152,7 @@ fn a_queue_that_nobody_keeps_up_to_date_is_not_shown_as_empty() {
 }
 
 #[test]
-#[should_panic(expected = "timers that are due at once")]
+#[should_panic(expected = "`probe` failed at node `router` after 0s: it keeps answering its own")]
 fn timers_that_let_no_time_pass_fail_the_run() {
     router(|cx| cx.set_timer(cx.now(), 1)).advance(Span::secs(1));
 }

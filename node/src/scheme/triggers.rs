@@ -131,8 +131,8 @@ pub trait Scheme {
         Flow::Continue
     }
 
-    /// The Interest for `name` that went out on `face` has had neither Data nor a Nack, and nobody
-    /// waits for it any more. This comes up to half a second after its lifetime ran out.
+    /// The Interest for `name` that went out on `face` has had neither Data nor a Nack. This comes
+    /// up to half a second after its lifetime ran out, or as soon as that link goes down.
     fn timeout(&mut self, cx: &mut Context, face: FaceId, name: &Name) {}
 
     /// Data or a Nack has come for an Interest from [`Context::express`].

@@ -1,5 +1,6 @@
 //! Builds what a node's configuration has chosen from the registry.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::registration::Build;
@@ -9,7 +10,7 @@ use crate::config::{Granularity, NodeConfig};
 use crate::scheme::Scheme;
 use crate::tables::Backoff;
 use crate::wire::Tags;
-use crate::world::World;
+use crate::world::{Routes, World};
 
 /// One of a node's schemes.
 pub(crate) struct Layer {
@@ -35,18 +36,35 @@ pub(crate) struct StorePolicy {
     pub granularity: Granularity,
 }
 
-/// The error of each is a name that is not registered.
+/// Why a node could not be given a scheme.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ChoiceError {
+    #[error("unknown strategy `{0}`")]
+    Unknown(String),
+    #[error("`{0}` crashed as it was built; its own message is above")]
+    Panicked(&'static str),
+    #[error("the node has too many forwarding rules")]
+    Full,
+}
+
+/// A builder is its author's code, and may ask for a parameter that it did not declare.
+fn guarded<T>(entry: &Registration, build: impl FnOnce() -> T) -> Result<T, ChoiceError> {
+    catch_unwind(AssertUnwindSafe(build)).map_err(|_| ChoiceError::Panicked(entry.name))
+}
+
 impl Registry {
     fn chosen(
         &self,
         role: Role,
         choice: &Choice,
         world: &World,
-    ) -> Result<(&Registration, Parameters), String> {
+    ) -> Result<(&Registration, Parameters), ChoiceError> {
         let entry = match choice.class_number() {
-            Some(_) => self.load_class(role, &choice.name).map_err(|why| why.cause)?,
-            None => self.find(role, &choice.name).ok_or_else(|| choice.name.clone())?,
+            Some(_) => self.load_class(role, &choice.name).map_err(|why| why.cause),
+            None => self.find(role, &choice.name).ok_or_else(|| choice.name.clone()),
         };
+        let entry = entry.map_err(ChoiceError::Unknown)?;
         Ok((entry, entry.with_defaults(&choice.parameters, &world.topology)))
     }
 
@@ -54,17 +72,18 @@ impl Registry {
     pub(crate) fn store_policy(
         &self,
         config: &NodeConfig,
-        world: &Arc<World>,
+        routes: &Arc<Routes>,
         alarm: &Alarm,
-    ) -> Result<StorePolicy, String> {
+    ) -> Result<StorePolicy, ChoiceError> {
+        let world = routes.world();
         let needs = &self.chosen(Role::Strategy, &config.strategy, world)?.0.needs;
         let (entry, parameters) = &self.chosen(Role::Eviction, &config.eviction, world)?;
         let Build::Eviction(build) = &entry.build else {
             unreachable!("each role is registered with its own kind of builder")
         };
-        let scenarios = || build(&Setup { node: config.id, world, parameters, alarm });
+        let scenarios = || build(&Setup { node: config.id, world, routes, parameters, alarm });
         Ok(StorePolicy {
-            eviction: needs.eviction.map_or_else(scenarios, |own| own()),
+            eviction: guarded(entry, || needs.eviction.map_or_else(scenarios, |own| own()))?,
             granularity: needs.granularity.unwrap_or(config.granularity),
         })
     }
@@ -74,9 +93,10 @@ impl Registry {
         role: Role,
         choice: &Choice,
         node: NodeId,
-        world: &Arc<World>,
+        routes: &Arc<Routes>,
         alarm: &Alarm,
-    ) -> Result<Layer, String> {
+    ) -> Result<Layer, ChoiceError> {
+        let world = routes.world();
         let (entry, parameters) = self.chosen(role, choice, world)?;
         let Build::Scheme(build) = &entry.build else {
             unreachable!("each role is registered with its own kind of builder")
@@ -87,7 +107,9 @@ impl Registry {
         };
         let kind = if role == Role::Forwarding { Tags::FORWARDING_MARK } else { 0 };
         Ok(Layer {
-            scheme: build(&Setup { node, world, parameters: &parameters, alarm }),
+            scheme: guarded(entry, || {
+                build(&Setup { node, world, routes, parameters: &parameters, alarm })
+            })?,
             conduct: entry.conduct.with(&parameters),
             backoff: Backoff::of(&parameters),
             identity: Identity {

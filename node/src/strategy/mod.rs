@@ -12,6 +12,7 @@ mod registry;
 mod scripted;
 mod site;
 
+pub use assembly::ChoiceError;
 pub(crate) use assembly::{Identity, Layer, StorePolicy};
 pub use classic::{Placing, Steering};
 pub(crate) use conduct::{Conduct, Repeats};

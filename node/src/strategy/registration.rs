@@ -137,6 +137,7 @@ impl Registration {
     }
 
     /// `planner` gives the scheme's decision for `ccnemu plan` as JSON, or says why there is none.
+    /// Add `serde_json` to your crate for it.
     pub fn planner(
         &mut self,
         planner: fn(&Planning) -> Result<serde_json::Value, String>,

@@ -8,7 +8,7 @@ use super::scripted::Scripts;
 use super::{Alarm, Eviction, Forwarding, Parameter, Parameters, Placement, Registration, Role};
 use crate::NodeId;
 use crate::scheme::Scheme;
-use crate::world::World;
+use crate::world::{Routes, World};
 
 /// What a scheme is built from, once for each node that runs it.
 #[non_exhaustive]
@@ -17,6 +17,8 @@ pub struct Setup<'a> {
     pub node: NodeId,
     /// The topology and the catalogue.
     pub world: &'a Arc<World>,
+    /// The routes as the scheme starts.
+    pub routes: &'a Arc<Routes>,
     /// The checked values of the scheme's parameters.
     pub parameters: &'a Parameters,
     #[doc(hidden)]

@@ -289,7 +289,9 @@ impl Store {
         let mut data = Data { name, body: held.body.clone(), tags: Tags::default() };
         let first_left = interest.tags.attempt.first_left(now);
         data.tags.missed = first_left.zip(held.produced).is_some_and(|(t, at)| t.0 <= at.get());
-        self.reused += u64::from(interest.tags.measured && !held.reused.replace(true));
+        self.reused += u64::from(
+            interest.tags.measured && !interest.tags.prefetch && !held.reused.replace(true),
+        );
         if counts {
             self.eviction.hit(slot);
         }

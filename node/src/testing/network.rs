@@ -121,7 +121,8 @@ impl TestNetwork {
     }
 
     /// Starts `node` at time 0 with the strategy, forwarding rule or eviction policy that is
-    /// registered as `scheme`. The other two are `lce`, `best-route` and `lru`.
+    /// registered as `scheme`. The other two are `lce`, `best-route` and `lru`. A registry
+    /// here has only the classic rules beside your own.
     #[track_caller]
     pub fn start(&self, node: &str, scheme: &str, registry: &Registry) -> TestNode {
         let roles = [Role::Strategy, Role::Forwarding, Role::Eviction];

@@ -92,7 +92,13 @@ impl LinkHeader {
             tlv::put_number(out, CONGESTION_MARK, 1);
         }
         if let Some((class, stamp)) = self.trail {
-            let flags = [tags.measured, tags.missed, tags.shared, tags.served == Served::Cache];
+            let flags = [
+                tags.measured,
+                tags.missed,
+                tags.shared,
+                tags.served == Served::Cache,
+                tags.prefetch,
+            ];
             tlv::put_header(out, TRAIL, TRAIL_LENGTH);
             let base = class as u8 | u8::from(tags.attempt == Attempt::FIRST) << 7;
             out.push((2..).zip(flags).fold(base, |all, (bit, on)| all | u8::from(on) << bit));
@@ -122,6 +128,7 @@ impl LinkHeader {
                 let flag = |bit: u8| flags >> bit & 1 == 1;
                 (tags.measured, tags.missed, tags.shared) = (flag(2), flag(3), flag(4));
                 tags.served = if flag(5) { Served::Cache } else { Served::Producer };
+                tags.prefetch = flag(6);
                 tags.control = class == Class::Control;
                 tags.attempt = if flag(7) { Attempt::FIRST } else { Attempt::UNKNOWN };
                 tags.hops = u16::from_be_bytes([high, low]);

@@ -117,6 +117,9 @@ pub struct Tags {
     /// On an Interest: a cache has already missed it. On Data from a cache: so did the first
     /// attempt, which fetched the copy from the producer.
     pub missed: bool,
+    /// On an Interest: a scheme made it, and no consumer waits for it. Caches do not count it as a
+    /// hit or a miss.
+    pub prefetch: bool,
     /// On Data: it was fetched for another, earlier Interest.
     pub shared: bool,
     /// Whether a queue on the way has marked it: NDNLPv2's CongestionMark.

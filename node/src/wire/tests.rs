@@ -26,14 +26,14 @@ fn chunks() -> impl Strategy<Value = ChunkId> {
 }
 
 prop_compose! {
-    fn tags()(flags: [bool; 6], hops: u16, owner: u8, mark: Mark, via in proptest::option::of(0..99u32), attempt in 0..99u64) -> Tags {
-        let [measured, missed, shared, cached, control, congested] = flags;
+    fn tags()(flags: [bool; 7], hops: u16, owner: u8, mark: Mark, via in proptest::option::of(0..99u32), attempt in 0..99u64) -> Tags {
+        let [measured, missed, shared, cached, control, congested, prefetch] = flags;
         let served = if cached { Served::Cache } else { Served::Producer };
         let via = via.map_or(Via::FREE, |node| Via::node(NodeId(node)));
         let mark = if owner == 0 { Mark::default() } else { mark };
         let repeat = Attempt::repeat(Time(attempt << 30));
         let attempt = [Attempt::UNKNOWN, Attempt::FIRST, repeat][attempt as usize % 3];
-        Tags { mark, mark_owner: owner, via, attempt, hops, measured, control, missed, shared, served, congested, ..Tags::default() }
+        Tags { mark, mark_owner: owner, via, attempt, hops, measured, control, missed, shared, served, congested, prefetch, ..Tags::default() }
     }
 }
 

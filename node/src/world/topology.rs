@@ -177,6 +177,7 @@ pub struct Link {
 }
 
 /// The name of a face's network interface inside its node.
+#[doc(hidden)]
 pub fn interface_name(face: FaceId) -> String {
     format!("eth{}", face.0)
 }

@@ -27,6 +27,8 @@ const NOISE: f64 = 12.0;
 const SATURATED: f64 = 0.975;
 /// A link that is this busy is taken for the bottleneck.
 const BUSY: f64 = 0.85;
+/// A busy link that drops this share is overloaded, even if the retries leave it idle at times.
+const HEAVY_OVERFLOW: f64 = 0.2;
 /// A remedy aims at this load.
 pub const SAFE_LOAD: f64 = 0.85;
 
@@ -55,10 +57,13 @@ struct Bottleneck {
 impl Bottleneck {
     /// By open loops; closed loops and applications fill any link.
     fn is_saturated(&self, network: &Network) -> bool {
-        self.utilisation >= SATURATED
-            && network.software.apps.is_empty()
-            && network.workloads.iter().all(|class| !class.pattern.is_closed_loop())
+        self.utilisation >= SATURATED && has_only_open_loops(network)
     }
+}
+
+fn has_only_open_loops(network: &Network) -> bool {
+    network.software.apps.is_empty()
+        && network.workloads.iter().all(|class| !class.pattern.is_closed_loop())
 }
 
 pub fn find(evidence: &Evidence) -> Option<Warning> {
@@ -150,7 +155,9 @@ fn keeps_growing(evidence: &Evidence, stretch: &Stretch, is_saturated: bool) -> 
 fn shedding(evidence: &Evidence, link: &Bottleneck) -> Option<String> {
     let Evidence { network, groups, .. } = evidence;
     let is_losing = groups.all.failed_ratio() > Some(super::TOLERATED_FAILURES);
-    let is_full = link.is_saturated(network) || is_losing;
+    let is_full = link.is_saturated(network)
+        || is_losing
+        || link.overflow > HEAVY_OVERFLOW && has_only_open_loops(network);
     (is_full && link.overflow > 0.02).then(|| {
         format!(
             "a queue stayed full and dropped {:.0}% of its frames, so delays measure retries",

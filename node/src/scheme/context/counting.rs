@@ -54,6 +54,7 @@ impl Context {
         let has_cache = self.has_cache();
         let tally = self.0.counters.tally(cause.measured);
         match what {
+            Count::Hit | Count::Miss if cause.prefetch => {}
             Count::Hit => {
                 tally.cache_hits += chunks;
                 tally.first_hop_hits += if cause.missed { 0 } else { chunks };

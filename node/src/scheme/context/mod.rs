@@ -108,6 +108,8 @@ impl Context {
     /// The cache, to take things out of. They enter only by [`admit`](super::Scheme::admit).
     #[inline]
     pub fn store_mut(&mut self) -> &mut Store {
+        // Changes lead to `store_changed`, which could make more for ever.
+        self.0.allows_step();
         &mut self.0.store
     }
 
@@ -153,17 +155,27 @@ impl Context {
 impl Context {
     /// Sends a message to any node, this one included, once, along the shortest path.
     pub fn send_message(&mut self, to: NodeId, topic: u8, message: &impl Serialize) {
-        self.0.send_message(Delivery::Routed, to, topic, message);
+        self.send_on_own_topic(Delivery::Routed, to, topic, message);
     }
 
     /// Sends a message to a neighbour, once, over the link between the two whatever the routes are.
     pub fn send_to_neighbour(&mut self, to: NodeId, topic: u8, message: &impl Serialize) {
-        self.0.send_message(Delivery::Direct, to, topic, message);
+        self.send_on_own_topic(Delivery::Direct, to, topic, message);
     }
 
     /// Sends a message to any node, repeating what is lost for some seconds. It replaces a message
-    /// to that node on that topic which is still on its way.
+    /// to that node on that topic which is still on its way, so send the whole state each time,
+    /// not events.
     pub fn send_reliably(&mut self, to: NodeId, topic: u8, message: &impl Serialize) {
-        self.0.send_message(Delivery::Reliable, to, topic, message);
+        self.send_on_own_topic(Delivery::Reliable, to, topic, message);
+    }
+
+    fn send_on_own_topic(&mut self, how: Delivery, to: NodeId, topic: u8, value: &impl Serialize) {
+        match topic {
+            240.. => {
+                self.fail(format_args!("it uses topic {topic}; those from 240 up are reserved"))
+            }
+            _ => self.0.send_message(how, to, topic, value),
+        }
     }
 }

@@ -39,33 +39,45 @@ impl Context {
     }
 
     /// A new Interest with a fresh nonce and the node's lifetime, measured if the warm-up is over.
+    /// It is tagged as a `prefetch`; clear that if it stands for a consumer's Interest.
     pub fn new_interest(&mut self, name: Name) -> Interest {
         let mut interest = Interest::new(name, self.nonce());
         interest.set_lifetime(self.lifetime());
-        interest.tags.measured = self.is_measured();
+        interest.tags = Tags { measured: self.is_measured(), prefetch: true, ..interest.tags };
         interest
     }
 
     /// Has the forwarder handle an Interest of the scheme's own, once this trigger is over, as if
     /// it had come on [`FaceId::SCHEME`]. Its Data passes [`admit`](crate::scheme::Scheme::admit)
-    /// here and on the way, and ends at [`reply`](crate::scheme::Scheme::reply). Nothing repeats
-    /// it if it is lost.
+    /// here and on the way, and ends at [`reply`](crate::scheme::Scheme::reply).
     ///
-    /// It loads the links, the caches and the producer like any other, but is no request.
+    /// Make it with [`new_interest`](Self::new_interest). It loads the links and the producer like
+    /// any other, but is no request. Nothing repeats it if it is lost: it then ends at
+    /// [`timeout`](crate::scheme::Scheme::timeout). Expressing a name that is still pending brings
+    /// no second reply. A Nack can come in the same instant, so wait before trying again.
     pub fn express(&mut self, interest: Interest) {
-        self.0.inject(FaceId::SCHEME, Packet::Interest(interest));
+        self.resume(FaceId::SCHEME, interest);
     }
 
     /// Has the forwarder handle an Interest that the scheme
-    /// [deferred](crate::scheme::Flow::Deferred), from the start, once this trigger is over.
+    /// [deferred](crate::scheme::Flow::Deferred), once this trigger is over. It meets
+    /// [`interest`](crate::scheme::Scheme::interest) again, which must then let it pass.
     pub fn resume(&mut self, from: FaceId, interest: Interest) {
-        self.0.inject(from, Packet::Interest(interest));
+        let packet = Packet::Interest(interest);
+        if self.0.allows_packet(from, &packet) {
+            self.0.inject(from, packet);
+        }
     }
 
     /// Sends a packet on a face, past the PIT. Data for [`FaceId::CONSUMER`] is delivered.
+    ///
+    /// The results take hits, hops and the warm-up from the tags as they are. To answer an
+    /// Interest, use [`answer`](Self::answer), which sets them.
     #[inline]
     pub fn send(&mut self, face: FaceId, packet: Packet) {
-        self.0.send(face, packet);
+        if self.0.allows_packet(face, &packet) {
+            self.0.send(face, packet);
+        }
     }
 
     /// Answers an Interest that the scheme takes, and counts it as a hit or as produced. The Data

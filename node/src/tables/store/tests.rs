@@ -1,14 +1,15 @@
 use super::*;
 use crate::config::NodeConfig;
 use crate::wire::Payload;
-use crate::world::examples;
+use crate::world::{Outages, Routes, examples};
 use crate::{NodeId, Registry, Span};
 
 /// Four packets, by LRU.
 fn store() -> Store {
     let world = examples::world(1, &[]);
+    let routes = Routes::new(world.clone(), Outages::default()).into();
     let policy = Registry::default()
-        .store_policy(&NodeConfig::new(NodeId(0)), &world, &Default::default())
+        .store_policy(&NodeConfig::new(NodeId(0)), &routes, &Default::default())
         .unwrap();
     Store::new(Capacity::Chunks(4), policy, Random::stream(1, &[]), world.catalogue.clone())
 }
