@@ -3,6 +3,7 @@
 
 mod baic;
 mod coding;
+mod cooperative;
 mod cp_dynamic;
 mod gpr;
 mod nccm;
@@ -24,5 +25,6 @@ pub fn registry() -> Registry {
     cp_dynamic::register(&mut registry);
     rscb::register(&mut registry);
     vip::register(&mut registry);
+    cooperative::register(&mut registry);
     registry
 }

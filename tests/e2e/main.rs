@@ -9,6 +9,7 @@ mod chaos;
 mod compare;
 mod compatibility;
 mod consumer;
+mod cooperative;
 mod cp_dynamic;
 mod dump;
 mod evictions;
