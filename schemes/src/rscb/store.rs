@@ -105,9 +105,13 @@ impl<B: Blocks> BlockStore<B> {
             self.by_last_use.insert(self.uses, generation);
             Entry { held: B::default(), block_size: size, last_use: self.uses }
         });
+        // Decoding can show that a block which was held had become redundant.
+        let before = entry.held.len() as u64;
         entry.held.add(block);
-        self.used += size;
+        let redundant = (before + 1).saturating_sub(entry.held.len() as u64);
+        self.used = self.used + size - redundant * size;
         self.turnover.entered += 1;
+        self.turnover.left += redundant;
     }
 
     pub(super) fn clear(&mut self) {

@@ -340,6 +340,11 @@ proptest! {
 }
 
 #[test]
+fn a_block_that_decoding_makes_redundant_gives_its_room_back() {
+    random_network(13_258_053_025_696_651_393, 9, 8, 1).run(|_, _| ());
+}
+
+#[test]
 fn no_recoded_block_is_ever_cached() {
     let mut recoded_in_all = 0;
     for seed in 0..200 {
