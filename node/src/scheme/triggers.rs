@@ -103,13 +103,14 @@ pub trait Scheme {
     /// on a repeat. If neither chooses any, there is no route.
     fn forward(&mut self, cx: &mut Context, outgoing: &Outgoing, to: &mut Faces) {}
 
-    /// Data arrived, and the PIT has not seen it.
+    /// Data arrived, and the PIT has not seen it. Changes to its mark travel on.
     fn data(&mut self, cx: &mut Context, from: FaceId, data: &mut Data) -> Flow {
         Flow::Continue
     }
 
     /// Whether to cache Data that `asked` was first to ask for. A full cache then asks its eviction
     /// policy for room. Only nodes with a cache get this. Changes to the Data's mark travel on.
+    /// In a cache of whole objects only the answer for the first chunk counts.
     fn admit(
         &mut self,
         cx: &mut Context,
@@ -145,6 +146,7 @@ pub trait Scheme {
 
     /// A link or a node went down or came up. If [this node is down](Context::is_down), it has lost
     /// its cache and its PIT, and the scheme should forget what a reboot would. Timers still ring.
+    /// `store_changed` follows, for each item that was lost.
     fn routes_changed(&mut self, cx: &mut Context) {}
 
     /// A timer from [`Context::set_timer`] is due.

@@ -136,7 +136,7 @@ enum Unit {
 }
 
 /// A node's Content Store. Its room is counted in the unit in which the scenario gave its size:
-/// bytes, chunks or objects.
+/// bytes, chunks or objects. In a store of single chunks, a size in objects becomes bytes.
 pub struct Store {
     residents: Slab<Resident>,
     index: HashTable<u32>,
@@ -208,7 +208,7 @@ impl Store {
         item_of(name, self.granularity)
     }
 
-    /// The room that a chunk or an object of the catalogue takes.
+    /// The room that a chunk or an object of the catalogue takes. Other Data is given as 1.
     #[inline]
     pub fn room_for(&self, item: Item) -> u64 {
         match (self.unit, item) {

@@ -187,7 +187,7 @@ pub fn interface_name(face: FaceId) -> String {
 pub struct Face {
     /// The node at the other end.
     pub neighbour: NodeId,
-    /// The pipe that leads to the neighbour.
+    /// The pipe that leads to the neighbour. Data from there comes over its [reverse](PipeId::reverse).
     pub pipe: PipeId,
 }
 

@@ -206,7 +206,7 @@ impl Cache {
     /// object that came would soon have to go again.
     pub fn price(&mut self, now: Time, capacity: u64) -> f32 {
         let least = self.least(now, |_, standing| standing != Standing::Leaving);
-        least.map_or(0.0, |(_, worth)| worth * (self.taken as f32 / capacity as f32).powi(4))
+        least.map_or(0.0, |(_, worth)| worth * (self.taken as f32 / capacity as f32).powi(2))
     }
 
     /// The objects to evict for `room`, if together they are worth less than `value`.

@@ -115,8 +115,9 @@ impl<'a> Demand<'a> {
         let beside = |it: &Served| (it.here.min(it.otherwise) - cost(it)).max(0.0);
         let instead = |it: &Served| (it.otherwise - cost(it)).max(0.0);
         let added = self.surely(beside) - price;
+        // The room that a move frees may find no better use than the object that it displaces.
         let moved = freed.map_or(0.0, |freed| {
-            self.surely(|it| instead(it) - (it.otherwise - it.here).max(0.0)) + freed - price
+            self.surely(|it| instead(it) - (it.otherwise - it.here).max(0.0)) + (freed - price).min(0.0)
         });
         let (is_move, surplus) = (moved > added, moved.max(added));
         if surplus <= 0.0 {
