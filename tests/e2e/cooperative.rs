@@ -50,7 +50,9 @@ fn it_saves_most_of_the_bound_for_under_a_hundredth_of_the_bytes() {
     let lab = Lab::with(GEANT);
     let mixed_sizes = ["content.0.object_size=[1KB, 30KB]", "defaults.node.cache=300KB"];
     // The bound may use links that no route does, and parts of objects.
-for (sets, least) in [(&[][..], 0.9), (&["defaults.link.cost=[1, 9]"], 0.8), (&mixed_sizes, 0.8)] {
+    for (sets, least) in
+        [(&[][..], 0.9), (&["defaults.link.cost=[1, 9]"], 0.8), (&mixed_sizes, 0.8)]
+    {
         let results = lab.sim(sets);
         let share = saved(&results) / bound(&lab, sets);
         assert!(share > least, "{sets:?}: {share}");

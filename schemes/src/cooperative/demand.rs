@@ -117,7 +117,8 @@ impl<'a> Demand<'a> {
         let added = self.surely(beside) - price;
         // The room that a move frees may find no better use than the object that it displaces.
         let moved = freed.map_or(0.0, |freed| {
-            self.surely(|it| instead(it) - (it.otherwise - it.here).max(0.0)) + (freed - price).min(0.0)
+            self.surely(|it| instead(it) - (it.otherwise - it.here).max(0.0))
+                + (freed - price).min(0.0)
         });
         let (is_move, surplus) = (moved > added, moved.max(added));
         if surplus <= 0.0 {
