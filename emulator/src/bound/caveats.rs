@@ -1,5 +1,6 @@
 //! Where a run can save more than the bound, or the figures mean less than they seem to.
 
+use ccnemu_node::internal::NodeConfig;
 use serde::{Deserialize, Serialize};
 
 use super::Bounds;
@@ -8,6 +9,9 @@ use crate::network::{Change, Class, Network, Pattern};
 
 /// Less than this is within the noise of most runs.
 const NOTABLE_AGGREGATION: f64 = 0.01;
+/// Below these, requests may fail although nothing is down.
+const SMALL_PIT: usize = 1_000;
+const FEW_RETRIES: u32 = 5;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Caveat {
@@ -46,6 +50,16 @@ pub fn of(network: &Network, periods: &Periods, aggregation: f64) -> Vec<Caveat>
         "events",
         both,
         "events change the routes and who can be served; the figures are for the network as it starts",
+    );
+    let topology = &network.topology;
+    let loses = topology.pipes().any(|pipe| topology.settings(pipe).loss.0 > 0.0);
+    let may_fail =
+        |node: &NodeConfig| node.pit_size < SMALL_PIT || loses && node.fetch.retries < FEW_RETRIES;
+    add(
+        network.nodes.iter().any(may_fail),
+        "failures",
+        both,
+        "with a small PIT, or loss and few retries, far requests fail first, and the rest save more",
     );
     let mut routed = network.nodes.iter().flat_map(|node| node.routes.keys());
     add(

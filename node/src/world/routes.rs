@@ -191,7 +191,8 @@ impl Routes {
     /// The faces that an Interest leaves by on the best path; none if there is no path.
     pub fn path(&self, from: NodeId, to: Destination) -> impl Iterator<Item = &Face> {
         let step = move |at| self.ways(at, to).min_by_key(|(hop, _)| hop.distance).map(|way| way.1);
-        std::iter::successors(step(from), move |face| step(face.neighbour))
+        let mut at = from;
+        std::iter::from_fn(move || step(at).inspect(|face| at = face.neighbour))
     }
 
     /// The most propagation delay, there and back, of a path that comes nearer with every hop.

@@ -9,10 +9,12 @@ use super::recency::{Outlook, Recency};
 
 /// The search for the least valuable object looks at so many, and at the last one that it found.
 const SAMPLE: usize = 32;
-/// The weight of recency beside the estimated rates. It rises from the least to the most as
-/// persistence falls from 95% to 50%.
-const LEAST_RECENCY: f32 = 1.0;
-const MOST_RECENCY: f32 = 10.0;
+/// The weight of recency beside the estimated rates rises from nothing to `RECENCY` as persistence
+/// falls from the first to the second. Under steady demand it would only sustain itself: what
+/// it evicts soon comes again.
+const STEADY: f32 = 0.92;
+const FLEETING: f32 = 0.62;
+const RECENCY: f32 = 10.0;
 /// An object that has had a hit is this much likelier to have another.
 const HIT_BEFORE: f32 = 1.25;
 
@@ -151,9 +153,9 @@ impl Cache {
 
     pub fn passed(&mut self, now: Time, object: ObjectId) {
         self.recency.passed(object, now, self.residents.len() + 1);
-        let fading = 1.0 - self.persistence.after(1.0);
+        let fading = (STEADY - self.persistence.after(1.0)) / (STEADY - FLEETING);
         self.outlook = self.recency.outlook();
-        self.outlook.rate *= (2.0 * MOST_RECENCY * fading).clamp(LEAST_RECENCY, MOST_RECENCY);
+        self.outlook.rate *= RECENCY * fading.clamp(0.0, 1.0);
     }
 
     /// What a copy of an object that has just passed is expected to save, if fetching it cost `cost`.

@@ -2,7 +2,7 @@
 
 use ccnemu_node::scheme::Context;
 use ccnemu_node::world::Capacity;
-use ccnemu_node::{NodeId, ObjectId};
+use ccnemu_node::{ByteSize, NodeId, ObjectId};
 use smallvec::SmallVec;
 
 use super::costs::{Costs, Tree};
@@ -50,6 +50,12 @@ pub(super) fn room(cx: &Context, node: NodeId, object: ObjectId) -> f32 {
         Capacity::Chunks(_) => cx.catalogue().chunks(object) as f32,
         Capacity::Bytes(_) => cx.catalogue().size(object).0.max(1) as f32,
     }
+}
+
+pub(super) fn fits(cx: &Context, node: NodeId, object: ObjectId) -> bool {
+    let (Capacity::Objects(all) | Capacity::Chunks(all) | Capacity::Bytes(ByteSize(all))) =
+        cx.topology().vertex(node).cache;
+    room(cx, node, object) <= all as f32
 }
 
 impl<'a> Demand<'a> {

@@ -62,8 +62,9 @@ impl History {
         ((now - self.since).as_secs() as f32).max(RESOLUTION * self.len().max(1) as f32)
     }
 
+    /// A window that ends with a request is biased by that one, which therefore does not count.
     pub fn rate(&self, now: Time) -> f32 {
-        self.len() as f32 / self.seconds(now)
+        self.len().saturating_sub(1) as f32 / self.seconds(now)
     }
 
     pub fn origins(&self) -> impl Iterator<Item = Option<NodeId>> {

@@ -9,7 +9,7 @@ use ccnemu_node::{Item, NodeId, ObjectId, Time};
 
 use super::cache::{Cache, Resident, Standing};
 use super::costs::Costs;
-use super::demand::{Demand, Proposal, room};
+use super::demand::{Demand, Proposal, fits, room};
 use super::history::History;
 use super::marks::{Enquiry, Offer, Quote};
 use super::signalling::Signalling;
@@ -26,6 +26,8 @@ const MOST_HISTORIES: usize = 1 << 16;
 
 pub(super) struct Placement {
     pub signalling: Signalling,
+    /// Whether an object has passed that could never fit.
+    pub met_too_large: bool,
     cache: Cache,
     /// What this node last quoted for a unit of its room, and what others have.
     price: f32,
@@ -39,6 +41,7 @@ impl Placement {
     pub fn new(setup: &Setup, costs: Arc<Costs>) -> Self {
         Self {
             signalling: Signalling::new(setup.node, costs),
+            met_too_large: false,
             cache: Cache::new(),
             price: 0.0,
             prices: Map::default(),
@@ -108,7 +111,10 @@ impl Placement {
         let came_this_way = path.clone().any(|node| node == here);
         let quote =
             |node| Some(Quote { node, price: self.prices.get(&node)? * room(cx, node, object) });
-        let quotes = path.take_while(|&node| came_this_way && node != here).filter_map(quote);
+        let quotes = path
+            .take_while(|&node| came_this_way && node != here)
+            .filter(|&node| fits(cx, node, object))
+            .filter_map(quote);
         let proposal = Proposal::best(quotes.filter_map(|quote| demand.propose(quote, freed)));
         let is_proven = standing == Some(Standing::Unproven) && demand.sure_value() > own_price;
         if let Some(proposal) = &proposal {
@@ -152,6 +158,7 @@ impl Placement {
     ) -> bool {
         let (now, item, store) = (cx.now(), Item::Object(object), cx.store());
         let (room, chunks) = (store.room_for(item), cx.catalogue().chunks(object) as f32);
+        self.met_too_large |= room > store.capacity();
         if room > store.capacity() || store.contains(item) {
             return false;
         }

@@ -53,15 +53,8 @@ impl Scheme for Cooperative {
         }
     }
 
-    /// The Data that this asks for will cross the same link.
-    fn interest(&mut self, cx: &mut Context, from: FaceId, interest: &mut Interest) -> Flow {
-        if let Some(chunk) = interest.name.chunk().filter(|_| cx.neighbour(from).is_some()) {
-            self.placement.signalling.earn(cx, cx.catalogue().chunk_length(chunk));
-        }
-        Flow::Continue
-    }
-
-    fn serve(&mut self, cx: &mut Context, _: FaceId, interest: &Interest, data: &mut Data) {
+    fn serve(&mut self, cx: &mut Context, from: FaceId, interest: &Interest, data: &mut Data) {
+        self.placement.signalling.earn(cx, from, data);
         if let Some(ChunkId { object, segment: 0 }) = interest.name.chunk()
             && let Some(proposal) =
                 self.placement.served(cx, object, enquiry(cx, interest), interest.tags.via)
@@ -99,14 +92,19 @@ impl Scheme for Cooperative {
     }
 
     fn data(&mut self, cx: &mut Context, from: FaceId, data: &mut Data) -> Flow {
-        if cx.neighbour(from).is_some() {
-            self.placement.signalling.earn(cx, data.body.length());
-        }
+        self.placement.signalling.earn(cx, from, data);
         Flow::Continue
     }
 
     /// Applications' Data has no value that could be weighed against the catalogue's.
-    fn admit(&mut self, cx: &mut Context, from: FaceId, data: &mut Data, _: &Downstream) -> bool {
+    fn admit(
+        &mut self,
+        cx: &mut Context,
+        from: FaceId,
+        data: &mut Data,
+        asked: &Downstream,
+    ) -> bool {
+        self.placement.signalling.earn(cx, asked.face, data);
         let Some(ChunkId { object, segment: 0 }) = data.name.chunk() else {
             return cx.catalogue().objects() == 0;
         };
@@ -143,5 +141,9 @@ impl Scheme for Cooperative {
         findings.metric("misled_share", Metric::Ratio(misled as f64, steered as f64));
         findings.metric("offers", Metric::Sum(offers as f64));
         findings.metric("moves", Metric::Sum(moves as f64));
+        if self.placement.met_too_large {
+            let note = "cooperative keeps whole objects, and some are larger than a cache that they passed";
+            findings.notes.push(note.into());
+        }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use ccnemu_node::packet::Data;
 use ccnemu_node::scheme::{Context, Message};
 use ccnemu_node::world::Topology;
-use ccnemu_node::{NodeId, ObjectId, Span, Time};
+use ccnemu_node::{FaceId, NodeId, ObjectId, Span, Time};
 
 use super::costs::Costs;
 use super::directory::{Directory, Holder, Replica};
@@ -15,7 +16,7 @@ const SHARE: f32 = 0.004;
 /// And no more bytes than this for a chunk, since a message also takes the processor's time.
 const MOST_EARNED: f32 = 32.0;
 /// What may be saved up, in bytes.
-const MOST_SAVED: f32 = 32_000.0;
+const MOST_SAVED: f32 = 16_000.0;
 /// The bytes round an update.
 const FRAMING: usize = 120;
 /// Changes within this time leave together.
@@ -76,9 +77,10 @@ impl Signalling {
         };
     }
 
-    /// A chunk of `length` crosses one of the node's links.
+    /// Data comes in or goes out on `face`.
     #[inline]
-    pub fn earn(&mut self, cx: &mut Context, length: usize) {
+    pub fn earn(&mut self, cx: &mut Context, face: FaceId, data: &Data) {
+        let length = cx.neighbour(face).map_or(0, |_| data.body.length());
         self.allowance =
             (self.allowance + (SHARE * length as f32).min(MOST_EARNED)).min(MOST_SAVED);
         if self.is_starved && self.allowance > 0.0 {

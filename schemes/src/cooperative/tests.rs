@@ -50,11 +50,13 @@ fn news_is_passed_on_only_once_traffic_has_paid_for_it() {
     let mut router = told("peer", "peer");
     router.advance(Span::secs(2));
     assert!(router.sent().is_empty());
-    for object in 20..80 {
-        router.interest("a", ChunkId { object: ObjectId(object), segment: 0 });
+    for object in 20..50 {
+        let chunk = ChunkId { object: ObjectId(object), segment: 0 };
+        router.interest("a", chunk);
+        router.data("c", chunk);
         router.advance(Span::millis(10));
     }
-    // 60 chunks of 1,000 bytes earn 240, which is the start of two messages.
+    // 30 chunks of 1,000 bytes, in and out, earn 240, which is the start of two messages.
     let is_news = |sent: &Sent| matches!(sent, Sent::Message { message, .. } if message.read::<Update>().unwrap().present.len() == 1);
     assert_eq!(router.sent().iter().filter(|sent| is_news(sent)).count(), 2);
 }
@@ -74,10 +76,10 @@ fn rate(times: impl Iterator<Item = f64>, now: f64) -> f32 {
 #[test]
 fn a_history_follows_a_rate_that_holds_jumps_or_ends() {
     let steady = || (1..=100).map(f64::from);
-    assert_eq!(rate(steady(), 100.0), 1.0);
+    assert_eq!(rate(steady(), 100.0), 47.0 / 48.0);
     let burst = (1..=8).map(|count| 100.0 + f64::from(count) / 64.0);
-    assert_eq!(rate(steady().chain(burst), 100.125), 64.0);
-    assert_eq!(rate(steady(), 102.0), 48.0 / 50.0);
+    assert_eq!(rate(steady().chain(burst), 100.125), 56.0);
+    assert_eq!(rate(steady(), 102.0), 47.0 / 50.0);
     assert_eq!(rate(steady(), 110.0), 0.0);
 }
 

@@ -122,6 +122,7 @@ fn it_says_where_a_run_may_save_more() {
         ("workload=[{consumers: all, rate: 1/s, synchronised: true}]", "synchronised", false),
         ("events=[{at: 1s, node: side, set: down}]", "events", false),
         ("workload.0.rate=1000/s", "aggregation", false),
+        ("defaults.node.pit_size=5", "failures", false),
         ("nodes.alice.routes={/v: r1}", "routes", true),
     ] {
         let found = bound(&lab, &[set]);
