@@ -1,6 +1,7 @@
 """Spells Python's values as the command line does."""
 
 import json
+import math
 import os
 import sys
 import tempfile
@@ -8,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
+from . import _attributes
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -91,6 +93,8 @@ class Arguments:
             return os.fsdecode(value)
         if hasattr(value, "tolist"):
             return self._plain(value.tolist())
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InputError(f"a scenario cannot hold {value}\n  help: give a finite number")
         if value is None or isinstance(value, str | int | float):
             return value
         if isinstance(value, Mapping):
@@ -110,6 +114,11 @@ class Arguments:
         names = {node: str(node) for node in graph}
         if len(set(names.values())) < len(names):
             raise InputError("two nodes of the graph print alike\n  help: relabel them")
+        for a, b, data in graph.edges(data=True):
+            for key, value in data.items():
+                if isinstance(value, float) and not math.isfinite(value):
+                    cause = f"the `{key}` of the edge {a} to {b} is {value}"
+                    raise InputError(f"{cause}\n  help: give it a finite value, or delete it")
         nodes = graph.nodes(data=True)
         document = {
             "directed": graph.is_directed(),
@@ -137,6 +146,11 @@ def class_name(rule: type) -> str:
         raise InputError(
             f"nodes cannot load `{rule.__name__}`, which is not at the top of a file\n"
             "  help: move it there; in a notebook, begin its cell with `%%writefile rules.py`"
+        )
+    for attribute in _attributes.changed(rule):
+        raise InputError(
+            f"`{rule.__name__}.{attribute}` has been changed, but nodes import the class afresh\n"
+            '  help: make it an argument of `__init__`, and pass {"python": Class, "name": value}'
         )
     spec = getattr(module, "__spec__", None)
     is_in_package = spec is not None and bool(spec.parent)

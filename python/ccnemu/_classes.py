@@ -8,13 +8,12 @@ import json
 import os
 import subprocess
 import sys
-import sysconfig
 import traceback
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from . import _process
+from . import _process, _sources
 from .rules import Eviction, Forwarding, Placement, Scheme
 
 DESCRIBE = "__describe"
@@ -111,14 +110,26 @@ def _describe_here(role: str, name: str) -> Description:
         raise Refusal(f"`{title}` is not a {bases}", remedy)
     if lacking := sorted(getattr(rule, "__abstractmethods__", ())):
         raise Refusal(f"`{title}` has no method `{lacking[0]}`", f"define {', '.join(lacking)}")
+    _note_misspelt_triggers(rule)
     every = inspect.signature(rule).parameters.values()
     named = [p for p in every if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
     return Description(
         None if any(p.kind is p.VAR_KEYWORD for p in every) else [p.name for p in named],
         [p.name for p in named if p.default is p.empty],
-        _sources(_module(name.rpartition(":")[0])),
+        _sources.behind(_module(name.rpartition(":")[0])),
         *(bool(getattr(rule, trait, False)) for trait in TRAITS),
     )
+
+
+def _note_misspelt_triggers(rule: type) -> None:
+    bases = [base for base in (Placement, Eviction, Forwarding, Scheme) if issubclass(rule, base)]
+    triggers = {name: it for base in bases for name, it in vars(base).items() if callable(it)}
+    unused = [name for name, default in triggers.items() if getattr(rule, name) is default]
+    for name, _ in inspect.getmembers(rule, inspect.isfunction):
+        if name not in triggers and not name.startswith("_"):
+            for nearest in difflib.get_close_matches(name, unused, n=1, cutoff=0.85):
+                hint = f"`{rule.__name__}.{name}` is no trigger; did you mean `{nearest}`?"
+                print(f"note: {hint}", file=sys.stderr)
 
 
 def _class(name: str) -> type:
@@ -141,6 +152,7 @@ def _class(name: str) -> type:
 @functools.cache
 def _module(origin: str) -> ModuleType:
     sys.path += [folder for folder in _process.script_path() if folder not in sys.path]
+    _sources.ignore_cached_bytecode()
     _process.is_loading_rules = True
     try:
         return (
@@ -166,20 +178,5 @@ def _run_file(path: Path) -> ModuleType:
         name += "_"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
-    # Cached bytecode would miss an edit of the same length within the same second.
     exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
     return module
-
-
-def _sources(module: ModuleType) -> list[str]:
-    """List the module's file, and those that have been imported from its folder."""
-    own = getattr(module, "__file__", None)
-    if own is None:
-        return []
-    folder = Path(own).parent
-    libraries = [sysconfig.get_path(part) for part in ("stdlib", "purelib", "platlib")]
-    libraries.append(os.path.dirname(__file__))
-    files = {getattr(other, "__dict__", {}).get("__file__") for other in list(sys.modules.values())}
-    near = (Path(file) for file in files if isinstance(file, str))
-    near = (file for file in near if file.is_relative_to(folder) and file.is_file())
-    return sorted({own, *(str(f) for f in near if not any(map(f.is_relative_to, libraries)))})

@@ -49,8 +49,10 @@ def fill(arguments: Arguments, scenario: Scenario, given: Mapping[str, Any], kno
         raise TypeError(f"unknown argument {unknown[0]!r}; the options are {names}")
     options = dict(given)
     rule = options.pop("forwarding", None)
-    changes = {} if rule is None else {"forwarding": rule}
-    arguments.scenario(scenario, changes | dict(options.pop("set", None) or {}))
+    changes = dict(options.pop("set", None) or {})
+    if rule is not None and "forwarding" in changes:
+        raise TypeError("`forwarding` is given both as an argument and in `set`")
+    arguments.scenario(scenario, changes if rule is None else {"forwarding": rule} | changes)
     for name in ("capture", "record"):
         arguments.each(name, options.pop(name, None))
     arguments.options(**options)

@@ -10,12 +10,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
+from ._attributes import Remembered
 from ._native import ChunkId, Context, Data, Interest, Item, Name, Random, Reply, Site
 from .findings import Findings
 from .records import Downstream, Flow, Message, Nack, NackReason, NextHop, Outgoing, StoreChange
 
 
-class Placement(ABC):
+class Placement(Remembered, ABC):
     """Decides whether a cache stores the Data that passes it. Nodes without one are not asked."""
 
     def missed(self, site: Site, chunk: ChunkId | None, mark: list[int]) -> None:
@@ -26,7 +27,7 @@ class Placement(ABC):
         """Whether to store the Data here."""
 
 
-class Eviction(ABC):
+class Eviction(Remembered, ABC):
     """Names the entry that leaves a full cache. Slots are small numbers that are used again."""
 
     def requested(self, item: Item) -> None:
@@ -48,7 +49,7 @@ class Eviction(ABC):
         """The slot to empty for `newcomer`, or `None` to turn the newcomer away."""
 
 
-class Forwarding(ABC):
+class Forwarding(Remembered, ABC):
     """Chooses where an Interest goes."""
 
     @abstractmethod
@@ -60,7 +61,7 @@ class Forwarding(ABC):
         """
 
 
-class Scheme:
+class Scheme(Remembered):
     """One node's part in a strategy, or a forwarding rule, with timers, messages or jobs.
 
     Every trigger has a default that does nothing, so a scheme with none caches nothing. Triggers

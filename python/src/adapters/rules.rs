@@ -38,7 +38,7 @@ impl Placement for PyPlacement {
             let shown = Bound::new(py, classes::Reply::new(py, &reply)?)?;
             let verdict = lend(site.as_context(), || admit.call1((&self.site, &shown)))?;
             *reply.above = records::mark(shown.borrow().above.bind(py))?;
-            verdict.is_truthy()
+            records::verdict(&verdict)
         });
         verdict.unwrap_or(false)
     }

@@ -126,7 +126,7 @@ impl Scheme for PyScheme {
         let verdict = self.fire(&self.on.admit, cx, |py, admit| {
             let asked = records::downstream(py, asked)?;
             classes::Data::edit(py, data, |it| {
-                admit.call1((&self.cx, from.0, it, asked))?.is_truthy()
+                records::verdict(&admit.call1((&self.cx, from.0, it, asked))?)
             })
         });
         verdict.unwrap_or(false)

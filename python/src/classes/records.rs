@@ -88,6 +88,13 @@ pub fn mark(given: &Bound<PyAny>) -> PyResult<Mark> {
     given.extract().map_err(|_| PyValueError::new_err(cause()))
 }
 
+/// What `admit` returned. A forgotten `return` must not pass for a refusal.
+pub fn verdict(given: &Bound<PyAny>) -> PyResult<bool> {
+    let cause = || format!("`admit` must return True or False, not {given:?}");
+    let verdict = given.extract().or_else(|_| given.extract::<i64>().map(|number| number != 0));
+    verdict.map_err(|_| PyValueError::new_err(cause()))
+}
+
 /// What a trigger returned. To return nothing is to let the packet go on.
 pub fn flow(given: &Bound<PyAny>) -> PyResult<Flow> {
     match given.extract::<Option<&str>>() {
