@@ -41,7 +41,7 @@ fn a_size_is_never_taken_for_the_object_and_check_shows_what_was_understood() {
 }
 
 #[test]
-fn request_and_byte_hit_ratios_differ_in_both_engines_and_in_the_stored_scenario() {
+fn request_and_byte_hit_ratios_differ_in_virtual_and_real_time_and_when_run_again() {
     let trace = "time,object,size,op\n0,s,50,get\n0.1,big,60000,get\n0.2,s,20,get\n0.3,x,9,set\n0.4,s,50,get\n";
     let lab = replaying(trace, "sizes: trace, filter: {op: get}, time_unit: s");
     let first = lab.sim(&[]);
@@ -217,4 +217,31 @@ fn a_size_unit_a_host_and_midnight_are_kept_in_the_stored_scenario() {
     assert!(
         replaying(trace, "size_unit: KB").refused(&["check", "net.yaml"]).contains("sizes: trace")
     );
+}
+
+#[test]
+fn a_doubt_that_the_scenario_settles_is_stored_as_columns() {
+    let crowd: String = (0..200).map(|n| format!("{n} {} {}\n", 1_000 + n, 1 + n % 5)).collect();
+    for (trace, objects, columns, hits) in [
+        (&*crowd, 5, json!({"time": 1, "node": 2, "object": 3}), 195.0),
+        ("client,host,Path\nu,a.com,/x\nu,b.com,/x\n", 1, json!({"object": "Path"}), 1.0),
+    ] {
+        let lab = replaying(trace, "speedup: 0.1");
+        let first = lab.sim(&[&format!("content.0.objects={objects}")]);
+        let path = first.folder.join("scenario.yaml");
+        let stored: Value = serde_yaml::from_slice(&std::fs::read(&path).unwrap()).unwrap();
+        assert_eq!(stored["workload"][0]["columns"], columns);
+        // With so many objects the trace alone would be in doubt again.
+        let again = lab.results(&["sim", path.to_str().unwrap(), "--set", "content.0.objects=999"]);
+        assert_eq!([first, again].map(|results| results.get("served.cache")), [hits; 2]);
+    }
+}
+
+#[test]
+fn an_absolute_path_and_a_speedup_do_not_make_objects_of_sizes() {
+    let lab = replaying("0 1 1000\n1 2 1000\n2 3 1000\n3 1 1000\n", "speedup: 2");
+    let path = format!("workload.0.trace={}", lab.path("trace.txt").display());
+    let said =
+        lab.refused(&["check", "net.yaml", "--set", &path, "--set", "content.0.objects=1000"]);
+    assert!(said.contains("no header says"), "{said}");
 }

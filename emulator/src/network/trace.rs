@@ -37,7 +37,7 @@ pub struct Reading {
     pub filters: Vec<Filter>,
     pub time_unit: Option<Span>,
     pub size_unit: Option<ByteSize>,
-    /// Whether clock times that fall back have passed midnight.
+    /// Whether times of day that fall back have passed midnight.
     pub midnight: Option<bool>,
     /// Whether times count from the first request.
     pub rebase: bool,
@@ -45,8 +45,6 @@ pub struct Reading {
     pub sized: bool,
     /// How many objects its content states.
     pub objects: Option<u64>,
-    /// Whether it has an absolute path and a `speedup`, as every resolved scenario does.
-    pub is_resolved: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

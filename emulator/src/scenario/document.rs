@@ -1,5 +1,7 @@
 //! YAML as a tree in which every value knows its line and every scalar keeps its spelling.
 
+use std::borrow::Cow;
+
 use ccnemu_node::scheme::{Map, Set};
 
 use saphyr_parser::{Event, Parser, ScalarStyle};
@@ -64,7 +66,8 @@ struct Builder {
 /// Reads `text`, which came from `source`. `None` if it holds no value.
 pub fn parse(text: &str, source: &Place) -> Result<Option<Value>> {
     let mut builder = Builder::default();
-    for event in Parser::new_from_str(text) {
+    let text = without_surrogates(text);
+    for event in Parser::new_from_str(&text) {
         let (event, span) = event.map_err(|error| {
             let remedy = "check the indentation (spaces, not tabs), brackets and quotes here";
             source.line(error.marker().line()).error(format!("not YAML: {}", error.info()), remedy)
@@ -72,6 +75,25 @@ pub fn parse(text: &str, source: &Place) -> Result<Option<Value>> {
         builder.take(event, source.line(span.start.line()))?;
     }
     Ok(builder.root)
+}
+
+/// JSON writes an emoji as two escapes, which YAML lacks. Only JSON is changed, since elsewhere a
+/// backslash may stand for itself.
+fn without_surrogates(text: &str) -> Cow<'_, str> {
+    let is_json = || serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok();
+    if !(text.contains("\\ud") || text.contains("\\uD")) || !is_json() {
+        return text.into();
+    }
+    let (mut plain, mut rest) = (String::new(), text);
+    while let Some(at) = rest.find('\\') {
+        let pair = rest
+            .get(at..at + 12)
+            .and_then(|it| serde_json::from_str::<char>(&format!("\"{it}\"")).ok());
+        plain.push_str(&rest[..if pair.is_some() { at } else { at + 2 }]);
+        plain.extend(pair);
+        rest = &rest[at + if pair.is_some() { 12 } else { 2 }..];
+    }
+    (plain + rest).into()
 }
 
 fn too_much(place: &Place, what: &str, limit: usize) -> Error {
@@ -201,5 +223,18 @@ fn merge_sources(value: Value) -> Result<Vec<Field>> {
             Ok(maps.into_iter().map(merge_sources).collect::<Result<Vec<_>>>()?.concat())
         }
         Shape::Scalar { .. } => Err(value.place.error("`<<` needs a map", "write `<<: *anchor`")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pair_of_escapes_is_one_character_in_json_alone() {
+        let json = r#"{"a": "\ud83d\udc69 \\ud83d\u00e9\u00e9"}"#;
+        assert_eq!(without_surrogates(json), r#"{"a": "👩 \\ud83d\u00e9\u00e9"}"#);
+        let yaml = r"a: \ud83d\udc69";
+        assert_eq!(without_surrogates(yaml), yaml);
     }
 }

@@ -199,7 +199,7 @@ definitions:
       sizes: {enum: [content, trace], default: content, description: "`trace` gives each object the size that the trace states"}
       size_unit: {type: string, description: "Of the trace's bare sizes, such as `KB` or `512B`; by default the heading's, or bytes"}
       time_unit: {type: string, description: "Of the trace's bare times, such as `ms`, `100ns` or `d`; by default the heading's, or seconds"}
-      midnight: {type: boolean, description: "Whether clock times with no date begin a new day where they fall by over an hour"}
+      midnight: {type: boolean, description: "Whether times of day with no date begin a new day where they fall by over an hour"}
       rebase: {type: boolean, default: false, description: "Count the trace's times from its first request"}
       speedup: {type: number, exclusiveMinimum: 0, default: 1, description: Divides the trace's times}
       renumber: {type: boolean, default: false, description: Take the trace's ids as labels even if they are numbers}

@@ -1,6 +1,5 @@
 //! The keys of a workload that replays a trace, and what its traces tell a content.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use ccnemu_node::internal::{Content, Sizes, Topology};
@@ -60,8 +59,6 @@ pub fn read(
         rebase: flag("rebase")?,
         sized: fields.read("sizes", origin)?.unwrap_or(false),
         objects: None,
-        is_resolved: fields.read("speedup", |_| Ok(()))?.is_some()
-            && Path::new(&fields.need("trace", "requests.csv")?.text()?).is_absolute(),
     };
     if !reading.sized {
         fields.refuse(&["size_unit"], "without `sizes: trace`")?;
@@ -122,7 +119,6 @@ pub fn describe(replay: &Replay) -> Json {
         rebase,
         sized,
         objects: _,
-        is_resolved: _,
     } = &replay.reading;
     let unless_empty = |map: Map<_, _>| (!map.is_empty()).then_some(map);
     let columns =
@@ -203,9 +199,10 @@ pub fn survey(
         && matches!(content.sizes, Sizes::Fixed(_))
         && (content.producers.len() == 1 || content.replicate);
     let mut sites = Default::default();
-    for (Traced { replay, .. }, doubt) in traces.iter().zip(doubts) {
+    let are_several = traces.len() > 1;
+    for (Traced { replay, .. }, doubt) in traces.iter_mut().zip(doubts) {
         let Some(mut doubt) = doubt else { continue };
-        if traces.len() > 1 {
+        if are_several {
             doubt.pool(&mut sites);
         }
         let notice = doubt.settle(Outcome {
@@ -214,11 +211,14 @@ pub fn survey(
             needed: numbering.objects(u64::MAX, place)?,
             stated,
             is_renumbered,
-            is_resolved: replay.reading.is_resolved,
             has_one_consumer: replay.consumers.len() == 1,
             are_interchangeable,
         })?;
-        notices.extend(notice.map(|notice| format!("{}: {notice}", replay.path.display())));
+        if let Some(notice) = notice {
+            notices.push(format!("{}: {notice}", replay.path.display()));
+            // The resolved scenario then holds whatever else is changed in it.
+            doubt.state_in(&mut replay.reading.columns);
+        }
     }
     let needed = numbering.objects(stated.unwrap_or(MOST_OBJECTS), place)?;
     content.objects = stated.unwrap_or(needed) as u32;

@@ -50,22 +50,38 @@ fn unquote(mut text: &str) -> Option<(String, &str)> {
     }
 }
 
-/// Whether `row` holds nothing: only blanks, or the separators of a spreadsheet's empty row.
+/// Whether `row` holds nothing: only blanks, the separators of a spreadsheet's empty row, or the
+/// fence of a pasted Markdown block.
 pub(crate) fn is_empty(row: &str) -> bool {
     row.chars().all(|c| c.is_whitespace() || ",;|\"\u{1a}".contains(c))
+        || row.strip_prefix("```").is_some_and(|name| name.trim().chars().all(char::is_alphabetic))
 }
 
 /// Whether `row` begins with `#`, other than as a spreadsheet's error value.
 pub(crate) fn is_comment(row: &str) -> bool {
+    let row = row.trim_start();
+    row.starts_with('#') && !is_error_value(row)
+}
+
+/// Whether `text` begins with what a spreadsheet writes where a formula has failed.
+pub(crate) fn is_error_value(text: &str) -> bool {
     const ERRORS: &[&str] = &["N/A", "REF!", "DIV/0!", "VALUE!", "NAME?", "NUM!", "NULL!"];
-    row.trim_start()
-        .strip_prefix('#')
-        .is_some_and(|rest| !ERRORS.iter().any(|e| rest.starts_with(e)))
+    text.strip_prefix('#').is_some_and(|rest| ERRORS.iter().any(|error| rest.starts_with(error)))
 }
 
 /// Whether `field` is a number whose comma can only mark decimals. It then does so in its whole file.
 pub(crate) fn shows_decimal_comma(field: &str) -> bool {
     field.contains(',') && ccnemu_node::decimal(field).is_ok()
+}
+
+/// Whether the points in `number` could mark thousands, as in `1.000` or `12.500.000`.
+pub(crate) fn is_grouped(number: &str) -> bool {
+    let whole = number.split(',').next().unwrap_or(number);
+    whole.split_once('.').is_some_and(|(first, rest)| {
+        (1..=3).contains(&first.len())
+            && !first.starts_with('0')
+            && rest.split('.').all(|group| group.len() == 3)
+    })
 }
 
 /// The words of a heading in lower case: `Time (ms)` and `time_ms` both give `time`, `ms`.

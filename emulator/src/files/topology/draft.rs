@@ -95,10 +95,14 @@ impl Draft {
 
     /// Adds a node unless it is known, for formats in which a link introduces its ends.
     pub(super) fn mention(&mut self, id: &str, place: &Place) -> Result<()> {
-        if self.by_id.contains_key(id) {
+        if self.has_node(id) {
             return Ok(());
         }
         self.node(NodeRecord { id: id.to_owned(), ..NodeRecord::default() }, place)
+    }
+
+    pub(super) fn has_node(&self, id: &str) -> bool {
+        self.by_id.contains_key(id)
     }
 
     pub(super) fn node_count(&self) -> usize {

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use ccnemu_node::internal::QueueLimit;
+use ccnemu_node::scheme::Set;
 use ccnemu_node::{UnitError, decimal};
 
 use super::draft::{Draft, LinkRecord, NodeRecord};
@@ -58,17 +59,37 @@ impl Properties {
         })
     }
 
+    /// Those of a link's values, such as `delay_unit` or `unit`, that may be the units of others.
+    fn units(&self) -> Self {
+        let is_unit =
+            |(key, _): &&(String, _)| ["unit", "Unit", "UNIT"].iter().any(|it| key.contains(it));
+        Self(self.0.iter().filter(is_unit).take(10).cloned().collect())
+    }
+
+    /// The key and the value of the one among these units that suits the attribute `name`.
+    fn unit_of(&self, name: &str, kind: Meaning) -> Option<(&'static str, String)> {
+        let mut keys = kind.unit_keys().iter().chain(&["unit", "units"]);
+        keys.find_map(|&key| Some((key, meaning(&format!("{name} {}", self.get(&[key])?))?.1?)))
+    }
+
     /// Adds `link` with these values. `graph` may give units, as FNSS's `delay_unit` does.
     pub(super) fn link(&self, mut link: LinkRecord, graph: &Self, draft: &mut Draft) -> Result<()> {
+        let units = self.units();
+        let key_of_unit = |(name, _): &(String, _)| Some(units.unit_of(name, meaning(name)?.0)?.0);
+        let taken: Set<_> =
+            self.0.iter().filter(|_| !units.0.is_empty()).filter_map(key_of_unit).collect();
         // In reverse, so that the first of two names for one thing decides.
         for (name, text) in self.0.iter().rev().filter(|(_, text)| !is_missing(text)) {
             let Some((meaning, unit)) = meaning(name) else {
-                if !["id", "key", "source", "target", "label", "LinkLabel"].contains(&name.as_str())
+                let known = ["id", "key", "source", "target", "label", "LinkLabel"];
+                if !known.contains(&name.as_str())
+                    && !taken.iter().any(|key| key.eq_ignore_ascii_case(name))
                 {
                     draft.list("link attributes not used", name);
                 }
                 continue;
             };
+            let unit = unit.or_else(|| Some(units.unit_of(name, meaning)?.1));
             let unit = unit.as_deref().or_else(|| graph.get(meaning.unit_keys()));
             if matches!(meaning, Meaning::Bandwidth) {
                 link.bare_bandwidth =
@@ -108,7 +129,7 @@ fn is_missing(text: &str) -> bool {
     ["", "na", "n/a", "nan", "none", "null"].iter().any(|word| text.eq_ignore_ascii_case(word))
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Meaning {
     Bandwidth,
     Delay,
@@ -148,8 +169,8 @@ pub(super) fn meaning(name: &str) -> Option<(Meaning, Option<String>)> {
         "min" | "m" | "h" | "d" if matches!(meaning, Meaning::Delay | Meaning::Jitter) => {
             return None;
         }
-        _ if name.contains("B/s") || name.contains("Bps") => {
-            name.rsplit([' ', '(', '[', '_']).next()?.replace([')', ']'], "")
+        _ if ["B/s", "B_s", "Bps"].iter().any(|bytes| name.contains(bytes)) => {
+            name.replace("B_s", "B/s").rsplit([' ', '(', '[', '_']).next()?.replace([')', ']'], "")
         }
         unit => unit.to_owned(),
     };
@@ -159,10 +180,11 @@ pub(super) fn meaning(name: &str) -> Option<(Meaning, Option<String>)> {
 }
 
 impl Meaning {
-    fn unit_keys(self) -> &'static [&'static str] {
+    pub(super) fn unit_keys(self) -> &'static [&'static str] {
         match self {
             Self::Bandwidth => &["capacity_unit", "bandwidth_unit"],
-            Self::Delay | Self::Jitter => &["delay_unit"],
+            Self::Delay => &["delay_unit", "latency_unit"],
+            Self::Jitter => &["jitter_unit", "delay_unit"],
             Self::Loss => &["loss_unit"],
             Self::Length => &["distance_unit"],
             Self::Queue | Self::Weight | Self::Cost => &[],

@@ -15,9 +15,14 @@ pub(super) struct Stamp(u64);
 impl Stamp {
     pub(super) const ZERO: Self = Self(0);
 
+    /// Whether it counts from 1970.
+    pub(super) fn is_dated(self) -> bool {
+        self.0 >= CALENDAR_FROM
+    }
+
     /// When the run begins, for a trace whose first request is this one.
     pub(super) fn origin(self) -> Stamp {
-        if self.0 >= CALENDAR_FROM { self } else { Self::ZERO }
+        if self.is_dated() { self } else { Self::ZERO }
     }
 
     /// Zero if `origin` is later.
@@ -86,6 +91,10 @@ fn exact(text: &str, unit: u64) -> Option<u64> {
     whole.parse::<u64>().ok()?.checked_mul(unit)?.checked_add(part as u64)
 }
 
+pub(super) fn is_date(text: &str) -> bool {
+    iso(&format!("{text} 00:00:00")).is_some()
+}
+
 pub(super) fn is_clock_time(text: &str) -> bool {
     clock(text).is_some()
 }
@@ -132,7 +141,13 @@ pub(super) fn common_log(text: &str) -> Option<Stamp> {
 
 /// A date and a clock time that may end in a zone.
 fn calendar(year: u64, month: u64, day: u64, time: &str) -> Option<Stamp> {
-    if !(1974..2286).contains(&year) || !(1..=12).contains(&month) || !(1..=31).contains(&day) {
+    let is_leap = year.is_multiple_of(4) && (!year.is_multiple_of(100) || year.is_multiple_of(400));
+    let last = match month {
+        2 => 28 + u64::from(is_leap),
+        4 | 6 | 9 | 11 => 30,
+        _ => 31,
+    };
+    if !(1974..2286).contains(&year) || !(1..=12).contains(&month) || !(1..=last).contains(&day) {
         return None;
     }
     // Years counted from March put the leap day last.
@@ -141,12 +156,21 @@ fn calendar(year: u64, month: u64, day: u64, time: &str) -> Option<Stamp> {
     let days = year * 365 + leap_days + (153 * month + 2) / 5 + day - 719_469;
     let (time, zone) = time.split_at(time.find(['Z', '+', '-']).unwrap_or(time.len()));
     let local = days * 86_400 * SECOND + clock(time.trim())?;
-    let offset: i16 = match zone.trim_start_matches('Z') {
-        "" => 0,
-        zone => format!("{:0<5}", zone.replace(':', "")).parse().ok()?,
-    };
-    let minutes = i64::from(offset / 100 * 60 + offset % 100);
+    let minutes = zone_minutes(zone.trim_start_matches('Z'))?;
     local.checked_add_signed(-minutes * 60 * SECOND as i64).map(Stamp)
+}
+
+/// `+05:30`, `+0530`, `+5:30` or `-7`.
+fn zone_minutes(zone: &str) -> Option<i64> {
+    let Some(digits) = zone.strip_prefix(['+', '-']) else { return zone.is_empty().then_some(0) };
+    let (hours, minutes) = match digits.split_once(':') {
+        Some(parts) => parts,
+        None if digits.len() > 2 => digits.split_at_checked(digits.len() - 2)?,
+        None => (digits, "0"),
+    };
+    let (hours, minutes) = (hours.parse::<u8>().ok()?, minutes.parse::<u8>().ok()?);
+    let sign = if zone.starts_with('-') { -1 } else { 1 };
+    (hours < 24 && minutes < 60).then(|| sign * (i64::from(hours) * 60 + i64::from(minutes)))
 }
 
 #[cfg(test)]
@@ -159,6 +183,11 @@ mod tests {
         for text in ["2001-09-09T01:46:40Z", "2001-09-09 07:16:40+05:30", "1000000000", "1e9"] {
             assert_eq!(Notation::SECONDS.read(text), Ok(billennium), "{text}");
         }
+        for text in ["2001-09-09 07:16:40+5:30", "2001-09-09 07:16:40+530", "2001-09-08 18:46:40-7"]
+        {
+            assert_eq!(Notation::SECONDS.read(text), Ok(billennium), "{text}");
+        }
+        assert_eq!(iso("2023-02-29 00:00:00"), None);
         assert_eq!(common_log("08/Sep/2001:18:46:40 -0700"), Some(billennium));
         let day = |date: &str| iso(&format!("{date} 00:00:00")).unwrap();
         assert_eq!(day("2024-03-01").since(day("2024-02-28")), Span::secs(2 * 86_400));

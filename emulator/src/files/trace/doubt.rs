@@ -5,6 +5,7 @@ use ccnemu_node::scheme::Map;
 use super::hosts;
 use super::source::Row;
 use crate::error::{Error, Result};
+use crate::network::{Column, Columns};
 use crate::number::count;
 
 /// What else the object could be.
@@ -23,6 +24,8 @@ pub(super) enum Rival {
 pub(crate) struct Doubt {
     pub refusal: Error,
     rival: Rival,
+    /// The column that is being read as the object.
+    object: Column,
     /// Whether both readings may still turn out to group the requests alike.
     pub(super) is_alike: bool,
     /// Each of the rival's values, with the object that it first came with.
@@ -40,16 +43,22 @@ pub(crate) struct Outcome {
     /// The content's `objects`.
     pub stated: Option<u64>,
     pub is_renumbered: bool,
-    /// Whether the workload is written as a resolved scenario has it.
-    pub is_resolved: bool,
     pub has_one_consumer: bool,
     /// Whether nothing else in the run depends on which number an object has.
     pub are_interchangeable: bool,
 }
 
 impl Doubt {
-    pub(super) fn new(rival: Rival, is_alike: bool, refusal: Error) -> Self {
-        Self { refusal, rival, is_alike, objects: Map::default() }
+    pub(super) fn new(object: Column, rival: Rival, is_alike: bool, refusal: Error) -> Self {
+        Self { refusal, rival, object, is_alike, objects: Map::default() }
+    }
+
+    /// Adds to `columns` what makes this reading certain.
+    pub(crate) fn state_in(&self, columns: &mut Columns) {
+        columns.object = Some(self.object.clone());
+        if self.is_about_clients() {
+            (columns.time, columns.node) = (Some(Column::Position(1)), Some(Column::Position(2)));
+        }
     }
 
     pub(crate) fn is_about_clients(&self) -> bool {
@@ -77,7 +86,7 @@ impl Doubt {
     }
 
     /// The refusal, unless the reading is borne out; then a notice, if it rests on the scenario.
-    pub(crate) fn settle(self, outcome: Outcome) -> Result<Option<String>> {
+    pub(crate) fn settle(&self, outcome: Outcome) -> Result<Option<String>> {
         let reason = if self.gives_same_result(outcome) {
             if matches!(self.rival, Rival::Host(_)) {
                 return Ok(None);
@@ -86,9 +95,9 @@ impl Doubt {
         } else if self.fits_content(outcome) {
             format!("this one fits the content's {} `objects`", count(outcome.stated.unwrap_or(0)))
         } else {
-            return Err(self.refusal);
+            return Err(self.refusal.clone());
         };
-        let remedy = self.refusal.remedy;
+        let remedy = &self.refusal.remedy;
         Ok(Some(format!(
             "its objects could be read in two ways, but {reason}; to be sure, {remedy}"
         )))
@@ -109,13 +118,13 @@ impl Doubt {
             && (objects == requests || has_same_caches)
     }
 
-    /// A resolved scenario states just the objects that its reading needed, so it passes.
+    /// Whether the content's `objects` suits this reading, and not its rival.
     fn fits_content(&self, outcome: Outcome) -> bool {
         let Outcome { objects, needed, stated: Some(stated), .. } = outcome else { return false };
         let rivals = self.objects.len() as u64;
         let fills_content = needed <= stated && 2 * objects >= stated;
         // The largest size may equal `objects` by chance, as both are round numbers.
-        let rival_fits = !outcome.is_resolved && rivals <= stated;
+        let rival_fits = rivals <= stated;
         let is_open = match self.rival {
             Rival::Client { has_sizes: true } if !fills_content || rival_fits => true,
             Rival::Client { .. } if rival_fits && !fills_content && rivals > objects => true,

@@ -67,7 +67,8 @@ pub(super) fn headless(
     }
     let is_alike = has_order() && agree(sample, 1, 2) && !sample.column(1).any(is_node);
     let rival = Rival::Client { has_sizes: has_sizes(sample) };
-    Ok(Choice { roles: with_nodes, doubt: Some(Doubt::new(rival, is_alike, refusal)) })
+    let doubt = Doubt::new(sample.stated(with_nodes.object), rival, is_alike, refusal);
+    Ok(Choice { roles: with_nodes, doubt: Some(doubt) })
 }
 
 /// Whether enough rows show a third column of numbers that stay with the second, or of sectors.
@@ -197,22 +198,6 @@ pub(super) fn check_headed_time(sample: &Sample, at: usize, other: Option<usize>
         )),
         None => Ok(()),
     }
-}
-
-/// Refuses ids such as `1.23457E+11`, which a spreadsheet has rounded so that some may be equal.
-pub(super) fn check_digits(sample: &Sample, at: usize) -> Result<()> {
-    let is_rounded = |id: &&str| {
-        let Some((digits, power)) = id.split_once("E+") else { return false };
-        decimal(id).is_ok()
-            && power.parse().is_ok_and(|power: usize| power >= 11 && digits.len() < power + 2)
-    };
-    sample.column(at).find(is_rounded).map_or(Ok(()), |id| {
-        let name = sample.name(at);
-        Err(sample.refusal(
-            &format!("the id `{id:.40}` may have lost its last digits in a spreadsheet"),
-            format!("export the ids as text, or take them as they are with `columns: {{object: {name}}}`"),
-        ))
-    })
 }
 
 /// Refuses times with no unit that may be dates: a spreadsheet's days since 1900, or `20240301`.

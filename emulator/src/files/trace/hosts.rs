@@ -56,7 +56,8 @@ pub(super) fn judge(sample: &Sample, roles: Roles, is_node: &dyn Fn(&str) -> boo
             "add `columns: {{host: {host}}}` if it is, or `columns: {{object: {path}}}` if not"
         ),
     );
-    Hosts::InDoubt(Doubt::new(Rival::Host(at), paths.shared().next().is_none(), refusal))
+    let is_alike = paths.shared().next().is_none();
+    Hosts::InDoubt(Doubt::new(sample.stated(roles.object), Rival::Host(at), is_alike, refusal))
 }
 
 /// For each path, the largest size that each site gives it; 0 if none.

@@ -7,10 +7,12 @@ use super::days::Days;
 use super::doubt::Doubt;
 use super::filter::{Filter, filters};
 use super::headings::{DATE, SIZE, TIME};
+use super::ids::Ids;
+use super::points::Points;
 use super::roles::{self, Choice, Roles};
 use super::sample::Sample;
 use super::source::{Format, Row};
-use super::{evidence, hosts, units};
+use super::{evidence, hosts, rounding, units};
 use crate::error::{Place, Result};
 use crate::files::input::table::shows_decimal_comma;
 use crate::network::{Columns, Reading};
@@ -39,7 +41,12 @@ pub(super) struct Mapping {
     filters: Vec<Filter>,
     dates: Option<Dates>,
     notation: Notation,
-    pub days: Days,
+    days: Days,
+    /// A column that is headed as dates or days, even if the times are no clock times.
+    headed_dates: Option<usize>,
+    ids: Ids,
+    time_points: Points,
+    size_points: Points,
     pub doubt: Option<Doubt>,
     /// Bytes in a size that has no unit of its own.
     size_unit: u64,
@@ -67,22 +74,24 @@ impl Mapping {
             doubt.as_ref().filter(|doubt| !doubt.is_alike && reading.objects.is_none())
         {
             return Err(doubt.refusal.clone());
-        } else if reading.columns.object.is_none() {
-            evidence::check_digits(sample, found.object)?;
         }
         if reading.sized && found.size.is_none() {
             let remedy = "name it, as in `columns: {size: 3}`, or remove `sizes: trace`";
             return Err(sample.refusal("no column is known to hold sizes", remedy));
         }
         let roles = Roles { size: found.size.filter(|_| reading.sized), ..found };
-        let has_clock = |&at: &usize| sample.column(at).all(clock::is_clock_time);
-        let dates = roles.time.filter(has_clock).and(DATE.find(&sample.headings));
+        let headed_dates = DATE.find(&sample.headings).filter(|&at| !roles.uses(at));
+        let dates = date_column(sample, roles, headed_dates);
         let mut mapping = Self {
             roles,
             filters: filters(sample, reading)?,
             dates: dates.map(|at| Dates { at, first: sample.rows[0].field(at).to_owned() }),
             notation: notation(sample, roles.time, reading)?,
             days: Days::new(reading.midnight),
+            headed_dates,
+            ids: Ids::new(reading.columns.object.is_none().then(|| sample.name(roles.object))),
+            time_points: Points::default(),
+            size_points: Points::default(),
             doubt,
             size_unit: size_unit(sample, roles.size, reading)?,
             description: String::new(),
@@ -102,6 +111,7 @@ impl Mapping {
             ));
         }
         mapping.notices.extend(mapping.about_unused(sample));
+        mapping.notices.extend(idle_units(sample, roles, reading));
         if found.size != roles.size {
             mapping.notices.push("its sizes are not used; `sizes: trace` would use them".into());
         }
@@ -131,17 +141,48 @@ impl Mapping {
         [format!("columns not used: {}{more}", names.join(", "))].into_iter().chain(mixed).collect()
     }
 
-    /// What the rows so far have shown: how many the filters left out, and any fall of the clock.
+    /// What the rows so far have shown: how many the filters left out, falls of the clock, odd ids.
     pub(super) fn about_rows(&self) -> impl Iterator<Item = String> {
-        self.filters.iter().filter_map(Filter::notice).chain(self.days.notice())
+        let filtered = self.filters.iter().filter_map(Filter::notice);
+        filtered.chain(self.days.notice()).chain(self.ids.notices())
     }
 
-    /// For a clock time with no date. A row that a filter leaves out may pass midnight too.
+    /// Refuses the rows so far if, taken together, they leave a doubt about their values.
+    pub(super) fn check(&self, file: &Place) -> Result<()> {
+        self.time_points.check_times(file)?;
+        self.size_points.check_sizes(file)?;
+        self.days.check(file)?;
+        self.ids.check(file)
+    }
+
+    /// For a time with no column of dates. A row that a filter leaves out may pass midnight too.
     fn place_on_a_day(&mut self, row: &Row) -> Option<Stamp> {
         let time = row.field(self.roles.time.filter(|_| self.dates.is_none())?);
-        let now = clock::is_clock_time(time).then(|| self.notation.read(time))?.ok()?;
+        let now = self.notation.read(time).ok()?;
         let node = self.roles.node.map_or("", |at| row.field(at));
-        Some(self.days.place(now, row.line, node, row.field(self.roles.object)))
+        Some(match now.is_dated() {
+            _ if clock::is_clock_time(time) => {
+                self.days.place(now, row.line, node, row.field(self.roles.object))
+            }
+            true => now,
+            false => {
+                let day = self.headed_dates.map_or("", |at| row.field(at));
+                self.days.place_number(now, row.line, day)
+            }
+        })
+    }
+
+    /// Learns from the values of a request.
+    fn watch(&mut self, row: &Row, entry: &Entry) {
+        self.ids.watch(row.field(self.roles.object), row.line);
+        for (points, at) in
+            [(&mut self.time_points, self.roles.time), (&mut self.size_points, self.roles.size)]
+        {
+            at.into_iter().for_each(|at| points.watch(row.field(at), row.line));
+        }
+        if let Some(doubt) = &mut self.doubt {
+            doubt.watch(row, &entry.object);
+        }
     }
 
     /// The request in a row, unless a filter leaves it out.
@@ -183,6 +224,14 @@ impl Mapping {
             }),
         };
         let stamp = on_its_day.map(Ok).or_else(|| self.roles.time.map(stamp)).transpose()?;
+        let time = self.roles.time.map_or("", |at| row.field(at));
+        if stamp.is_some_and(Stamp::is_dated) && rounding::is_rounded_time(time, self.notation.unit)
+        {
+            return Err(error(
+                format!("the time `{time:.60}` {}", rounding::CAUSE),
+                "export the times in full, or keep only the order with `columns: {time: none}`",
+            ));
+        }
         let object = field(self.roles.object, "object")?;
         let object = match self.roles.host {
             Some(at) => format!(
@@ -199,11 +248,30 @@ impl Mapping {
             object,
             size: self.roles.size.map(size).transpose()?.flatten(),
         };
-        if let Some(doubt) = &mut self.doubt {
-            doubt.watch(&row, &entry.object);
-        }
+        self.watch(&row, &entry);
         Ok(Some(entry))
     }
+}
+
+/// The dates of clock times: under their heading, or else in order just before them.
+fn date_column(sample: &Sample, roles: Roles, headed: Option<usize>) -> Option<usize> {
+    let time = roles.time.filter(|&at| sample.column(at).all(clock::is_clock_time))?;
+    let is_in_order = |&at: &usize| {
+        !roles.uses(at) && sample.column(at).all(clock::is_date) && sample.column(at).is_sorted()
+    };
+    headed.or_else(|| time.checked_sub(1).filter(is_in_order))
+}
+
+/// Points out a `time_unit` or a `size_unit` that no value seems to take.
+fn idle_units(sample: &Sample, roles: Roles, reading: &Reading) -> Vec<String> {
+    let has_own_unit = |text: &str| text.contains(':') || text.ends_with(char::is_alphabetic);
+    let is_idle = |at: Option<usize>| at.is_none_or(|at| sample.column(at).all(has_own_unit));
+    let keys = [
+        reading.time_unit.filter(|_| is_idle(roles.time)).map(|_| "time_unit"),
+        reading.size_unit.filter(|_| is_idle(roles.size)).map(|_| "size_unit"),
+    ];
+    let notice = |key| format!("`{key}` is for bare numbers, and the first rows have none");
+    keys.into_iter().flatten().map(notice).collect()
 }
 
 fn size_unit(sample: &Sample, size: Option<usize>, reading: &Reading) -> Result<u64> {

@@ -11,12 +11,16 @@ mod evidence;
 mod filter;
 mod headings;
 mod hosts;
+mod ids;
 mod json;
 mod logs;
 mod mapping;
 mod oracle;
+mod order;
+mod points;
 mod rivals;
 mod roles;
+mod rounding;
 mod sample;
 mod source;
 mod table;
@@ -130,11 +134,11 @@ impl Trace {
     fn fill_window(&mut self) -> Result<()> {
         while self.window.len() <= REORDER_WINDOW {
             let Some(row) = self.rows.next().transpose()? else {
-                return self.mapping.days.check(&self.place);
+                return self.mapping.check(&self.place);
             };
             let Some(entry) = self.mapping.read(row, &self.place)? else { continue };
             if entry.stamp < self.latest {
-                self.mapping.days.check(&self.place)?;
+                self.mapping.check(&self.place)?;
                 return Err(self.place.line(entry.line).error(
                     format!("this request is more than {REORDER_WINDOW} rows out of time order"),
                     "sort the trace by time, or keep its order with `columns: {time: none}`",

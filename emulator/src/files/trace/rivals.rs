@@ -44,8 +44,14 @@ pub(super) fn of_object(sample: &Sample, roles: Roles) -> Result<Option<Doubt>> 
             && !agree(sample, at, other)
             && (are_urls(other) || !are_urls(at))
     });
-    Ok(rival
-        .map(|other| Doubt::new(Rival::Column(other), false, refusal(sample, "object", at, other))))
+    Ok(rival.map(|other| {
+        Doubt::new(
+            sample.stated(at),
+            Rival::Column(other),
+            false,
+            refusal(sample, "object", at, other),
+        )
+    }))
 }
 
 /// Beside a `user`, a `host` may be the server.

@@ -4,6 +4,7 @@ use ccnemu_node::scheme::Map;
 
 use super::source::{Format, Row};
 use crate::error::{Error, Place, Result};
+use crate::network::Column;
 
 /// How much is looked at to recognise the format and its columns.
 const MOST_ROWS: usize = 1_000;
@@ -79,6 +80,14 @@ impl Sample {
         match self.heading(at) {
             "" => (at + 1).to_string(),
             heading => format!("{heading:.40}"),
+        }
+    }
+
+    /// How `columns` would state it.
+    pub(super) fn stated(&self, at: usize) -> Column {
+        match self.heading(at) {
+            "" => Column::Position(at + 1),
+            heading => Column::Heading(heading.to_owned()),
         }
     }
 

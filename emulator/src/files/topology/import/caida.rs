@@ -1,12 +1,14 @@
 //! CAIDA's AS relationships: `provider|customer|-1` and `peer|peer|0`.
 
+use ccnemu_node::decimal;
+
 use super::{Draft, Input, LinkRecord, cells, past_title};
 use crate::error::Result;
 use crate::number::whole;
 
 struct Relationship<'a> {
     ends: [&'a str; 2],
-    kind: &'a str,
+    kind: f64,
     /// The second series adds where the link was seen.
     has_source: bool,
 }
@@ -14,11 +16,12 @@ struct Relationship<'a> {
 /// Files from before 2010 also have 1 for a customer's provider and 2 for siblings.
 fn relationship(row: &str) -> Option<Relationship<'_>> {
     let [from, to, kind, ref source @ ..] = cells(row)[..] else { return None };
+    let kind = decimal(kind).ok()?;
     let is_number = |name: &str| name.starts_with(|c: char| c.is_ascii_digit());
     let is_source = |word: &&str| ["bgp", "mlp", "ark"].contains(word);
     (is_number(from)
         && is_number(to)
-        && ["-1", "0", "1", "2"].contains(&kind)
+        && [-1.0, 0.0, 1.0, 2.0].contains(&kind)
         && source.iter().all(is_source))
     .then_some(Relationship { ends: [from, to], kind, has_source: !source.is_empty() })
 }
@@ -29,7 +32,7 @@ pub(super) fn is_recognised(text: &str, name: &str) -> bool {
         past_title(text).take(1_000).map(|(_, row)| relationship(row)).collect();
     let mut heading = text.lines().take_while(|row| relationship(row).is_none());
     first.is_some_and(|first| {
-        first.iter().any(|link| link.kind == "-1" || link.has_source)
+        first.iter().any(|link| link.kind == -1.0 || link.has_source)
             || !first.is_empty()
                 && (name.contains("as-rel")
                     || heading.any(|row| row.contains("|rel") || row.contains("|BGP|")))

@@ -1,4 +1,4 @@
-//! What a matrix's corner, file name and remarks say its numbers are, and in which unit.
+//! What a file's name, its remarks and a matrix's corner say its numbers are, and in which unit.
 
 use crate::files::topology::properties::meaning;
 
@@ -78,7 +78,7 @@ impl<'a> Legend<'a> {
         for word in self.places_of_units() {
             let unit = short(word);
             if UNREAD.contains(&unit.as_str()) {
-                return Err(format!("`{word}` is not a known unit for the matrix's {key}"));
+                return Err(format!("`{word}` is not a known unit for {key}"));
             }
             let is_word = NO_UNITS.contains(&unit.as_str())
                 || (unit == "m" && !is_length)
@@ -92,9 +92,7 @@ impl<'a> Legend<'a> {
         match &keys[..] {
             [] => Ok(key.to_owned()),
             [key] => Ok(key.clone()),
-            [first, second, ..] => {
-                Err(format!("the matrix's numbers could be {first} or {second}"))
-            }
+            [first, second, ..] => Err(format!("the numbers could be {first} or {second}")),
         }
     }
 
@@ -133,6 +131,46 @@ pub(super) fn is_about_links(remark: &str) -> bool {
     words.len() == 1
         || words.first().is_some_and(is_general)
         || words.iter().any(|word| attribute(word).is_some() || *word != "in" && is_general(word))
+}
+
+/// The attribute that the remarks above an edge list give its one column of values, if any.
+pub(super) fn key_in(remarks: &[&str]) -> Option<String> {
+    let legend = Legend::new("", "", remarks.iter().copied());
+    let names_delay = legend.remarks.iter().flatten().any(|word| {
+        let word = word.to_lowercase();
+        word.starts_with("delay") || word.starts_with("latenc")
+    });
+    let keys: &[_] = if names_delay { &["delay"] } else { &["delay", "bandwidth", "length"] };
+    let with_unit = |key: &str| match legend.with_unit(key) {
+        Ok(own) => Some(own).filter(|own| own != key),
+        Err(_) => Some(format!("{key}_UNIT")),
+    };
+    // `# the bandwidth is 1Gbps` gives a value of its own, and `# column 3: bandwidth` does not.
+    let has_value = |remark: &[&str]| {
+        remark.array_windows().any(|[before, word]| {
+            word.starts_with(char::is_numeric) && !before.to_lowercase().starts_with("col")
+        })
+    };
+    let about_column = legend.remarks.iter().filter(|remark| !names_delay && !has_value(remark));
+    let mut named = about_column.flatten().filter_map(|word| attribute(word));
+    keys.iter().copied().find_map(with_unit).or_else(|| named.next())
+}
+
+/// The unit of the attribute `name`, in those clauses of the remarks that name it or name none.
+pub(super) fn unit_of(name: &str, remarks: &[&str]) -> Result<Option<String>, String> {
+    let kind = |name: &str| meaning(name).map(|(kind, _)| kind);
+    let is_about_it = |clause: &&str| {
+        let words = words(clause);
+        let mut named = words.iter().filter_map(|word| attribute(word)).peekable();
+        match (named.peek(), words.first().map(|word| word.to_lowercase())) {
+            (None, Some(first)) => ["in", "unit", "units"].contains(&first.as_str()),
+            _ => named.any(|own| kind(&own) == kind(name)),
+        }
+    };
+    let clauses =
+        remarks.iter().flat_map(|it| it.split([',', ';'])).flat_map(|it| it.split(" and "));
+    let key = Legend::new("", "", clauses.filter(is_about_it)).with_unit(name)?;
+    Ok(meaning(&key).and_then(|(_, unit)| unit))
 }
 
 /// `Gbit/s` is one word.

@@ -1,7 +1,7 @@
 //! What points and commas mean in the numbers of one table.
 
 use crate::error::{Place, Result};
-use crate::files::input::table::shows_decimal_comma;
+use crate::files::input::table::{is_grouped, shows_decimal_comma};
 
 /// What a table's values show, taken together.
 #[derive(Default)]
@@ -17,16 +17,6 @@ fn split(value: &str) -> (&str, &str) {
     value.split_at(
         value.find(|c: char| !c.is_ascii_digit() && !".,".contains(c)).unwrap_or(value.len()),
     )
-}
-
-/// As in `1.000` or `12.500.000`.
-fn is_grouped(number: &str) -> bool {
-    let whole = number.split(',').next().unwrap_or(number);
-    whole.split_once('.').is_some_and(|(first, rest)| {
-        (1..=3).contains(&first.len())
-            && !first.starts_with('0')
-            && rest.split('.').all(|group| group.len() == 3)
-    })
 }
 
 impl Marks {

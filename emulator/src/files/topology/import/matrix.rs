@@ -110,7 +110,13 @@ impl<'a> Matrix<'a> {
             return false;
         }
         let is_blank = |at: usize| self.cells(at).get(at).is_none_or(String::is_empty);
+        let has_fraction = |name: &String| decimal(name).is_ok_and(|number| number.fract() != 0.0);
         match self.corner.as_str() {
+            "" if self.names.iter().any(has_fraction)
+                && self.names.iter().any(|name| value(name).is_none()) =>
+            {
+                true
+            }
             "" => (0..self.rows.len()).all(is_blank) && !are_in_turn(&self.names),
             _ if self.names.iter().any(|name| whole(name).is_none()) => true,
             corner => {
@@ -170,8 +176,8 @@ impl<'a> Matrix<'a> {
             .map(|row| self.rows[row])
     }
 
-    /// The number that stands for no link, if its cells bear one out.
-    fn find_marker(&self, are_bandwidths: bool, file: &Place) -> Result<Option<f64>> {
+    /// On the cells that the marker leaves.
+    fn judge(&self, are_bandwidths: bool) -> Verdict {
         let mut extremes = Extremes::default();
         for row in 0..self.rows.len() {
             let cells = self.cells(row);
@@ -180,7 +186,12 @@ impl<'a> Matrix<'a> {
                 extremes.learn(cell.and_then(|cell| self.marks.number(0, cell)), row.cmp(&column));
             }
         }
-        match extremes.judge(are_bandwidths) {
+        extremes.judge(are_bandwidths)
+    }
+
+    /// The number that stands for no link, if its cells bear one out.
+    fn find_marker(&self, are_bandwidths: bool, file: &Place) -> Result<Option<f64>> {
+        match self.judge(are_bandwidths) {
             Verdict::NoMarker => Ok(None),
             Verdict::Marker(number) => Ok(Some(number)),
             Verdict::InDoubt(number) => {
@@ -296,6 +307,13 @@ pub(super) fn read(&Input { text, file, values, no_link, .. }: &Input) -> Result
             draft.say(&format!("{number} fills the diagonal, so it is read as no link"));
         }),
     };
+    if let Some(marker) = matrix.marker
+        && let Verdict::Marker(other) | Verdict::InDoubt(other) = matrix.judge(are_bandwidths)
+    {
+        draft.say(&format!(
+            "{other} is read as a link; if it stands for none, write {marker} there"
+        ));
+    }
     if let Some(NoLink::Number(number)) = no_link
         && matrix.marker != Some(number)
     {

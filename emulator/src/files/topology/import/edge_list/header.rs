@@ -50,6 +50,7 @@ pub(super) fn find(text: &str, separator: Separator) -> Option<Header> {
         })?;
         // A sentence such as "links from A to B" is a title.
         let is_prose = separator == Separator::Blanks && ends != [0, 1];
-        (!is_prose && !row.contains('=')).then_some(Header { line, headings, ends })
+        // `a b weight=3` and `a b {'weight': 3}` are links.
+        (!is_prose && !row.contains(['=', '{'])).then_some(Header { line, headings, ends })
     })
 }

@@ -2,16 +2,16 @@
 
 mod first_row;
 mod header;
+mod title;
 
 use ccnemu_node::{Bandwidth, Share, Span, decimal};
 
-use super::legend::{Legend, is_about_links};
 use super::marks::Marks;
 use super::{Draft, Input, LinkRecord, Properties, rows};
 use crate::error::{Error, Place, Result};
-use crate::files::input::table::{Separator, words};
-use crate::files::topology::MOST_LINKS;
+use crate::files::input::table::Separator;
 use crate::files::topology::properties::meaning;
+use crate::files::topology::{MOST_LINKS, bandwidth};
 use first_row::FirstRow;
 use header::Header;
 
@@ -87,22 +87,24 @@ impl Layout<'_> {
         // Joined files repeat their header.
         body.retain(|(_, row)| start == 0 || *row != lines[start - 1]);
         let mut marks = Marks::default();
-        for (_, row) in body.iter().take(1_000) {
+        for (_, row) in body.iter().take(MOST_LINKS + 1) {
             let fields = self.fields(row).into_iter().enumerate().take(100);
             fields
                 .filter(|(at, _)| !self.ends().contains(at))
                 .for_each(|(at, field)| marks.learn(at, &field));
         }
-        self.check_remarks(&body)?;
+        self.check_legend(&body)?;
         let mut draft = Draft::default();
-        draft.has_used_values = self.header.is_none();
         let first_row = self.judge_first(&body)?;
+        let units = self.units(&body, &mut draft)?;
         for (line, row) in body
             .iter()
             .skip(matches!(first_row, FirstRow::Heading | FirstRow::Counts { .. }).into())
         {
-            self.row(row, &file.line(*line), &marks, &mut draft)?;
+            self.row(row, &file.line(*line), &marks, &units, &mut draft)?;
         }
+        self.check_title(&body, &draft)?;
+        self.check_values(&mut draft);
         let notice = match first_row {
             FirstRow::Link => return Ok(draft),
             FirstRow::Lone => {
@@ -120,36 +122,15 @@ impl Layout<'_> {
         Ok(draft)
     }
 
-    /// Refuses a bare third column, which would be a delay in ms, below a comment with another unit.
-    fn check_remarks(&self, body: &[(usize, &str)]) -> Result<()> {
-        let Input { text, file, name, values, .. } = self.input;
-        let (Some((line, row)), None, []) = (body.first(), &self.header, values) else {
-            return Ok(());
+    /// Points out `values` that name no column, unless they may be the unit of named bandwidths.
+    fn check_values(&self, draft: &mut Draft) {
+        let ([first, ..], None, false) = (self.input.values, &self.header, draft.has_used_values)
+        else {
+            return;
         };
-        let is_bare = self.fields(row).get(2).is_some_and(|field| decimal(field).is_ok());
-        let remarks = || text.lines().take((line - 1).min(100)).filter(|it| is_about_links(it));
-        let legend = Legend::new("", "", remarks());
-        let names_delay = remarks()
-            .flat_map(words)
-            .any(|word| word.starts_with("delay") || word.starts_with("latenc"));
-        let keys: &[_] = if names_delay { &["delay"] } else { &["delay", "bandwidth", "length"] };
-        let with_unit = |key: &str| match legend.with_unit(key) {
-            Ok(own) => Some(own).filter(|own| own != key),
-            Err(_) => Some(format!("{key}_UNIT")),
-        };
-        match keys.iter().copied().find_map(with_unit) {
-            Some(key) if is_bare && key != "delay_ms" && !name.contains("weight") => {
-                Err(file.line(*line).error(
-                    format!(
-                        "a comment suggests that column 3 is no delay in ms: `{:.60}`",
-                        row.trim()
-                    ),
-                    format!(
-                        "write `topology: {{file: FILE, values: {key}}}`, or `values: delay_ms`"
-                    ),
-                ))
-            }
-            _ => Ok(()),
+        if bandwidth::unit_in(first).is_none() || !draft.has_bare_bandwidths() {
+            draft.has_used_values = true;
+            draft.say("`values` has no effect, since no row has a value that lacks a name");
         }
     }
 
@@ -183,7 +164,14 @@ impl Layout<'_> {
         }
     }
 
-    fn row(&self, row: &str, place: &Place, marks: &Marks, draft: &mut Draft) -> Result<()> {
+    fn row(
+        &self,
+        row: &str,
+        place: &Place,
+        marks: &Marks,
+        units: &Properties,
+        draft: &mut Draft,
+    ) -> Result<()> {
         let (fields, dictionary) = (self.fields(row), parts(row).1);
         let ends = self.ends();
         let name = |at| fields.get(at).filter(|name: &&String| self.is_name(name));
@@ -219,7 +207,7 @@ impl Layout<'_> {
         draft.mention(from, place)?;
         draft.mention(to, place)?;
         let link = LinkRecord { one_way: self.is_rocketfuel, ..LinkRecord::new(place, from, to) };
-        values.link(link, &Properties::default(), draft)
+        values.link(link, units, draft)
     }
 
     /// Whether `field` can be a node's name, and not a row cut at the wrong separator.
@@ -239,7 +227,9 @@ impl Layout<'_> {
         if let Some(header) = &self.header {
             return Some((header.headings.get(at)?, field));
         }
-        if let Some(key) = self.input.values.get(at - 2) {
+        let is_named = field.split_once('=').is_some_and(|(key, _)| meaning(key).is_some());
+        if let Some(key) = self.input.values.get(at - 2).filter(|key| !is_named || *key == "none") {
+            draft.has_used_values = true;
             return Some((key, field));
         }
         let is_bare = field.chars().all(|c| c.is_ascii_digit() || ",.-".contains(c));

@@ -118,6 +118,9 @@ fn a_number_that_may_stand_for_no_link_is_borne_out_or_refused() {
     assert!(read(grouped, "delay.txt", Some(NoLink::Number(999.0))).is_err());
     let plain = read("0 1 999\n1 0 1\n999 1 0", "net.txt", Some(NoLink::Number(999.0)));
     assert_eq!(plain.unwrap(), "0-1 1-2");
+    let two = "X 4 9999 X\n4 X 20 5\n9999 20 X 6\nX 5 6 X".replace('X', "999999");
+    let notices = parse(&two, &Place::named("delay.txt"), &Hints::default()).unwrap().notices;
+    assert!(notices.iter().any(|it| it.contains("9999 is read as a link")), "{notices:?}");
 }
 
 #[test]
@@ -158,6 +161,7 @@ fn a_third_column_is_no_delay_in_ms_below_a_comment_with_another_unit() {
 #[test]
 fn one_number_in_two_spellings_is_one_as_and_elsewhere_pointed_out() {
     assert_eq!(links(&read("1.0E+01|20|-1\n2.0E+01|30|0").unwrap()), "10-20 20-30");
+    assert_eq!(links(&read("10.0,20.0,-1.0\n20.0,30.0,0.0").unwrap()), "10-20 20-30");
     assert!(notices("from,to\n1.0,2\n2.0,3").contains("same number: `2.0` and `2`"));
 }
 
@@ -206,4 +210,85 @@ fn only_gaps_among_the_links_show_that_a_number_is_one() {
 fn a_unit_that_no_bandwidth_would_take_is_refused() {
     let error = hinted(MININDN, "", &["bandwidth_kbps"]).unwrap_err();
     assert!(error.remedy.contains("remove `values`"), "{error}");
+}
+
+#[test]
+fn a_decimal_comma_counts_however_far_down_it_is() {
+    let rows: String = (0..2_000).map(|n| format!("{n};{};1;1.000\n", n + 1)).collect();
+    let text = format!("from;to;delay_ms;bw_mbps\n{rows}0;9;0,5;1.000");
+    assert_eq!(first_link(&text).bandwidth, "1Gbps".parse().ok());
+}
+
+#[test]
+fn values_give_the_unit_of_bandwidths_that_rows_name_themselves() {
+    for text in ["a b {'bandwidth': 64}", "a b bw=64"] {
+        let graph = hinted(text, "", &["bandwidth_kbps"]).expect(text);
+        assert_eq!(graph.edges[0].forward.bandwidth, "64kbps".parse().ok(), "{text}");
+    }
+    assert!(hinted("a b", "", &["weight"]).unwrap().notices.concat().contains("no effect"));
+}
+
+#[test]
+fn a_third_column_is_no_delay_in_ms_if_a_comment_or_the_files_name_calls_it_something_else() {
+    let read = |name, text: &str| parse(text, &Place::named(name), &Hints::default());
+    for (name, text, key) in [
+        ("net.txt", "# link capacities\na b 5", "values: capacity}"),
+        ("net.txt", "# column 3: cost\na b 5", "values: cost}"),
+        ("net.txt", "# delays in microseconds\n3 2\n0 1 5\n1 2 5", "values: delay_us}"),
+        ("latency_us.txt", "a b 5", "values: latency_us}"),
+        ("bandwidths.txt", "a b 5", "values: bandwidth}"),
+    ] {
+        assert!(read(name, text).expect_err(key).remedy.contains(key), "{key}");
+    }
+    for (name, text) in [
+        ("net.txt", "# the bandwidth is 1Gbps throughout\na b 5"),
+        ("low-bandwidth.txt", "a b 5"),
+        ("us_delays.txt", "a b 5"),
+        ("latencies.intra", "a b 5"),
+    ] {
+        assert_eq!(read(name, text).expect(name).edges[0].forward.delay, "5ms".parse().ok());
+    }
+}
+
+#[test]
+fn an_empty_first_cell_makes_no_names_of_a_row_of_delays() {
+    let text = ",1.5,12,0\n1.5,0,0,4\n12,0,0,9\n0,4,9,0";
+    assert_eq!(links(&hinted(text, "", &["delay_ms"]).unwrap()), "0-1 0-2 1-3 2-3");
+}
+
+#[test]
+fn a_first_link_with_a_dictionary_is_no_header() {
+    assert_eq!(links(&read("a b {'weight': 3}\nb c {'weight': 4}").unwrap()), "a-b b-c");
+}
+
+#[test]
+fn links_above_a_header_are_never_taken_for_its_title() {
+    for text in ["x y 3\ny z 4\n# source target weight\nz w 1", "source a\nsource target\na b"] {
+        assert!(read(text).expect_err(text).cause.contains("could be a link, or a title"));
+    }
+    assert_eq!(links(&read("Ulm campus map\nfrom to\nUlm Bonn").unwrap()), "Ulm-Bonn");
+    assert_eq!(links(&read("from to\nsource a\nsource target").unwrap()), "source-a source-target");
+}
+
+#[test]
+fn a_bare_number_takes_the_unit_in_a_remark_or_beside_it() {
+    let table = |above: &str| format!("{above}\nfrom,to,latency,capacity\nx,y,300,10");
+    for text in [
+        table("# delays in microseconds, and bandwidth in Gbps; queues in bytes"),
+        table("Capacities in Gbit/s\n# unit: us"),
+        "from,to,delay,delay_unit,bw,unit\nx,y,300,us,10,Gbps".into(),
+        "from,to,delay_us,bw_MB_s\nx,y,300,1250".into(),
+    ] {
+        let link = first_link(&text);
+        assert_eq!(
+            (link.delay, link.bandwidth),
+            ("300us".parse().ok(), "10Gbps".parse().ok()),
+            "{text}"
+        );
+        assert!(!notices(&text).contains("not used"), "{text}");
+    }
+    assert_eq!(first_link(&table("# link failures in seconds")).delay, "300ms".parse().ok());
+    assert!(read(&table("# delays in ticks")).unwrap_err().remedy.contains("`latency`"));
+    let named = hinted("# in microseconds\nx y 300", "", &["delay"]).unwrap();
+    assert_eq!(named.edges[0].forward.delay, "300us".parse().ok());
 }
