@@ -265,3 +265,19 @@ fn an_unlimited_window_has_a_bound() {
     ];
     assert_eq!(Lab::with(CHAIN).sim(&sets).link("alice", "r1", "offered"), 32_768.0);
 }
+
+#[test]
+fn without_retries_a_change_of_routes_brings_no_retransmission() {
+    // The Interest of 0.99 s is refused beyond `r1`, and the Nack comes once the link is back.
+    let events = "events=[{at: 991ms, link: [r1, origin], set: down}, \
+                  {at: 993ms, link: [r1, origin], set: up}]";
+    let steady = "workload.0={consumers: [alice], rate: 100/s, arrivals: constant, \
+                  synchronised: true, popularity: sequential}";
+    let lab = Lab::with(CHAIN);
+    let counts = |retries| {
+        let results = lab.sim(&[events, steady, retries]);
+        ["retransmissions", "failures.no_route"].map(|field| results.get(field))
+    };
+    assert_eq!(counts("defaults.node.retries=1"), [1.0, 0.0]);
+    assert_eq!(counts("defaults.node.retries=0"), [0.0, 1.0]);
+}

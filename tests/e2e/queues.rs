@@ -164,3 +164,14 @@ mod real_time {
         check_fragments("run", "links.1.aqm=codel", "aqm");
     }
 }
+
+#[test]
+fn data_that_has_lost_a_fragment_is_not_delivered_and_costs_nothing() {
+    let lab = Lab::with(OVERLOADED);
+    let lossy = "links.1={between: [r1, origin], mtu: 1500, reverse: {loss: 10%}}";
+    let results = lab.sim(&[lossy, "duration=10s"]);
+    let completed = results.get("requests.completed");
+    assert_near(completed / results.get("requests.issued"), 0.9f64.powi(6), 0.05);
+    assert_eq!(results.link("origin", "r1", "data_packets"), completed);
+    assert_eq!(results.get("cost.saved"), 0.0);
+}

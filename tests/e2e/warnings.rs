@@ -168,6 +168,19 @@ fn a_link_that_sheds_a_fifth_of_its_frames_is_overloaded_though_it_idles_at_time
 }
 
 #[test]
+fn a_backlog_that_levels_off_behind_a_short_queue_is_not_said_to_grow() {
+    let sets = [
+        "duration=10s",
+        "warmup=0s",
+        "workload.0.rate=200/s",
+        "defaults.link.queue=20 packets",
+        "defaults.node.retries=0",
+    ];
+    let results = Lab::with(NARROW).sim(&sets);
+    assert!(message(&results).starts_with("a queue stayed full"), "{}", message(&results));
+}
+
+#[test]
 fn overload_that_an_event_brings_on_is_warned_of() {
     let event = "events=[{at: 12s, link: [r, s], set: {bandwidth: 500Kbps}}]";
     let results =

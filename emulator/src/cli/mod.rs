@@ -14,6 +14,7 @@ mod new;
 mod options;
 mod plan;
 mod progress;
+mod recording;
 mod report;
 mod run;
 mod top;

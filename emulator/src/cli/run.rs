@@ -1,42 +1,19 @@
 //! `ccnemu run` and `ccnemu sim`
 
-use std::path::{Path, PathBuf};
+use ccnemu_node::Registry;
 
-use ccnemu_node::{Registry, Time};
-use serde_json::Value as Json;
-
-use super::options::{FileOptions, ScenarioOptions};
-use super::progress::Progress;
-use super::{print, say};
-use crate::capture::{self, Captures};
-use crate::error::{Doing, Error, Result};
-use crate::forecast::{self, Size};
+use super::options::ScenarioOptions;
+use super::recording::{Engine, OutputOptions, Recorded, outcome_of};
+use super::say;
+use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::realtime::control::{ControlSocket, SocketDirectory};
 use crate::realtime::{Dilation, RunMode, RunOptions};
-use crate::results::{Ending, Folder, Recorder, Stop, enforce, readable};
-use crate::{interrupt, realtime, report, sim};
+use crate::results::{Ending, Recorder, Stop};
+use crate::{realtime, sim};
 
 /// With `--dilate auto`, a run that is degraded is made again at most so many times.
 const MOST_REPEATS: usize = 3;
-
-#[derive(clap::Args)]
-struct OutputOptions {
-    /// The results folder [default: a new one under results/]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Replace results that the folder already holds
-    #[arg(long, requires = "out")]
-    overwrite: bool,
-    /// Save the frames of every link, or of one, as pcapng; may be repeated
-    #[arg(long, value_name = "all|A:B")]
-    capture: Vec<String>,
-    #[command(flatten)]
-    files: FileOptions,
-    /// Print summary.json in place of the readable summary
-    #[arg(long)]
-    json: bool,
-}
 
 #[derive(clap::Args)]
 pub struct Sim {
@@ -157,8 +134,15 @@ impl RealTime {
             say("note: that run was degraded, and is replaced by a slower one");
             recorded = recorded.replaced(|folder| run(folder, next));
         }
-        if recorded.summary["fidelity"]["verdict"] != "ok" {
-            say("note: --dilate auto has found no factor that holds");
+        if matches!(recorded.stop, Stop::Finished)
+            && recorded.summary["fidelity"]["verdict"] != "ok"
+        {
+            say(match is_repeatable {
+                true => "note: --dilate auto has found no factor that holds",
+                false => {
+                    "note: the factor did not hold, and a run with programs or a name is not repeated"
+                }
+            });
         }
         Ok(recorded)
     }
@@ -181,118 +165,5 @@ fn hold_against_model(
                 ending.notes.push(format!("the run was not compared with virtual time: {cause}"));
             }
         }
-    }
-}
-
-type Engine<'a, 'n> = &'a mut dyn FnMut(
-    Captures,
-    &mut Recorder<'n>,
-    &mut dyn FnMut(Time, &Recorder),
-) -> Result<Ending>;
-
-/// A run whose results have been written.
-struct Recorded {
-    path: PathBuf,
-    summary: Json,
-    stop: Stop,
-}
-
-impl Recorded {
-    /// These results stay unless `run` finishes.
-    fn replaced(self, run: impl FnOnce(Folder) -> Result<Self>) -> Self {
-        let replace = || {
-            let scratch =
-                tempfile::tempdir_in(&self.path).doing("make a folder for the new run")?;
-            let Self { summary, stop, .. } = run(Folder::at(scratch.path(), false)?)?;
-            match stop {
-                Stop::Finished => Folder::replace(&self.path, scratch.path()).map(|()| summary),
-                Stop::Interrupted => Err(Error::running(
-                    "the slower run was interrupted",
-                    "the results of the degraded one are kept",
-                )),
-                Stop::Failed(error) => Err(error),
-            }
-        };
-        match replace() {
-            Ok(summary) => Self { summary, ..self },
-            Err(error) => Self { stop: Stop::Failed(error), ..self },
-        }
-    }
-}
-
-fn outcome_of(stop: Stop) -> Result<()> {
-    match stop {
-        Stop::Finished => Ok(()),
-        Stop::Interrupted => Err(Error::running(
-            "the run was interrupted",
-            "the results so far are kept, marked incomplete",
-        )),
-        Stop::Failed(error) => Err(error),
-    }
-}
-
-impl OutputOptions {
-    fn ensure_room(&self, network: &Network) -> Result<()> {
-        let folder = self.out.as_deref().unwrap_or(Path::new("results"));
-        let reclaimed = if self.overwrite { Folder::bytes_in(folder) } else { 0 };
-        forecast::ensure_room(Size::of(network, self.files.output()), folder, reclaimed)
-    }
-
-    fn folder(&self, network: &Network, engine: &str) -> Result<Folder> {
-        // A mistake in the command must not cost the results that it would overwrite.
-        capture::select(&self.capture, &network.topology)?;
-        interrupt::catch();
-        match &self.out {
-            Some(path) => Folder::at(path, self.overwrite),
-            None => Folder::fresh(&network.name, engine),
-        }
-    }
-
-    /// Has `engine` run the network, then writes the results, however the run ended.
-    fn record<'n>(
-        &self,
-        network: &'n Network,
-        registry: &Registry,
-        folder: Folder,
-        name: &str,
-        engine: Engine<'_, 'n>,
-    ) -> Result<Recorded> {
-        let captured = capture::select(&self.capture, &network.topology)?;
-        let path = folder.path().to_owned();
-        let captures = Captures::new(&captured, &network.topology, &path)?;
-        let mut recorder = Recorder::new(network, registry, folder, self.files.output())?;
-        let progress = Progress::new(network);
-        let ending =
-            engine(captures, &mut recorder, &mut |now, recorder| progress.show(now, recorder))?;
-        drop(progress);
-
-        let (summary, stop) = recorder.finish(name, ending);
-        let stop = stop.or_failure(report::write(&path));
-        Ok(Recorded { path, summary, stop })
-    }
-
-    /// Prints the results, and holds them to the scenario's expectations.
-    fn present(
-        &self,
-        network: &Network,
-        Recorded { path, summary, stop }: Recorded,
-    ) -> Result<Stop> {
-        let notes =
-            summary["notes"].as_array().into_iter().flatten().filter_map(|note| note.as_str());
-        let already_said = network.notices.len() + usize::from(summary["complete"] == false);
-        notes.skip(already_said).for_each(|note| say(format_args!("note: {note}")));
-        match self.json {
-            true => print(format_args!("{summary:#}\n"))?,
-            false => print(format_args!(
-                "{}  {:<16} {}\n",
-                readable(&summary),
-                "results",
-                path.display()
-            ))?,
-        }
-        Ok(match stop {
-            Stop::Finished => stop.or_failure(enforce(&network.expectations, &summary)),
-            stop => stop,
-        })
     }
 }

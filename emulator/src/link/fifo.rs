@@ -29,11 +29,6 @@ impl<T> Fifo<T> {
     }
 
     #[inline]
-    pub fn back(&self) -> Option<&T> {
-        self.rest.back().or(self.first.as_ref())
-    }
-
-    #[inline]
     pub fn push_back(&mut self, entry: T) {
         match self.first {
             None => self.first = Some(entry),

@@ -28,6 +28,7 @@ use codel::{CoDel, Head};
 use fifo::Fifo;
 use gilbert::Gilbert;
 use marking::Marking;
+use traffic::DataFrames;
 
 /// Control frames wait in a queue of their own, which holds this many.
 const CONTROL_QUEUE: usize = 10_000;
@@ -39,7 +40,8 @@ pub struct Label {
     pub length: u32,
     pub class: Class,
     pub measured: bool,
-    /// Whether it is the last frame of its packet.
+    /// Whether it is the first frame of its packet, and the last.
+    pub first: bool,
     pub last: bool,
 }
 
@@ -51,6 +53,8 @@ struct Frame<T> {
     /// Independent loss is drawn as a frame is offered. Bursts are drawn as it is sent, so that
     /// the queue's drops do not shorten them.
     lost: Option<bool>,
+    /// Its number in `DataFrames`.
+    serial: u32,
     payload: T,
 }
 
@@ -88,8 +92,11 @@ pub struct Pipe<T> {
     /// When the transmitter is free again.
     busy_until: Time,
     last_offer: Time,
+    /// Of the frames on the wire; zero if there are none.
+    last_arrival: Time,
     measured: Range<Time>,
     traffic: Traffic,
+    data_frames: DataFrames,
 }
 
 impl<T> Pipe<T> {
@@ -114,8 +121,10 @@ impl<T> Pipe<T> {
             on_wire: Fifo::new(),
             busy_until: Time::ZERO,
             last_offer: Time::ZERO,
+            last_arrival: Time::ZERO,
             measured,
             traffic: Traffic::default(),
+            data_frames: DataFrames::default(),
         }
     }
 
@@ -163,6 +172,7 @@ impl<T> Pipe<T> {
         let now = self.last_offer;
         self.advance(now);
         self.traffic.offered += 1;
+        let serial = self.data_frames.offered(label);
         let is_idle = self.busy_until <= now;
         if !self.up {
             self.traffic.dropped_down += 1;
@@ -181,7 +191,7 @@ impl<T> Pipe<T> {
             self.traffic.marked += 1;
         }
         let lost = (self.settings.loss_burst == LossBurst::Independent).then(|| self.draw_loss());
-        let frame = Frame { label, time: now, lost, payload };
+        let frame = Frame { label, time: now, lost, serial, payload };
         if is_idle {
             self.transmit(now, frame);
         } else if label.class == Class::Control {
@@ -260,8 +270,8 @@ impl<T> Pipe<T> {
         if jitter > Span::ZERO {
             delay = delay + Span((self.random.unit() * 2.0 * jitter.0 as f64) as u64) - jitter;
         }
-        let earliest = self.on_wire.back().map_or(Time::ZERO, |ahead| ahead.time);
-        frame.time = earliest.max(self.busy_until + delay);
+        self.last_arrival = self.last_arrival.max(self.busy_until + delay);
+        frame.time = self.last_arrival;
         self.on_wire.push_back(frame);
     }
 
@@ -282,9 +292,11 @@ impl<T> Pipe<T> {
     pub fn arrival(&mut self, now: Time) -> Option<(Time, T)> {
         while self.deadline() <= now {
             self.advance(self.deadline());
-            let Frame { label, time, lost, payload } = self.on_wire.pop_front()?;
+            let Frame { label, time, lost, serial, payload } = self.on_wire.pop_front()?;
+            self.last_arrival =
+                if self.on_wire.is_empty() { Time::ZERO } else { self.last_arrival };
             if lost != Some(true) {
-                self.traffic.arrived(label);
+                self.traffic.arrived(label, self.data_frames.completes_packet(label, serial));
                 return Some((time, payload));
             }
             self.traffic.dropped_loss += 1;
@@ -313,7 +325,7 @@ impl<T> Pipe<T> {
             self.traffic.dropped_down += self.traffic.inside();
             self.control.clear();
             self.waiting.clear();
-            self.on_wire = Fifo::new();
+            (self.on_wire, self.last_arrival) = (Fifo::new(), Time::ZERO);
             (self.waiting_bytes, self.busy_until) = (0, self.busy_until.min(now));
             self.discipline = Discipline::of(&self.settings);
         }

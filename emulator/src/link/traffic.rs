@@ -45,6 +45,30 @@ pub struct Measured {
     pub waited: f64,
 }
 
+/// Numbers the frames of Data as they are offered, so that a gap shows a packet to be broken.
+#[derive(Debug, Default)]
+pub(super) struct DataFrames {
+    offered: u32,
+    /// The latest to have arrived with all of its packet before it.
+    unbroken: u32,
+}
+
+impl DataFrames {
+    #[inline]
+    pub fn offered(&mut self, label: Label) -> u32 {
+        self.offered = self.offered.wrapping_add(u32::from(label.class == Class::Data));
+        self.offered
+    }
+
+    #[inline]
+    pub fn completes_packet(&mut self, label: Label, serial: u32) -> bool {
+        let follows = label.first | (serial == self.unbroken.wrapping_add(1));
+        let is_unbroken = (label.class == Class::Data) & follows;
+        self.unbroken = if is_unbroken { serial } else { self.unbroken };
+        is_unbroken & label.last
+    }
+}
+
 impl Traffic {
     pub fn dropped(&self) -> u64 {
         self.dropped_queue + self.dropped_loss + self.dropped_down + self.dropped_aqm
@@ -72,8 +96,12 @@ impl Traffic {
     }
 
     #[inline]
-    pub(super) fn arrived(&mut self, Label { length, class, measured, last }: Label) {
-        let packets = u64::from(last && class == Class::Data);
+    pub(super) fn arrived(
+        &mut self,
+        Label { length, class, measured, .. }: Label,
+        ends_data: bool,
+    ) {
+        let packets = u64::from(ends_data);
         self.delivered += 1;
         self.bytes[class as usize] += u64::from(length);
         self.data_packets += packets;

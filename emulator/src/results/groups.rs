@@ -54,7 +54,7 @@ impl Group {
     fn add(&mut self, ended: &Ended, totals: &Totals) {
         self.totals.add(totals);
         if ended.outcome == Outcome::Completed {
-            return self.delays.record(ended.end - ended.request.start);
+            return;
         }
         self.failures.add(ended.outcome);
         if !ended.request.missing {
@@ -147,13 +147,21 @@ impl<'a> Groups<'a> {
 
     #[inline]
     pub fn add(&mut self, ended: &Ended, totals: &Totals) {
-        self.all.add(ended, totals);
-        if let Some(workload) = &mut self.workloads[usize::from(ended.request.workload)] {
-            workload.add(ended, totals);
+        self.for_each_of(ended, |group| group.add(ended, totals));
+    }
+
+    #[inline]
+    pub fn add_delay(&mut self, ended: &Ended) {
+        if ended.outcome == Outcome::Completed {
+            self.for_each_of(ended, |group| group.delays.record(ended.end - ended.request.start));
         }
-        if let Some(consumer) = &mut self.consumers[ended.request.node.index()] {
-            consumer.add(ended, totals);
-        }
+    }
+
+    #[inline(always)]
+    fn for_each_of(&mut self, Ended { request, .. }: &Ended, mut visit: impl FnMut(&mut Group)) {
+        visit(&mut self.all);
+        self.workloads[usize::from(request.workload)].as_mut().map(&mut visit);
+        self.consumers[request.node.index()].as_deref_mut().map(visit);
     }
 
     /// In order of name.

@@ -138,17 +138,23 @@ impl<'a> Recorder<'a> {
         self.log.issued(request);
     }
 
-    pub fn ended(&mut self, ended: &Ended) -> Result<()> {
-        let totals = Totals::of(ended, self.baselines.of(&ended.request));
-        self.series.add_request(ended, &totals);
-        self.timeline.add(ended, &totals);
-        if let Some(recording) = &mut self.recording {
-            recording.add_request(ended.end, ended.request.node, &totals);
+    /// All of them count, even if writing fails.
+    pub fn ended(&mut self, all: &[Ended]) -> Result<()> {
+        for ended in all {
+            let totals = Totals::of(ended, self.baselines.of(&ended.request));
+            self.series.add_request(ended, &totals);
+            self.timeline.add(ended, &totals);
+            if let Some(recording) = &mut self.recording {
+                recording.add_request(ended.end, ended.request.node, &totals);
+            }
+            if ended.request.measured {
+                self.groups.add(ended, &totals);
+            }
         }
-        if ended.request.measured {
-            self.groups.add(ended, &totals);
-        }
-        self.log.ended(ended)
+        // In a loop of their own, the histograms' cache misses overlap.
+        all.iter().filter(|it| it.request.measured).for_each(|it| self.groups.add_delay(it));
+        all.iter().for_each(|ended| self.log.ended(ended));
+        self.log.write_closed()
     }
 
     /// Takes a node as it was at the end of the interval that holds `time`.
@@ -193,7 +199,7 @@ impl<'a> Recorder<'a> {
     pub fn finish(mut self, engine: &str, mut ending: Ending) -> (Json, Stop) {
         self.folder.release_reserve();
         let unfinished = self.log.unfinished(ending.time);
-        let logged = unfinished.iter().map(|ended| self.ended(ended)).fold(Ok(()), Result::and);
+        let logged = self.ended(&unfinished);
         let rows = self.series.close(ending.time);
         let failure = ending.nodes.iter().find_map(|node| node.failure.clone());
         let steps = [

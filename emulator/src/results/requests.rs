@@ -47,12 +47,16 @@ impl<'a> RequestLog<'a> {
         self.window.push_back(Entry { record: Ended::unfinished(request), is_open: true });
     }
 
-    pub fn ended(&mut self, ended: &Ended) -> Result<()> {
+    pub fn ended(&mut self, ended: &Ended) {
         let first = self.issued - self.window.len() as u64;
         if let Some(entry) = self.window.get_mut(ended.request.id.wrapping_sub(first) as usize) {
             self.closed += 1;
             *entry = Entry { record: *ended, is_open: false };
         }
+    }
+
+    /// Writes the rows before the oldest open request.
+    pub fn write_closed(&mut self) -> Result<()> {
         while let Some(entry) = self.window.pop_front_if(|entry| !entry.is_open) {
             self.file.as_mut().map_or(Ok(()), |file| file.write(&entry.record))?;
         }

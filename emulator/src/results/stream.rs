@@ -53,12 +53,16 @@ impl CsvStream {
         self
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn whole(&mut self, number: u64) -> &mut Self {
         if number < 10 {
             self.buffer.extend_from_slice(&[b'0' + number as u8, b',']);
             return self;
         }
+        self.digits(number)
+    }
+
+    fn digits(&mut self, number: u64) -> &mut Self {
         self.text(itoa::Buffer::new().format(number))
     }
 
@@ -76,9 +80,9 @@ impl CsvStream {
     }
 
     /// `number / unit`, where `unit` is a power of ten.
-    #[inline]
+    #[inline(always)]
     pub fn fixed(&mut self, number: u64, unit: u64) -> &mut Self {
-        self.buffer.extend_from_slice(itoa::Buffer::new().format(number / unit).as_bytes());
+        self.whole(number / unit).buffer.pop();
         // The leading 1 keeps the fraction's zeros, and makes way for the point.
         let point = self.buffer.len();
         self.whole(unit + number % unit);

@@ -67,9 +67,10 @@ impl Totals {
         self.retransmissions += other.retransmissions;
         self.corrupt += other.corrupt;
         self.baseline_cost += other.baseline_cost;
-        let both = self.extremes.into_iter().chain(other.extremes);
-        self.extremes =
-            both.reduce(|a, b| Extremes { least: a.least.min(b.least), most: a.most.max(b.most) });
+        if let Some(Extremes { least, most }) = other.extremes {
+            let own = self.extremes.get_or_insert(Extremes { least, most });
+            *own = Extremes { least: own.least.min(least), most: own.most.max(most) };
+        }
         self.delay += other.delay;
         self.chunk_delay += other.chunk_delay;
         self.hops += other.hops;

@@ -9,7 +9,7 @@ use ccnemu_node::internal::{
 };
 use ccnemu_node::{FaceId, NodeId, Registry, Time};
 
-use super::frame::{Frame, Part, Reassembly};
+use super::frame::{Frame, Part, Piece, Reassembly};
 use crate::capture::{Captures, Direction};
 use crate::error::{Error, Result};
 use crate::interrupt;
@@ -17,7 +17,7 @@ use crate::link::{Label, Pipe, PipeSample, Schedule, Traffic};
 use crate::network::{Change, Network};
 
 struct Wire {
-    pipe: Pipe<Box<Frame>>,
+    pipe: Pipe<Frame>,
     receiver: NodeId,
     /// On which the receiver gets the packets.
     face: FaceId,
@@ -41,11 +41,6 @@ pub struct EventLoop {
     wires: Vec<Wire>,
     /// Its sources are the pipes, and after them the nodes.
     queue: Schedule,
-    /// Lent to each node for its input, since this one is in the processor's cache.
-    outgoing: Vec<(FaceId, Packet)>,
-    /// Emptied.
-    #[expect(clippy::vec_box, reason = "the boxes are what is used again")]
-    spare_frames: Vec<Box<Frame>>,
 }
 
 impl EventLoop {
@@ -83,8 +78,6 @@ impl EventLoop {
             nodes,
             wires,
             queue,
-            outgoing: Vec::new(),
-            spare_frames: Vec::new(),
         })
     }
 
@@ -116,31 +109,38 @@ impl EventLoop {
         match source.checked_sub(self.wires.len()) {
             Some(node) => self.input(NodeId(node as u32), now, |node| node.wake(now)),
             None => {
-                let Some(mut frame) = self.arrival(source, now)? else { return Ok(()) };
-                let Wire { receiver, face, ref mut reassembly, .. } = self.wires[source];
-                let packet = reassembly.push(&mut frame);
-                self.spare_frames.push(frame);
-                let Some(packet) = packet else { return Ok(()) };
+                let Some(packet) = self.arrival(source, now)? else { return Ok(()) };
+                let Wire { receiver, face, .. } = self.wires[source];
                 self.input(receiver, now, |node| node.receive(now, face, packet))
             }
         }
     }
 
+    /// The packet that the next frame of a wire completes.
     #[inline(always)]
-    fn arrival(&mut self, wire: usize, now: Time) -> Result<Option<Box<Frame>>> {
+    fn arrival(&mut self, wire: usize, now: Time) -> Result<Option<Box<Packet>>> {
         let pipe = &mut self.wires[wire].pipe;
         let arrived = pipe.arrival(now);
         self.queue.arm(wire, pipe.deadline());
-        let Some((_, mut frame)) = arrived else { return Ok(None) };
-        if let Some(bytes) = frame.bytes.take() {
-            self.captures.record(
-                PipeId(wire as u32).reverse(),
-                now,
-                Direction::Received,
-                &bytes,
-            )?;
+        lookahead::expect_packet(pipe);
+        match arrived {
+            None => Ok(None),
+            Some((_, Frame::Whole(packet))) => Ok(Some(packet)),
+            Some((_, Frame::Piece(piece))) => self.piece_arrived(wire, now, *piece),
         }
-        Ok(Some(frame))
+    }
+
+    #[inline(never)]
+    fn piece_arrived(
+        &mut self,
+        wire: usize,
+        now: Time,
+        piece: Piece,
+    ) -> Result<Option<Box<Packet>>> {
+        if let Some(bytes) = &piece.bytes {
+            self.captures.record(PipeId(wire as u32).reverse(), now, Direction::Received, bytes)?;
+        }
+        Ok(self.wires[wire].reassembly.push(piece))
     }
 
     /// Gives a node an input, and carries out what it asks for.
@@ -152,31 +152,41 @@ impl EventLoop {
             let faces = self.world.topology.faces(id).iter().zip(idle_at);
             faces.for_each(|(face, time)| *time = self.wires[face.pipe.index()].pipe.idle_at());
         }
-        std::mem::swap(&mut self.outgoing, &mut node.outbox().packets);
         give(node);
-        std::mem::swap(&mut self.outgoing, &mut node.outbox().packets);
         self.carry_out(id)
     }
 
     fn carry_out(&mut self, id: NodeId) -> Result<()> {
-        let (node, now) = (&mut self.nodes[id.index()], self.now);
-        while let Some(job) = node.outbox().jobs.pop() {
-            node.job_done(job.ticket, (job.work)());
+        let node = &mut self.nodes[id.index()];
+        let outbox = node.outbox();
+        if !outbox.jobs.is_empty() || outbox.failure.is_some() {
+            Self::attend_to(node)?;
         }
-        if node.outbox().failure.is_some() {
-            return Err(Error::of_scheme(node.outbox().failure.take().unwrap_or_default()));
-        }
-        self.queue.arm(self.wires.len() + id.index(), node.deadline().max(now));
+        self.queue.arm(self.wires.len() + id.index(), node.deadline().max(self.now));
         if !node.outbox().ended.is_empty() {
             self.ended.append(&mut node.outbox().ended);
         }
-        self.outgoing.reverse();
-        while let Some((face, packet)) = self.outgoing.pop() {
-            if let Some(face) = self.world.topology.faces(id).get(face.index()) {
+        let packets = &mut node.outbox().packets;
+        let count = packets.len();
+        if count > 1 {
+            packets.reverse();
+        }
+        for _ in 0..count {
+            if let Some((face, packet)) = self.nodes[id.index()].outbox().packets.pop()
+                && let Some(face) = self.world.topology.faces(id).get(face.index())
+            {
                 self.send(face.pipe, packet)?;
             }
         }
         Ok(())
+    }
+
+    #[cold]
+    fn attend_to(node: &mut Node) -> Result<()> {
+        while let Some(job) = node.outbox().jobs.pop() {
+            node.job_done(job.ticket, (job.work)());
+        }
+        node.outbox().failure.take().map_or(Ok(()), |cause| Err(Error::of_scheme(cause)))
     }
 
     pub fn input_all(&mut self, now: Time, mut give: impl FnMut(&mut Node)) -> Result<()> {
@@ -184,26 +194,28 @@ impl EventLoop {
     }
 
     #[inline(always)]
-    fn send(&mut self, id: PipeId, packet: Packet) -> Result<()> {
-        let Wire { pipe, framer, mtu, .. } = &mut self.wires[id.index()];
-        let layout = Layout::of(&packet, &self.world.catalogue, *mtu);
-        if layout.count > 1 || framer.is_some() {
-            return self.send_frames(id, packet, layout);
-        }
-        let Tags { measured, congested, .. } = *packet.tags();
-        let length = layout.frame_length(0);
-        let label = Label { length: length as u32, class: packet.class(), measured, last: true };
-        let mut frame = self.spare_frames.pop().unwrap_or_default();
-        frame.packet = Some(packet);
-        pipe.offer(self.now, label, frame, |frame| Some(frame.mark(layout, congested)));
+    fn send(&mut self, id: PipeId, packet: Box<Packet>) -> Result<()> {
+        let (Wire { pipe, framer, mtu, .. }, names) =
+            (&mut self.wires[id.index()], &self.world.catalogue);
+        let (Some(length), None) = (Layout::whole_length(&packet, names, *mtu), framer) else {
+            return self.send_pieces(id, packet);
+        };
+        let (class, measured) = (packet.class(), packet.tags().measured);
+        let label = Label { length: length as u32, class, measured, first: true, last: true };
+        pipe.offer(self.now, label, Frame::Whole(packet), |frame| {
+            let (layout, tags) =
+                frame.packet().map(|it| (Layout::of(it, names, *mtu), *it.tags()))?;
+            Some(frame.mark(layout, tags.congested))
+        });
         self.queue.arm(id.index(), pipe.deadline());
         Ok(())
     }
 
     /// For a packet that is fragmented or captured.
     #[inline(never)]
-    fn send_frames(&mut self, id: PipeId, packet: Packet, layout: Layout) -> Result<()> {
-        let Wire { pipe, framer, packets_sent, .. } = &mut self.wires[id.index()];
+    fn send_pieces(&mut self, id: PipeId, packet: Box<Packet>) -> Result<()> {
+        let Wire { pipe, framer, packets_sent, mtu, .. } = &mut self.wires[id.index()];
+        let layout = Layout::of(&packet, &self.world.catalogue, *mtu);
         let (names, now, class) = (&self.world.catalogue, self.now, packet.class());
         let Tags { measured, congested, .. } = *packet.tags();
         *packets_sent = packets_sent.wrapping_add(1);
@@ -224,9 +236,8 @@ impl EventLoop {
                 self.captures.record(id, now, Direction::Sent, bytes)?;
             }
             let (packet, bytes) = (packet.take_if(|_| last), bytes.map(Box::from));
-            let mut frame = self.spare_frames.pop().unwrap_or_default();
-            *frame = Frame { packet, part, marked: false, bytes };
-            let label = Label { length: length as u32, class, measured, last };
+            let frame = Frame::Piece(Piece { packet, part, marked: false, bytes }.into());
+            let label = Label { length: length as u32, class, measured, first: index == 0, last };
             pipe.offer(now, label, frame, |frame| {
                 (index == 0).then(|| frame.mark(layout, congested))
             });

@@ -2,10 +2,15 @@
 
 use ccnemu_node::internal::{Layout, Packet, with_congestion_mark};
 
-#[derive(Default)]
-pub struct Frame {
+pub enum Frame {
+    Whole(Box<Packet>),
+    /// Of a packet that is fragmented or captured.
+    Piece(Box<Piece>),
+}
+
+pub struct Piece {
     /// Rides with its last frame.
-    pub packet: Option<Packet>,
+    pub packet: Option<Box<Packet>>,
     /// `None` if the packet takes one frame.
     pub part: Option<Part>,
     /// Whether this link's queue has marked the frame.
@@ -15,11 +20,24 @@ pub struct Frame {
 }
 
 impl Frame {
+    #[inline]
+    pub fn packet(&self) -> Option<&Packet> {
+        match self {
+            Self::Whole(packet) => Some(packet),
+            Self::Piece(piece) => piece.packet.as_deref(),
+        }
+    }
+
     /// Marks a packet's first frame, and gives its length then.
     pub fn mark(&mut self, layout: Layout, was_congested: bool) -> usize {
-        self.marked = true;
-        if let Some(marked) = self.bytes.as_deref().and_then(with_congestion_mark) {
-            self.bytes = Some(marked.into());
+        match self {
+            Self::Whole(packet) => packet.tags_mut().congested = true,
+            Self::Piece(piece) => {
+                piece.marked = true;
+                if let Some(marked) = piece.bytes.as_deref().and_then(with_congestion_mark) {
+                    piece.bytes = Some(marked.into());
+                }
+            }
         }
         if was_congested { layout.frame_length(0) } else { layout.marked_length() }
     }
@@ -50,10 +68,8 @@ pub struct Reassembly {
 }
 
 impl Reassembly {
-    /// The packet that `frame` completes, marked if any of its frames was. It leaves `frame` empty.
-    #[inline]
-    pub fn push(&mut self, frame: &mut Frame) -> Option<Packet> {
-        let (part, mut marked) = (frame.part.take(), std::mem::take(&mut frame.marked));
+    /// The packet that a piece completes, marked if any of its frames was.
+    pub fn push(&mut self, Piece { packet, part, mut marked, .. }: Piece) -> Option<Box<Packet>> {
         if let Some(part) = part {
             let partial = if part.is_control { &mut self.control } else { &mut self.other };
             if partial.packet != part.packet {
@@ -62,14 +78,12 @@ impl Reassembly {
             partial.arrived += 1;
             partial.marked |= marked;
             if partial.arrived < part.frames {
-                frame.packet = None;
                 return None;
             }
             marked = partial.marked;
         }
-        if marked && let Some(packet) = &mut frame.packet {
-            packet.tags_mut().congested = true;
-        }
-        frame.packet.take()
+        let mut packet = packet?;
+        packet.tags_mut().congested |= marked;
+        Some(packet)
     }
 }

@@ -5,10 +5,11 @@
 
 mod event_loop;
 mod frame;
+mod huge_pages;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use ccnemu_node::internal::{Node, NodeReport, Outcome, Sampler};
+use ccnemu_node::internal::{Ended, Node, NodeReport, Outcome, Sampler};
 use ccnemu_node::{NodeId, Registry, Time};
 
 use crate::capture::Captures;
@@ -19,17 +20,21 @@ use crate::results::{Ending, Folder, Model, Output, Recorder, Stop};
 use crate::setup;
 use crate::workload::Requests;
 use event_loop::EventLoop;
+use huge_pages::HugePages;
 
 /// Events handled between looks at the progress bar.
 const BURST: u32 = 1 << 16;
 /// The same where a rule is in Python, which may take milliseconds over each.
 const SCRIPTED_BURST: u32 = 1 << 9;
+const RECORDED_TOGETHER: usize = 256;
 
 struct Simulation<'a, 'n> {
     network: &'n Network,
     event_loop: EventLoop,
     requests: Requests<'n>,
     recorder: &'a mut Recorder<'n>,
+    /// Requests are recorded many at a time, which keeps that code out of the event loop's way.
+    unrecorded: Vec<Ended>,
     events_done: usize,
     /// Where the present row of the time series starts.
     row: Time,
@@ -80,6 +85,7 @@ fn drive<'n>(
         event_loop,
         requests,
         recorder,
+        unrecorded: Vec::new(),
         events_done: 0,
         row: Time::ZERO,
         samplers,
@@ -98,6 +104,7 @@ impl Simulation<'_, '_> {
         self.event_loop.input_all(Time::ZERO, Node::start)?;
         let timing = self.network.timing;
         let last_moment = timing.end() + timing.drain;
+        let mut huge_pages = HugePages::new();
         loop {
             let mut left = burst;
             while left > 0 {
@@ -105,8 +112,7 @@ impl Simulation<'_, '_> {
                 let request = self.requests.next_start();
                 let event = self.network.events.get(self.events_done).map_or(Time::NEVER, |e| e.at);
                 let next = event.min(request).min(self.event_loop.next_time());
-                let is_over =
-                    next > timing.end() && request == Time::NEVER && self.recorder.open() == 0;
+                let is_over = next > timing.end() && request == Time::NEVER && self.open() == 0;
                 if is_over || next > last_moment || next == Time::NEVER {
                     return self.wind_down(if is_over { timing.end() } else { last_moment });
                 }
@@ -137,6 +143,8 @@ impl Simulation<'_, '_> {
                     break;
                 }
             }
+            self.record()?;
+            huge_pages.tend();
             progress(self.event_loop.now, self.recorder);
             if interrupt::requested() {
                 return Ok(Stop::Interrupted);
@@ -145,17 +153,24 @@ impl Simulation<'_, '_> {
     }
 
     fn collect(&mut self) -> Result<()> {
-        self.event_loop.ended.drain(..).try_for_each(|ended| {
-            self.requests.ended(&ended)?;
-            self.recorder.ended(&ended)
-        })
+        let told = self.event_loop.ended.iter().try_for_each(|ended| self.requests.ended(ended));
+        self.unrecorded.append(&mut self.event_loop.ended);
+        if self.unrecorded.len() >= RECORDED_TOGETHER { told.and(self.record()) } else { told }
+    }
+
+    fn record(&mut self) -> Result<()> {
+        self.recorder.ended(self.unrecorded.drain(..).as_slice())
+    }
+
+    fn open(&self) -> u64 {
+        self.recorder.open() - self.unrecorded.len() as u64
     }
 
     /// Ends what is still open at `end`, or else lets the last stray frames leave the links.
     fn wind_down(&mut self, end: Time) -> Result<Stop> {
         let end = end.max(self.event_loop.now);
         self.sample_until(end)?;
-        if self.recorder.open() > 0 {
+        if self.open() > 0 {
             self.event_loop.input_all(end, |node| node.give_up(end, Outcome::Abandoned))?;
             self.collect()?;
         } else {
@@ -171,6 +186,7 @@ impl Simulation<'_, '_> {
         if time < self.row + interval {
             return Ok(());
         }
+        self.record()?;
         self.sample(self.row + interval);
         self.row = Time(time.0 - time.0 % interval.0);
         self.recorder.close_before(self.row)
@@ -199,6 +215,7 @@ impl Simulation<'_, '_> {
     }
 
     fn finish(mut self, stop: Stop) -> Ending {
+        let stop = stop.or_failure(self.record());
         self.sample(self.event_loop.now);
         let mut stop = stop.or_failure(self.event_loop.captures.finish());
         let mut nodes = Vec::new();

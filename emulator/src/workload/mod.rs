@@ -12,6 +12,7 @@ mod synthetic;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 
 use ccnemu_node::internal::{Ended, Request};
@@ -37,6 +38,8 @@ struct Arrival {
     object: ObjectId,
 }
 
+/// An arrival that is known of, with its source.
+type Head = Reverse<(Arrival, usize)>;
 type Stream<'a> = Box<dyn Iterator<Item = Result<Arrival>> + 'a>;
 
 /// How the consumers of a class come by their requests.
@@ -74,8 +77,7 @@ pub struct Requests<'a> {
     sources: Vec<Source<'a>>,
     /// For each source, the position of its class.
     owners: Vec<u16>,
-    /// The arrivals that are known of, each with its source.
-    heads: BinaryHeap<Reverse<(Arrival, usize)>>,
+    heads: BinaryHeap<Head>,
     /// The source of each open request of a closed loop.
     awaited: Map<u64, usize>,
     issued: u64,
@@ -116,13 +118,19 @@ impl<'a> Requests<'a> {
     }
 
     fn refill(&mut self, source: usize, after: Option<&Ended>) -> Result<()> {
+        let next = self.next_head(source, after)?;
+        next.into_iter().for_each(|head| self.heads.push(head));
+        Ok(())
+    }
+
+    #[inline]
+    fn next_head(&mut self, source: usize, after: Option<&Ended>) -> Result<Option<Head>> {
         let next = match &mut self.sources[source] {
             Source::Stream(stream) => stream.next().transpose()?,
             Source::Consumer(consumer) => consumer.next_arrival(after),
         };
         let in_time = next.filter(|arrival| arrival.start < self.measured.end);
-        self.heads.extend(in_time.map(|arrival| Reverse((arrival, source))));
-        Ok(())
+        Ok(in_time.map(|arrival| Reverse((arrival, source))))
     }
 
     /// When the next request starts; `Time::NEVER` if none is known of.
@@ -140,7 +148,7 @@ impl<'a> Requests<'a> {
         if self.next_start() > limit {
             return Ok(None);
         }
-        let Some(Reverse((Arrival { start, node, object }, source))) = self.heads.pop() else {
+        let Some(&Reverse((Arrival { start, node, object }, source))) = self.heads.peek() else {
             return Ok(None);
         };
         let (id, measured) = (self.issued, start >= self.measured.start);
@@ -148,8 +156,11 @@ impl<'a> Requests<'a> {
         let awaited = matches!(&self.sources[source], Source::Consumer(c) if c.waits());
         if awaited {
             self.awaited.insert(id, source);
-        } else {
-            self.refill(source, None)?;
+        }
+        let next = if awaited { None } else { self.next_head(source, None)? };
+        match (next, self.heads.peek_mut()) {
+            (Some(next), Some(mut top)) => *top = next,
+            (_, top) => _ = top.map(PeekMut::pop),
         }
         let workload = self.owners[source];
         let missing = self.classes[usize::from(workload)].missing;
@@ -159,7 +170,7 @@ impl<'a> Requests<'a> {
 
     /// Hears that a request has ended, which in a closed loop brings on the next.
     pub fn ended(&mut self, ended: &Ended) -> Result<()> {
-        match self.awaited.remove(&ended.request.id) {
+        match ended.request.awaited.then(|| self.awaited.remove(&ended.request.id)).flatten() {
             Some(source) => self.refill(source, Some(ended)),
             None => Ok(()),
         }

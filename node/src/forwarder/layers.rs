@@ -1,11 +1,13 @@
 //! A node's schemes: its strategy, and a forwarding rule for each prefix that has one.
 
+use std::collections::VecDeque;
+
 use super::timers::Due;
 use super::{Node, Router};
 use crate::Time;
 use crate::apps::is_missing;
 use crate::control::{Message, Recipient};
-use crate::scheme::{Context, Flow, Scheme};
+use crate::scheme::{Context, Flow, Scheme, Triggers};
 use crate::strategy::{Alarm, Choice, ChoiceError, Conduct, Layer, Registry, Role};
 use crate::wire::{Mark, Name, Packet, Tags, WireName};
 
@@ -25,6 +27,8 @@ pub(super) struct Rule {
     pub is_catalogue: bool,
     /// Whether Interests aggregate as the papers assume, rather than as in NFD.
     pub is_textbook: bool,
+    /// Those of the strategy, and of the forwarding rule.
+    pub triggers: [Triggers; 2],
 }
 
 impl Rule {
@@ -32,28 +36,41 @@ impl Rule {
     pub fn sends_nacks(self) -> bool {
         self.is_textbook || !self.conduct.floods
     }
+
+    /// Whether either scheme has these triggers.
+    #[inline]
+    pub fn has(self, some: Triggers) -> bool {
+        self.triggers.iter().any(|own| own.has(some))
+    }
 }
 
 impl Node {
     #[inline(always)]
     pub(super) fn rule_for(&self, name: &Name) -> Rule {
-        match (name, self.choices.for_all_chunks()) {
-            (Name::Chunk(_), Some(layer)) => {
-                let conduct = self.layers[usize::from(layer)].conduct;
-                Rule { layer, conduct, is_catalogue: true, is_textbook: conduct.is_textbook }
-            }
+        match (name, self.rule_for_chunks) {
+            (Name::Chunk(_), Some(rule)) => rule,
             _ => self.search_rule(name),
         }
+    }
+
+    /// For a name of the catalogue.
+    fn rule_of(&self, layer: u8) -> Rule {
+        let conduct = self.layers[usize::from(layer)].conduct;
+        let triggers = [STRATEGY, layer].map(|layer| self.layers[usize::from(layer)].triggers);
+        Rule { layer, conduct, is_catalogue: true, is_textbook: conduct.is_textbook, triggers }
+    }
+
+    fn choices_changed(&mut self) {
+        self.rule_for_chunks = self.choices.for_all_chunks().map(|layer| self.rule_of(layer));
     }
 
     #[inline(never)]
     fn search_rule(&self, name: &Name) -> Rule {
         let catalogue = &self.router.world.catalogue;
-        let layer = self.choices.find(name, catalogue);
-        let conduct = self.layers[usize::from(layer)].conduct;
+        let rule = self.rule_of(self.choices.find(name, catalogue));
         let is_catalogue = catalogue.object_of(name).is_some();
-        let is_textbook = conduct.is_textbook && (is_catalogue || is_missing(name, catalogue));
-        Rule { layer, conduct, is_catalogue, is_textbook }
+        let is_textbook = rule.is_textbook && (is_catalogue || is_missing(name, catalogue));
+        Rule { is_catalogue, is_textbook, ..rule }
     }
 
     /// Offers a trigger to the strategy, then to the forwarding rule, until one takes it.
@@ -64,26 +81,34 @@ impl Node {
         mut trigger: impl FnMut(&mut dyn Scheme, &mut Context) -> Flow,
     ) -> Flow {
         match self.tell_one(STRATEGY, &mut trigger) {
-            Flow::Continue => self.tell_one(rule.layer, trigger),
-            taken => taken,
+            Flow::Continue if rule.triggers[1].has(Triggers::OTHERS) => {
+                self.tell_one(rule.layer, trigger)
+            }
+            flow => flow,
         }
     }
 
-    #[inline]
+    /// Gives a trigger of this `kind` to the strategy, then to the forwarding rule.
+    #[inline(always)]
     pub(super) fn tell(
         &mut self,
         rule: Rule,
+        kind: Triggers,
         mut trigger: impl FnMut(&mut dyn Scheme, &mut Context),
     ) {
-        self.tell_one(STRATEGY, &mut trigger);
-        self.tell_one(rule.layer, trigger);
+        if rule.triggers[0].has(kind) {
+            self.tell_one(STRATEGY, &mut trigger);
+        }
+        if rule.triggers[1].has(kind) {
+            self.tell_one(rule.layer, trigger);
+        }
     }
 
     pub(super) fn tell_all(&mut self, mut trigger: impl FnMut(&mut dyn Scheme, &mut Context)) {
         (0..self.layers.len()).for_each(|layer| self.tell_one(layer as u8, &mut trigger));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn tell_one<T>(
         &mut self,
         layer: u8,
@@ -97,6 +122,12 @@ impl Node {
     pub(crate) fn mark_as(&mut self, recipient: Recipient, tags: &mut Tags, mark: Mark) {
         let layer = STRATEGY + u8::from(recipient != Recipient::Strategy);
         self.tell_one(layer, |_, cx| cx.set_mark(tags, mark));
+    }
+
+    /// Reads a mark as the scheme under test would.
+    pub(crate) fn mark_seen_by(&mut self, recipient: Recipient, tags: &Tags) -> Mark {
+        let layer = STRATEGY + u8::from(recipient != Recipient::Strategy);
+        self.tell_one(layer, |_, cx| cx.mark(tags))
     }
 
     /// Takes a message that has not crossed a link, for a test.
@@ -113,7 +144,9 @@ impl Node {
     }
 
     pub(super) fn reply(&mut self, packet: &Packet) {
-        self.tell(self.rule_for(packet.name()), |scheme, cx| scheme.reply(cx, packet));
+        self.tell(self.rule_for(packet.name()), Triggers::OTHERS, |scheme, cx| {
+            scheme.reply(cx, packet)
+        });
     }
 
     pub(super) fn ring_timers(&mut self) {
@@ -135,21 +168,21 @@ impl Node {
         }
     }
 
-    /// The store stops noting its changes once it is clear that no scheme wants them.
     pub(super) fn announce_store_changes(&mut self) {
-        for change in self.router.store.changes.as_mut().map(std::mem::take).unwrap_or_default() {
-            self.router.ignoring_store = 0;
-            self.tell_all(|scheme, cx| scheme.store_changed(cx, change));
-        }
-        if self.router.ignoring_store == self.layers.len() {
-            self.router.store.changes = None;
+        let count = self.router.store.changes.as_ref().map_or(0, VecDeque::len);
+        for _ in 0..count {
+            if let Some(change) = self.router.store.changes.as_mut().and_then(VecDeque::pop_front) {
+                self.tell_all(|scheme, cx| scheme.store_changed(cx, change));
+            }
         }
     }
 
     pub(super) fn add_layer(&mut self, layer: Layer) {
         let router = &mut self.router;
         router.schemes.push(layer.identity);
-        router.store.changes.get_or_insert_default();
+        if layer.triggers.has(Triggers::OTHERS) {
+            router.store.changes.get_or_insert_default();
+        }
         if layer.sees_queues {
             router.idle_at = Some(vec![Time::ZERO; router.faces().len()]);
         }
@@ -176,6 +209,7 @@ impl Node {
         if known.is_none() {
             self.add_layer(built);
         }
+        self.choices_changed();
         Ok(())
     }
 
@@ -199,7 +233,9 @@ impl Node {
 
     /// False for the root, which must keep a rule.
     pub fn unset_forwarding(&mut self, prefix: &WireName) -> bool {
-        self.choices.unset(prefix, &self.router.world.catalogue)
+        let is_unset = self.choices.unset(prefix, &self.router.world.catalogue);
+        self.choices_changed();
+        is_unset
     }
 
     /// Each prefix that has a rule, the root among them, in no order.

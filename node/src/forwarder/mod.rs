@@ -25,13 +25,13 @@ pub use timers::Job;
 use crate::apps::{Fetcher, Notice, Outcome, Request};
 use crate::config::NodeConfig;
 use crate::counters::{Counters, NodeReport};
-use crate::scheme::{Context, JobResult};
+use crate::scheme::{Context, JobResult, Triggers};
 use crate::strategy::{Alarm, Layer, Registry, Role};
 use crate::tables::{PitKey, Route, Store, StrategyChoice, Turnover};
 use crate::wire::{ChunkId, Name, Packet, Tags, Via, WireName};
 use crate::world::{Routes, World};
 use crate::{FaceId, Random, Time};
-use layers::STRATEGY;
+use layers::{Rule, STRATEGY};
 
 /// Counts and logs a drop.
 macro_rules! discard {
@@ -51,7 +51,9 @@ use discard;
 pub struct Node {
     router: Router,
     layers: SmallVec<[Layer; 2]>,
-    choices: StrategyChoice,
+    choices: Box<StrategyChoice>,
+    /// If they all have the same.
+    rule_for_chunks: Option<Rule>,
     /// Packets that only pass through touch none of it but its deadline, which is kept here.
     fetcher: Box<Fetcher>,
     fetcher_deadline: Time,
@@ -90,7 +92,8 @@ impl Node {
         let mut node = Self {
             router,
             layers: SmallVec::new(),
-            choices: StrategyChoice::new(STRATEGY + 1),
+            choices: StrategyChoice::new(STRATEGY + 1).into(),
+            rule_for_chunks: None,
             fetcher: Fetcher::new(config.fetch).into(),
             fetcher_deadline: Time::NEVER,
             alarm: Some(alarm),
@@ -104,8 +107,18 @@ impl Node {
     }
 
     /// Handles what an input has set off inside the node, until only outputs are left.
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self) {
+        let Router { internal, notices, store, .. } = &self.router;
+        let has_news = store.changes.is_some() || self.alarm.is_some();
+        if has_news || !internal.is_empty() || !notices.is_empty() {
+            self.follow_up();
+        }
+        let after_warmup = self.router.after_warmup();
+        self.router.count_turnover(after_warmup);
+    }
+
+    fn follow_up(&mut self) {
         loop {
             if let Some((from, packet)) = self.router.internal.pop_front() {
                 self.dispatch(from, packet);
@@ -122,8 +135,7 @@ impl Node {
                 if let Some(failure) = self.alarm.as_ref().and_then(Alarm::take) {
                     self.router.fail_as(*failure);
                 }
-                let after_warmup = self.router.after_warmup();
-                return self.router.count_turnover(after_warmup);
+                return;
             }
         }
     }
@@ -141,8 +153,9 @@ impl Node {
 
     /// Takes a packet that arrived on `face`.
     #[inline]
-    pub fn receive(&mut self, now: Time, face: FaceId, mut packet: Packet) {
+    pub fn receive(&mut self, now: Time, face: FaceId, packet: impl Into<Box<Packet>>) {
         self.router.now = now;
+        let mut packet = packet.into();
         let tags = packet.tags_mut();
         tags.hops = tags.hops.saturating_add(self.router.is_link(face).into());
         self.dispatch(face, packet);
@@ -187,7 +200,8 @@ impl Node {
         } else if self.router.is_down() {
             self.router.finish(request.id, Outcome::NoRoute);
         } else {
-            if !request.missing {
+            if !request.missing && self.layers[usize::from(STRATEGY)].triggers.has(Triggers::OTHERS)
+            {
                 self.tell_one(STRATEGY, |scheme, cx| scheme.request(cx, request.object));
             }
             self.fetch(|fetcher, router| fetcher.start(router, &request));

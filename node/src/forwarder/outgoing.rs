@@ -2,29 +2,35 @@
 
 use smallvec::SmallVec;
 
+use super::incoming::Onward;
 use super::layers::{Rule, STRATEGY};
 use super::{Node, Router, discard};
-use crate::scheme::{Faces, Outgoing};
+use crate::scheme::{Faces, Outgoing, Triggers};
 use crate::strategy::Repeats;
-use crate::tables::{Downstream, FibEntry, PitEntry, PitKey, Suppression, Upstream};
+use crate::tables::{Downstream, FibEntry, PitEntry, PitKey, Upstream};
 use crate::wire::{Attempt, Interest, NackReason, Packet, Scope, Tags, Via};
 use crate::world::NextHop;
 use crate::{FaceId, Span, Time};
 
-pub(super) type Hops = SmallVec<[NextHop; 8]>;
+type Hops = SmallVec<[NextHop; 8]>;
 
 impl Node {
-    #[inline]
-    pub(super) fn pending_interest(&mut self, rule: Rule, asked: Downstream, interest: Interest) {
-        let key = PitKey::of(&interest);
+    #[inline(always)]
+    pub(super) fn pending_interest(
+        &mut self,
+        rule: Rule,
+        asked: &Downstream,
+        interest: &mut Interest,
+    ) -> Onward {
+        let key = PitKey::of(interest);
         match self.router.pit.remove(&key) {
             Some(entry) if entry.expires() > self.router.now => {
-                return self.join(rule, entry, asked, interest);
+                return self.join(rule, entry, *asked, interest);
             }
             Some(entry) => {
                 self.expire(entry);
-                if self.is_dead(&interest) {
-                    return self.interest_loop(rule, asked.face, asked.interest(&interest));
+                if self.is_dead(interest) {
+                    return self.interest_loop(rule, asked.face, &asked.interest(interest));
                 }
             }
             None => {}
@@ -32,18 +38,45 @@ impl Node {
         self.router.admitted += 1;
         if self.router.pit.is_full() {
             discard!(self, pit_full, &interest.name);
-            return self.outgoing_nack(&asked, &interest, NackReason::Congestion);
+            self.outgoing_nack(asked, interest, NackReason::Congestion);
+            return None;
         }
-        self.forward(rule, PitEntry::new(key, asked), &asked, interest, false);
+        match self.foregone_face(rule, asked.face, interest) {
+            Some(face) => {
+                let sent = Upstream::new(face, interest, self.router.now, true);
+                self.router.pit.insert_new(key, asked, sent);
+                Some(face)
+            }
+            None => self.forward(rule, PitEntry::new(key, *asked), asked, interest, false),
+        }
+    }
+
+    /// Where a new Interest goes, if no scheme has to be asked.
+    #[inline(always)]
+    fn foregone_face(&mut self, rule: Rule, from: FaceId, interest: &Interest) -> Option<FaceId> {
+        let is_steered = rule.triggers[0].has(Triggers::FORWARD);
+        if is_steered || !rule.conduct.takes_first || interest.hop_limit == Some(0) {
+            return None;
+        }
+        let Router { fib, links, .. } = &mut self.router;
+        let (route, is_eligible) = (fib.entry_for(interest), eligibility(*links, from, interest));
+        // Should the best be barred, the rule is asked.
+        fib.hops(&route).first().filter(|hop| is_eligible(hop)).map(|hop| hop.face)
     }
 
     /// Adds an in-record to an entry. To NFD every further Interest is a repeat; in the textbook
     /// PIT only a retransmission is, and any other waits for the Interest that is on its way.
-    fn join(&mut self, rule: Rule, mut entry: PitEntry, mut asked: Downstream, interest: Interest) {
+    fn join(
+        &mut self,
+        rule: Rule,
+        mut entry: PitEntry,
+        mut asked: Downstream,
+        interest: &mut Interest,
+    ) -> Onward {
         let now = self.router.now;
         if entry.has_looped(&asked) {
             self.router.pit.insert(entry);
-            return self.interest_loop(rule, asked.face, asked.interest(&interest));
+            return self.interest_loop(rule, asked.face, &asked.interest(interest));
         }
         let is_renewal = entry.downstream_like(&asked).is_some_and(|old| old.expires > now);
         let is_repeat = match asked.tags.attempt {
@@ -57,9 +90,10 @@ impl Node {
             None => entry.downstream.push(asked),
         }
         if asked.joined {
-            self.router.tally(&interest).aggregated += 1;
-            entry.held = Some(interest.into());
-            return self.router.pit.insert(entry);
+            self.router.tally(interest).aggregated += 1;
+            entry.held = Some(interest.clone().into());
+            self.router.pit.insert(entry);
+            return None;
         }
         let is_told_apart = rule.is_catalogue || rule.conduct.repeats != Repeats::Unnoticed;
         let is_repeat = is_repeat && is_told_apart && entry.is_pending(now);
@@ -70,10 +104,11 @@ impl Node {
                 .suppression
                 .admits(now - last_sent, self.layers[usize::from(rule.layer)].backoff)
         {
-            self.count_suppressed(is_renewal, &interest);
-            return self.router.pit.insert(entry);
+            self.count_suppressed(is_renewal, interest);
+            self.router.pit.insert(entry);
+            return None;
         }
-        self.forward(rule, entry, &asked, interest, is_repeat);
+        self.forward(rule, entry, &asked, interest, is_repeat)
     }
 
     /// Whether an answer is on its way to `entry`, from elsewhere than where it is awaited.
@@ -108,35 +143,33 @@ impl Node {
         if joiner.expires != Time::NEVER {
             interest.set_lifetime(joiner.expires - now);
         }
-        self.forward(self.rule_for(&interest.name), entry, &joiner, interest, false);
+        let rule = self.rule_for(&interest.name);
+        if let Some(face) = self.forward(rule, entry, &joiner, &mut interest, false) {
+            self.router.send(face, Packet::Interest(interest));
+        }
         None
     }
 
     /// Has the rules choose faces, sends the Interest on them, and puts `entry` in the PIT.
-    #[inline]
     fn forward(
         &mut self,
         rule: Rule,
         mut entry: PitEntry,
         asked: &Downstream,
-        interest: Interest,
+        interest: &mut Interest,
         is_repeat: bool,
-    ) {
-        let route = self.router.fib.entry_for(&interest);
-        let hops = self.offered_hops(rule, &route, &mut entry, asked.face, &interest, is_repeat);
-        let outgoing = Outgoing {
-            from: asked.face,
-            interest: &interest,
-            route: &route,
-            hops: &hops,
-            is_repeat,
-        };
+    ) -> Onward {
+        let route = self.router.fib.entry_for(interest);
+        let hops = self.offered_hops(rule, &route, &mut entry, asked.face, interest, is_repeat);
+        let outgoing =
+            Outgoing { from: asked.face, interest, route: &route, hops: &hops, is_repeat };
         let Faces(mut faces) = self.choose_faces(rule, &outgoing);
         if rule.conduct.floods && !rule.is_textbook {
             entry.held = Some(interest.clone().into());
         }
         if faces.is_empty() {
-            return self.no_route(rule, entry, asked, &interest, is_repeat);
+            self.no_route(rule, entry, asked, interest, is_repeat);
+            return None;
         }
         if rule.conduct.repeats == Repeats::PerUpstream
             && (is_repeat || (rule.conduct.floods && !rule.is_textbook))
@@ -145,7 +178,7 @@ impl Node {
             let admits = |sent: &mut Upstream| sent.suppression.admits(now - sent.sent, backoff);
             faces.retain(|face| entry.upstream_on(*face).is_none_or(admits));
             if faces.is_empty() {
-                self.count_suppressed(entry.downstream.len() == 1, &interest);
+                self.count_suppressed(entry.downstream.len() == 1, interest);
             }
         }
         let leads_on =
@@ -158,17 +191,18 @@ impl Node {
                 leads_on(*face) || !entry.upstream_on(*face).is_some_and(is_awaited)
             });
         }
+        let mut onward = None;
         if let Some((&last, others)) = faces.split_last() {
-            let mut interest = interest;
             for &face in others {
-                self.outgoing_interest(&mut entry, face, interest.clone(), leads_on(face));
+                self.send_copy(&mut entry, face, interest, leads_on(face));
                 if rule.conduct.probes {
                     interest.nonce = self.router.nonce();
                 }
             }
-            self.outgoing_interest(&mut entry, last, interest, leads_on(last));
+            onward = self.outgoing_interest(&mut entry, last, interest, leads_on(last));
         }
         self.router.pit.insert(entry);
+        onward
     }
 
     /// What the rule may choose from, best first.
@@ -182,35 +216,23 @@ impl Node {
         interest: &Interest,
         is_repeat: bool,
     ) -> Hops {
-        let (mut hops, now) = (Hops::from_slice(self.router.fib.hops(route)), self.router.now);
-        let mut last_resorts = Hops::new();
-        if rule.conduct.probes {
-            let is_other = |hop: &NextHop| hops.iter().all(|known| known.face != hop.face);
-            last_resorts.extend(self.router.fib.last_resorts(route).into_iter().filter(is_other));
-        }
-        for hops in [&mut hops, &mut last_resorts].into_iter().filter(|hops| !hops.is_empty()) {
-            self.keep_eligible(hops, from, interest);
+        let Router { fib, links, now, .. } = &mut self.router;
+        let is_eligible = eligibility(*links, from, interest);
+        let mut narrowed = |all: &[NextHop]| {
+            let mut hops = Hops::new();
+            all.iter().filter(|hop| is_eligible(hop)).for_each(|&hop| hops.push(hop));
             if is_repeat && !rule.conduct.floods {
-                keep_least_tried(hops, entry, now);
+                keep_least_tried(&mut hops, entry, *now);
             }
-        }
-        hops.extend(last_resorts);
-        hops
-    }
-
-    /// Leaves the hops within the Interest's scope. Only a detour may turn back the way it came.
-    #[inline]
-    pub(super) fn keep_eligible(&self, hops: &mut Hops, from: FaceId, interest: &Interest) {
-        let (router, is_detour) = (&self.router, interest.tags.via != Via::FREE);
-        let stays_here = match interest.name.scope() {
-            Scope::Localhost => true,
-            Scope::Localhop => router.neighbour(from).is_some(),
-            Scope::Global => false,
+            hops
         };
-        hops.retain(|hop| match hop.face == from {
-            true => is_detour && hop.closer && router.neighbour(from).is_some(),
-            false => !stays_here || router.neighbour(hop.face).is_none(),
-        });
+        let mut hops = narrowed(fib.hops(route));
+        if rule.conduct.probes {
+            let (mut last_resorts, usual) = (fib.last_resorts(route), fib.hops(route));
+            last_resorts.retain(|hop| usual.iter().all(|known| known.face != hop.face));
+            hops.extend(narrowed(&last_resorts));
+        }
+        hops
     }
 
     /// The strategy steers the catalogue's Interests. A repeat is the forwarding rule's, since the
@@ -224,7 +246,8 @@ impl Node {
         };
         let mut faces = Faces::default();
         for &layer in layers {
-            if faces.0.is_empty() {
+            if faces.0.is_empty() && self.layers[usize::from(layer)].triggers.has(Triggers::FORWARD)
+            {
                 self.tell_one(layer, |scheme, cx| scheme.forward(cx, outgoing, &mut faces));
             }
         }
@@ -257,25 +280,58 @@ impl Node {
         self.keep_if_pending(rule, entry);
     }
 
-    #[inline]
-    pub(super) fn outgoing_interest(
+    pub(super) fn send_copy(
         &mut self,
         entry: &mut PitEntry,
         face: FaceId,
-        interest: Interest,
+        interest: &Interest,
         joinable: bool,
     ) {
-        if interest.hop_limit == Some(0) && self.router.neighbour(face).is_some() {
-            return discard!(self, hop_limit, &interest.name);
+        if let Some(face) = self.outgoing_interest(entry, face, interest, joinable) {
+            self.router.send(face, Packet::Interest(interest.clone()));
         }
-        let (nonce, sent) = (interest.nonce, self.router.now);
-        let (expires, suppression) = (sent + interest.lifetime(), Suppression::default());
-        let record = Upstream { face, nonce, sent, expires, nack: None, joinable, suppression };
+    }
+
+    /// Writes the out-record.
+    #[inline]
+    fn outgoing_interest(
+        &mut self,
+        entry: &mut PitEntry,
+        face: FaceId,
+        interest: &Interest,
+        joinable: bool,
+    ) -> Onward {
+        if interest.hop_limit == Some(0) && self.router.is_link(face) {
+            discard!(self, hop_limit, &interest.name);
+            return None;
+        }
+        let record = Upstream::new(face, interest, self.router.now, joinable);
         match entry.upstream_on(face) {
             Some(old) => *old = Upstream { suppression: old.suppression, ..record },
             None => entry.upstream.push(record),
         }
-        self.router.send(face, Packet::Interest(interest));
+        Some(face)
+    }
+}
+
+/// Tells the hops within the Interest's scope, at a node with so many `links`. Only a detour may
+/// turn back the way it came.
+#[inline(always)]
+pub(super) fn eligibility(
+    links: usize,
+    from: FaceId,
+    interest: &Interest,
+) -> impl Fn(&NextHop) -> bool + use<> {
+    let is_link = move |face: FaceId| face.index() < links;
+    let is_detour = interest.tags.via != Via::FREE;
+    let stays_here = match interest.name.scope() {
+        Scope::Localhost => true,
+        Scope::Localhop => is_link(from),
+        Scope::Global => false,
+    };
+    move |hop| match hop.face == from {
+        true => is_detour && hop.closer && is_link(from),
+        false => !stays_here || !is_link(hop.face),
     }
 }
 

@@ -2,10 +2,24 @@
 
 use super::{Node, Router};
 use crate::FaceId;
-use crate::prefetch::{Stage, prefetch};
+use crate::prefetch::{Stage, prefetch, prefetch_start};
 use crate::wire::{ChunkId, Packet};
 
 impl Node {
+    /// The tables of a node that is itself in the processor's cache.
+    #[inline(always)]
+    pub fn prefetch_lightly(&self, stage: Stage, packet: &Packet) {
+        let Some(chunk) = packet.name().chunk() else { return };
+        let Router { pit, store, .. } = &self.router;
+        if stage == Stage::Indexes {
+            pit.prefetch_cell(chunk);
+            store.prefetch_cell(chunk);
+        } else {
+            pit.prefetch_entry(chunk);
+            store.prefetch_victims_cell();
+        }
+    }
+
     /// The PIT and the store.
     #[inline(always)]
     pub fn prefetch_tables(&self, stage: Stage, packet: &Packet) {
@@ -15,6 +29,8 @@ impl Node {
             Stage::Indexes => {
                 pit.prefetch_cell(chunk);
                 store.prefetch_cell(chunk);
+                store.prefetch_policy();
+                self.layers.iter().for_each(|layer| prefetch_start(&*layer.scheme));
             }
             Stage::Entries => {
                 pit.prefetch_entry(chunk);
@@ -46,6 +62,7 @@ impl Node {
     #[inline]
     pub fn prefetch_request(&self, chunk: ChunkId) {
         self.router.store.prefetch_cell(chunk);
+        self.router.pit.prefetch_cell(chunk);
         prefetch(&*self.fetcher);
     }
 }

@@ -1,58 +1,92 @@
 //! The pipelines for Data and Nacks, and for PIT entries that get neither.
 
-use smallvec::SmallVec;
-
+use super::incoming::Onward;
 use super::layers::Rule;
 use super::{Node, discard};
 use crate::FaceId;
-use crate::scheme::Flow;
+use crate::scheme::{Flow, Triggers};
 use crate::tables::{DeadNonces, Downstream, PitEntry, PitKey};
-use crate::wire::{Data, Interest, NackReason, Packet, Tags, Via};
+use crate::wire::{Data, Interest, NackReason, Packet, Tags, TokenId, Via};
+
+/// Where Data is to go, and what its tags are to say there.
+#[derive(Clone, Copy)]
+struct Delivery {
+    face: FaceId,
+    via: Via,
+    measured: bool,
+    token: Option<TokenId>,
+    is_shared: bool,
+}
+
+impl Delivery {
+    #[inline]
+    fn label(self, tags: &mut Tags) {
+        (tags.via, tags.measured, tags.token) = (self.via, self.measured, self.token);
+        tags.shared |= self.is_shared;
+    }
+}
 
 impl Node {
-    pub(super) fn incoming_data(&mut self, from: FaceId, mut data: Data) {
-        let (rule, tags) = (self.rule_for(&data.name), data.tags);
-        if self.offer(rule, |scheme, cx| scheme.data(cx, from, &mut data)) != Flow::Continue {
-            return;
+    #[inline(always)]
+    pub(super) fn incoming_data(&mut self, from: FaceId, data: &mut Data) -> Onward {
+        if self.turns_away(from, &data.name, data.tags.via) {
+            return None;
         }
-        data.tags.restore(tags);
+        let rule = self.rule_for(&data.name);
+        if rule.has(Triggers::OTHERS) {
+            let tags = data.tags;
+            if self.offer(rule, |scheme, cx| scheme.data(cx, from, data)) != Flow::Continue {
+                return None;
+            }
+            data.tags.restore(tags);
+        }
         let (now, mut is_solicited) = (self.router.now, false);
-        let mut served = SmallVec::<[(FaceId, Via); 4]>::new();
-        while let Some(entry) = self.router.pit.take_match(&data, &self.router.world.catalogue) {
+        // The latest waits, since the last of all needs no copy.
+        let (mut latest, mut served) = (None::<Delivery>, Vec::new());
+        while let Some(entry) = self.router.pit.take_match(data, &self.router.world.catalogue) {
             if entry.expires() <= now {
+                served.extend(latest.take().inspect(|&to| self.send_data(to, data)));
                 self.expire(entry);
                 continue;
             }
             self.router.satisfied += 1;
             // Data that goes stale sooner than a nonce is forgotten cannot be relied on to stop a loop.
-            let is_short_lived = data.body.freshness() < DeadNonces::LIFETIME;
-            if !rule.is_textbook && entry.key.must_be_fresh && is_short_lived {
+            if !rule.is_textbook
+                && entry.key.must_be_fresh
+                && data.body.freshness() < DeadNonces::LIFETIME
+            {
                 self.router.bury_nonces(&entry, now);
             }
+            let downstream = entry.downstream.as_slice();
             // If several Interests went on, nobody can tell whose this answers.
-            let is_ambiguous = entry.downstream.iter().filter(|asked| !asked.joined).count() > 1;
+            let is_ambiguous =
+                downstream.len() > 1 && downstream.iter().filter(|asked| !asked.joined).count() > 1;
             if self.router.answer_times.is_kept(now) && rule.is_textbook && !is_ambiguous {
                 self.time_answer(&entry, &data.tags);
             }
-            for asked in entry.downstream.iter().filter(|asked| asked.expires > now) {
+            for asked in downstream.iter().filter(|asked| asked.expires > now) {
                 if !std::mem::replace(&mut is_solicited, true) && self.router.has_cache() {
-                    self.place(rule, from, &mut data, asked);
+                    self.place(rule, from, data, asked);
                 }
+                let (face, Tags { via, measured, token, .. }) = (asked.face, asked.tags);
                 // Only a detour can have left by the face that it came on.
-                let is_echo = asked.face == from && entry.key.via == Via::FREE;
-                if !is_echo && !served.contains(&(asked.face, asked.tags.via)) {
-                    self.outgoing_data(
-                        asked,
-                        &data,
-                        is_ambiguous || asked.joined || !served.is_empty(),
-                    );
-                    served.push((asked.face, asked.tags.via));
+                let is_echo = face == from && entry.key.via == Via::FREE;
+                let is_same = |other: &Delivery| (other.face, other.via) == (face, via);
+                if is_echo || latest.iter().chain(&served).any(is_same) {
+                    continue;
                 }
+                if let Some(earlier) = latest {
+                    self.send_data(earlier, data);
+                    served.push(earlier);
+                }
+                let is_shared = is_ambiguous || asked.joined || !served.is_empty();
+                latest = Some(Delivery { face, via, measured, token, is_shared });
             }
         }
         if !is_solicited {
             discard!(self, unsolicited, &data.name);
         }
+        latest.inspect(|last| last.label(&mut data.tags)).map(|last| last.face)
     }
 
     fn time_answer(&mut self, entry: &PitEntry, tags: &Tags) {
@@ -63,27 +97,33 @@ impl Node {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn place(&mut self, rule: Rule, from: FaceId, data: &mut Data, asked: &Downstream) {
-        let (mut wanted, tags) = (false, data.tags);
-        self.tell(rule, |scheme, cx| wanted |= scheme.admit(cx, from, data, asked));
-        data.tags.restore(tags);
+        let (mut wanted, tags) = (false, rule.has(Triggers::OTHERS).then_some(data.tags));
+        self.tell(rule, Triggers::ADMIT, |scheme, cx| {
+            wanted |= scheme.admit(cx, from, data, asked)
+        });
+        if let Some(tags) = tags {
+            data.tags.restore(tags);
+        }
         self.router.store.offer(data, wanted, self.router.now);
         self.router.count_turnover(asked.tags.measured);
     }
 
-    #[inline]
-    fn outgoing_data(&mut self, asked: &Downstream, data: &Data, is_shared: bool) {
-        let Tags { via, measured, token, .. } = asked.tags;
-        let tags =
-            Tags { via, measured, token, shared: data.tags.shared || is_shared, ..data.tags };
-        self.router.send(asked.face, Packet::Data(Data { tags, ..data.clone() }));
+    #[inline(never)]
+    fn send_data(&mut self, to: Delivery, data: &Data) {
+        let mut copy = data.clone();
+        to.label(&mut copy.tags);
+        self.router.send(to.face, Packet::Data(copy));
     }
 
-    pub(super) fn incoming_nack(&mut self, from: FaceId, interest: Interest, reason: NackReason) {
+    pub(super) fn incoming_nack(&mut self, from: FaceId, interest: &Interest, reason: NackReason) {
+        if self.turns_away(from, &interest.name, interest.tags.via) {
+            return;
+        }
         let (rule, key, now) =
-            (self.rule_for(&interest.name), PitKey::of(&interest), self.router.now);
-        if self.offer(rule, |scheme, cx| scheme.nack(cx, from, &interest, reason)) != Flow::Continue
+            (self.rule_for(&interest.name), PitKey::of(interest), self.router.now);
+        if self.offer(rule, |scheme, cx| scheme.nack(cx, from, interest, reason)) != Flow::Continue
         {
             return;
         }
@@ -100,7 +140,7 @@ impl Node {
         }
         let Some(mut entry) = entry else { return };
         if rule.sends_nacks() {
-            self.process_nack(rule, &mut entry, &interest);
+            self.process_nack(rule, &mut entry, interest);
         }
         self.keep_if_pending(rule, entry);
     }
@@ -138,7 +178,10 @@ impl Node {
         {
             let mut interest = asked.interest(refused);
             (interest.tags.via, interest.tags.missed) = (Via::DIRECT, true);
-            self.pending_interest(rule, Downstream { joined: false, ..asked }, interest);
+            let asked = Downstream { joined: false, ..asked };
+            if let Some(face) = self.pending_interest(rule, &asked, &mut interest) {
+                self.router.send(face, Packet::Interest(interest));
+            }
         }
     }
 
@@ -179,7 +222,7 @@ impl Node {
         self.router.bury_nonces(&entry, entry.expires());
         let (rule, name) = (self.rule_for(&entry.key.name), &entry.key.name);
         for silent in entry.upstream.iter().filter(|sent| sent.nack.is_none()) {
-            self.tell(rule, |scheme, cx| scheme.timeout(cx, silent.face, name));
+            self.tell(rule, Triggers::OTHERS, |scheme, cx| scheme.timeout(cx, silent.face, name));
         }
     }
 

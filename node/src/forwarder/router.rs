@@ -24,7 +24,8 @@ const MOST_STEPS_AT_ONCE: u32 = 4_000_000;
 /// What a node asks of its engine.
 #[derive(Default)]
 pub struct Outbox {
-    pub packets: Vec<(FaceId, Packet)>,
+    /// Boxed, so that one which only passes through is never copied.
+    pub packets: SmallVec<[(FaceId, Box<Packet>); 1]>,
     pub ended: Vec<Ended>,
     pub jobs: Vec<Job>,
     /// Why a scheme cannot go on. The run is to stop.
@@ -50,13 +51,13 @@ pub(crate) struct Router {
     pub(super) schemes: SmallVec<[Identity; 2]>,
     /// How many of the faces are links.
     pub(super) links: usize,
+    /// Three legs without a loop are the longest that a journey can be.
+    pub(super) most_hops: u16,
     /// One more than the highest face that exists, or has.
     pub(super) face_count: usize,
     /// The latest instant in which a scheme set something off, and how much it did.
     busy_instant: Time,
     steps_at_once: u32,
-    /// How many schemes have passed over the latest change in the store.
-    pub ignoring_store: usize,
     /// By face, when each link's queue will be empty. Kept only if a scheme wants it.
     pub idle_at: Option<Vec<Time>>,
     pub signalling: Signalling,
@@ -72,7 +73,7 @@ pub(crate) struct Router {
     pub(super) satisfied: u64,
     pub(super) timers: Timers,
     pub(super) outbox: Outbox,
-    pub(super) internal: VecDeque<(FaceId, Packet)>,
+    pub(super) internal: VecDeque<(FaceId, Box<Packet>)>,
     pub(super) notices: VecDeque<Notice>,
 }
 
@@ -94,10 +95,10 @@ impl Router {
             stride: Stride::Runs(1),
             schemes: SmallVec::new(),
             links: world.topology.faces(id).len(),
+            most_hops: (3 * world.topology.node_count()).try_into().unwrap_or(u16::MAX),
             face_count: world.topology.faces(id).len(),
             busy_instant: Time::ZERO,
             steps_at_once: 0,
-            ignoring_store: 0,
             idle_at: None,
             layer: 0,
             signalling: Signalling::default(),
@@ -138,6 +139,11 @@ impl Router {
     }
 
     #[inline]
+    pub(super) fn exists(&self, node: NodeId) -> bool {
+        node.index() < self.world.topology.node_count()
+    }
+
+    #[inline]
     pub fn is_down(&self) -> bool {
         self.routes().outages().nodes.contains(&self.id)
     }
@@ -174,10 +180,14 @@ impl Router {
 
     #[inline]
     pub(super) fn count_turnover(&mut self, measured: bool) {
-        let Turnover { entered, left } = std::mem::take(&mut self.store.turnover);
-        let tally = self.counters.tally(measured);
-        tally.insertions += entered;
-        tally.evictions += left;
+        let (Turnover { entered, left }, tally) =
+            (&mut self.store.turnover, self.counters.tally(measured));
+        if *entered > 0 {
+            tally.insertions += std::mem::take(entered);
+        }
+        if *left > 0 {
+            tally.evictions += std::mem::take(left);
+        }
     }
 
     /// Whether a forwarding hint has done its work: it points here, and no application claims it.
@@ -225,7 +235,7 @@ impl Router {
     /// Fails the run if a scheme has steered an Interest to nowhere, or back to an earlier leg.
     pub(super) fn check_detour(&mut self, arrived: Via, steered: Via) {
         match steered.target() {
-            Some(node) if node.index() >= self.world.topology.node_count() => {
+            Some(node) if !self.exists(node) => {
                 self.fail(format_args!("it steers an Interest to {node:?}, which does not exist"))
             }
             _ if arrived != Via::FREE && steered != Via::DIRECT => self.fail(
@@ -263,8 +273,9 @@ impl Router {
     }
 
     /// Sends a packet on a face, past the PIT.
-    #[inline]
-    pub fn send(&mut self, face: FaceId, packet: Packet) {
+    #[inline(always)]
+    pub fn send(&mut self, face: FaceId, packet: impl Into<Box<Packet>>) {
+        let packet = packet.into();
         match face {
             FaceId::CONSUMER => self.notify(Notice::Packet(packet)),
             FaceId::SCHEME => self.notify(Notice::ForScheme(packet)),
@@ -281,7 +292,7 @@ impl Router {
     /// Puts a packet through the pipeline, once the present trigger is over, as if from `face`.
     #[inline]
     pub fn inject(&mut self, face: FaceId, packet: Packet) {
-        self.internal.push_back((face, packet));
+        self.internal.push_back((face, packet.into()));
     }
 
     /// Makes `data` the answer to an Interest, and counts that as served.

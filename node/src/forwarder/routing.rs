@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::Node;
+use super::outgoing::eligibility;
 use crate::apps::Outcome;
+use crate::scheme::Triggers;
 use crate::tables::{PitEntry, Route, Target, Upstream};
 use crate::wire::{Name, WireName};
 use crate::world::{Destination, NextHop, Routes};
@@ -32,7 +34,9 @@ impl Node {
         self.fetch(|fetcher, router| fetcher.routes_changed(router));
         self.tell_all(|scheme, cx| scheme.routes_changed(cx));
         for (face, name) in cut_off {
-            self.tell(self.rule_for(&name), |scheme, cx| scheme.timeout(cx, face, &name));
+            self.tell(self.rule_for(&name), Triggers::OTHERS, |scheme, cx| {
+                scheme.timeout(cx, face, &name)
+            });
         }
         self.new_next_hops(&WireName::default());
         self.settle();
@@ -124,11 +128,11 @@ impl Node {
         let Some(held) = entry.held.clone() else { return };
         let route = self.router.fib.entry_for(&held);
         for asked in entry.downstream.clone() {
-            let mut hops = self.router.fib.hops(&route).into();
-            self.keep_eligible(&mut hops, asked.face, &held);
-            for hop in hops {
+            let is_eligible = eligibility(self.router.links, asked.face, &held);
+            let hops = self.router.fib.hops(&route).iter().copied().filter(is_eligible);
+            for hop in hops.collect::<Vec<_>>() {
                 if asked.expires > self.router.now && entry.upstream_on(hop.face).is_none() {
-                    self.outgoing_interest(entry, hop.face, asked.interest(&held), hop.closer);
+                    self.send_copy(entry, hop.face, &asked.interest(&held), hop.closer);
                 }
             }
         }

@@ -109,7 +109,7 @@ impl<'a> Bench<'a> {
         let asked = self.node.world().catalogue.name(name(uri).bytes()).unwrap();
         self.node.receive(self.now, FaceId(0), Packet::Interest(Interest::new(asked, nonce)));
         let sent = self.node.outbox().packets.drain(..);
-        sent.filter(|(_, sent)| matches!(sent, Packet::Interest(_)))
+        sent.filter(|(_, sent)| matches!(**sent, Packet::Interest(_)))
             .map(|(face, _)| face.0)
             .collect()
     }

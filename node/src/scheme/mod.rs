@@ -32,6 +32,7 @@ pub use context::{Consumer, Context, Count, DropReason};
 pub use findings::{Findings, Metric, Table};
 pub use planning::{Demand, Planning};
 pub use rounds::{Rounds, Step};
+pub(crate) use triggers::Triggers;
 pub use triggers::{Faces, Flow, JobResult, Outgoing, Scheme};
 
 pub use crate::apps::Stride;

@@ -195,6 +195,49 @@ fn a_forwarding_rule_cannot_wipe_out_the_mark_of_a_strategy() {
     above.receive("n000", Packet::Interest(interest));
 }
 
+#[test]
+fn a_test_can_retransmit_and_read_the_marks_of_what_goes_on() {
+    let mut router = router_with(|| Marking);
+    router.marked_interest("client", CHUNK, [4, 0]);
+    router.advance(Span::millis(300));
+    router.retransmission("client", CHUNK, Time::ZERO);
+    let sent = router.sent();
+    let [Sent::Interest { interest: first, .. }, Sent::Interest { interest: again, .. }] =
+        &sent[..]
+    else {
+        panic!("{sent:?}")
+    };
+    assert_eq!((router.mark(&first.tags), first.tags.attempt.is_repeat()), ([5, 0], false));
+    assert_eq!((router.mark(&again.tags), again.tags.attempt.is_repeat()), ([1, 0], true));
+}
+
+/// Leaves all changes in the store but the second to a scheme that does nothing.
+struct Delegating(u32);
+
+impl Scheme for Delegating {
+    fn admit(&mut self, _: &mut Context, _: FaceId, _: &mut Data, _: &Downstream) -> bool {
+        true
+    }
+
+    fn store_changed(&mut self, cx: &mut Context, change: StoreChange) {
+        self.0 += 1;
+        match self.0 {
+            2 => cx.fail("it has heard of a second change"),
+            _ => Marking.store_changed(cx, change),
+        }
+    }
+}
+
+#[test]
+#[should_panic(expected = "heard of a second change")]
+fn passing_over_one_change_in_the_store_does_not_hide_the_next() {
+    let mut router = router_with(|| Delegating(0));
+    for object in (0..2).map(ObjectId) {
+        router.interest("client", ChunkId { object, segment: 0 });
+        router.data("server", ChunkId { object, segment: 0 });
+    }
+}
+
 struct Steering(NodeId);
 
 impl Scheme for Steering {

@@ -143,9 +143,7 @@ pub trait Scheme {
     fn reply(&mut self, cx: &mut Context, packet: &Packet) {}
 
     /// An item entered or left the cache, for whatever reason. Preloaded ones are not announced.
-    fn store_changed(&mut self, cx: &mut Context, change: StoreChange) {
-        cx.router().ignoring_store += 1;
-    }
+    fn store_changed(&mut self, cx: &mut Context, change: StoreChange) {}
 
     /// A link or a node went down or came up. If [this node is down](Context::is_down), it has lost
     /// its cache and its PIT, and the scheme should forget what a reboot would. Timers still ring.
@@ -168,6 +166,31 @@ pub trait Scheme {
 
     /// Adds the scheme's own metrics, tables and notes to the results when the run ends.
     fn findings(&self, cx: &Context, findings: &mut Findings) {}
+
+    #[doc(hidden)]
+    fn triggers(&self) -> Triggers {
+        Triggers::ALL
+    }
+}
+
+/// Which of the triggers that come with every packet a scheme has. The forwarder skips the others.
+#[derive(Clone, Copy, Debug)]
+#[doc(hidden)]
+pub struct Triggers(u8);
+
+impl Triggers {
+    pub(crate) const ALL: Self = Self(u8::MAX);
+    pub(crate) const MISS: Self = Self(1);
+    pub(crate) const ADMIT: Self = Self(2);
+    pub(crate) const PLACEMENT: Self = Self(Self::MISS.0 | Self::ADMIT.0);
+    pub(crate) const FORWARD: Self = Self(4);
+    /// A scheme without these must change nothing of a packet but its mark, since nothing is put back.
+    pub(crate) const OTHERS: Self = Self(8);
+
+    #[inline]
+    pub(crate) fn has(self, some: Self) -> bool {
+        self.0 & some.0 != 0
+    }
 }
 
 impl<S: Scheme + 'static> From<S> for Box<dyn Scheme> {

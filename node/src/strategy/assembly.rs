@@ -7,7 +7,7 @@ use super::registration::Build;
 use super::{Alarm, Choice, Conduct, Eviction, Parameters, Registration, Registry, Role, Setup};
 use crate::NodeId;
 use crate::config::{Granularity, NodeConfig};
-use crate::scheme::Scheme;
+use crate::scheme::{Scheme, Triggers};
 use crate::tables::Backoff;
 use crate::wire::Tags;
 use crate::world::{Routes, World};
@@ -15,6 +15,7 @@ use crate::world::{Routes, World};
 /// One of a node's schemes.
 pub(crate) struct Layer {
     pub scheme: Box<dyn Scheme>,
+    pub triggers: Triggers,
     /// With all its parameters.
     pub choice: Box<Choice>,
     pub conduct: Conduct,
@@ -106,10 +107,11 @@ impl Registry {
             None => self.entries(role).position(|other| other.name == entry.name).unwrap_or(0),
         };
         let kind = if role == Role::Forwarding { Tags::FORWARDING_MARK } else { 0 };
+        let setup = Setup { node, world, routes, parameters: &parameters, alarm };
+        let scheme = guarded(entry, || build(&setup))?;
         Ok(Layer {
-            scheme: guarded(entry, || {
-                build(&Setup { node, world, routes, parameters: &parameters, alarm })
-            })?,
+            triggers: scheme.triggers(),
+            scheme,
             conduct: entry.conduct.with(&parameters),
             backoff: Backoff::of(&parameters),
             identity: Identity {

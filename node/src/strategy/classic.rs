@@ -2,7 +2,7 @@
 
 use super::{Forwarding, Placement, Reply, Site};
 use crate::FaceId;
-use crate::scheme::{Context, Faces, Outgoing, Scheme};
+use crate::scheme::{Context, Faces, Outgoing, Scheme, Triggers};
 use crate::tables::Downstream;
 use crate::wire::{Data, Interest};
 
@@ -38,6 +38,10 @@ impl<P: Placement> Scheme for Placing<P> {
         cx.set_mark(&mut data.tags, above);
         admitted
     }
+
+    fn triggers(&self) -> Triggers {
+        if self.0.ignores_misses() { Triggers::ADMIT } else { Triggers::PLACEMENT }
+    }
 }
 
 #[doc(hidden)]
@@ -50,5 +54,9 @@ impl<F: Forwarding> Scheme for Steering<F> {
                 to.extend(hops.iter().any(|hop| hop.face == face).then_some(face));
             });
         }
+    }
+
+    fn triggers(&self) -> Triggers {
+        Triggers::FORWARD
     }
 }

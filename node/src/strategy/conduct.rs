@@ -23,11 +23,18 @@ pub(crate) struct Conduct {
     pub probes: bool,
     /// Whether the catalogue's Interests aggregate however far apart they come.
     pub is_textbook: bool,
+    /// Whether the rule always chooses the first hop, so that it need not be asked.
+    pub takes_first: bool,
 }
 
 impl Conduct {
-    pub const UNICAST: Self =
-        Self { repeats: Repeats::PerEntry, floods: false, probes: false, is_textbook: true };
+    pub const UNICAST: Self = Self {
+        repeats: Repeats::PerEntry,
+        floods: false,
+        probes: false,
+        is_textbook: true,
+        takes_first: false,
+    };
 
     pub const SUPPRESSION: Parameter = Parameter::word(
         "suppression",

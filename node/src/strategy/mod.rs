@@ -54,6 +54,12 @@ pub trait Placement {
 
     /// Whether to store the Data here.
     fn admit(&mut self, site: &mut Site, reply: Reply) -> bool;
+
+    /// Spares the calls of `missed`.
+    #[doc(hidden)]
+    fn ignores_misses(&self) -> bool {
+        false
+    }
 }
 
 /// Names the entry that leaves a full cache. The store calls it for every change.

@@ -35,12 +35,12 @@ impl<T> ChunkMap<T> {
     }
 
     /// The chunk must not be in the map.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, chunk: ChunkId, value: T) {
-        self.0.insert(chunk_hash(chunk), (chunk, value));
+        self.0.insert_with(chunk_hash(chunk), || (chunk, value));
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, chunk: &ChunkId) -> Option<T> {
         self.0.take(chunk_hash(*chunk), |(own, _)| own == chunk).map(|(_, value)| value)
     }

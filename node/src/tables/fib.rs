@@ -7,7 +7,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::rib::{Rib, Route, Target};
-use super::{Indexed, PitKey, hash};
+use super::{Indexed, PitKey, number_hash};
 use crate::prefetch::Stage;
 use crate::wire::{Interest, Name, WireName};
 use crate::world::{Destination, NextHop, Routes};
@@ -34,14 +34,14 @@ struct Shortest {
 #[inline]
 fn destination_hash(to: Destination) -> u32 {
     let (Destination::Node(NodeId(number)) | Destination::Content(number)) = to;
-    hash(&number) as u32
+    number_hash(number.into())
 }
 
 #[derive(Debug)]
 pub(crate) struct Fib {
     node: NodeId,
     routes: Arc<Routes>,
-    rib: Rib,
+    rib: Box<Rib>,
     /// The RIB's prefixes that lie within the catalogue. Without any, chunks need no search.
     within_catalogue: Set<WireName>,
     /// The names under which forwarding hints end here.
@@ -57,7 +57,7 @@ impl Fib {
         Self {
             node,
             routes,
-            rib: Rib::default(),
+            rib: Box::default(),
             within_catalogue: Set::default(),
             regions: Vec::new(),
             shortest: Indexed::default(),
@@ -122,13 +122,16 @@ impl Fib {
         &self.shortest[slot].hops
     }
 
-    #[inline]
+    #[inline(always)]
     fn shortest_slot(&mut self, to: Destination) -> u32 {
-        let hash = destination_hash(to);
-        self.shortest.find(hash, |known| known.to == to).unwrap_or_else(|| {
-            let hops = SmallVec::from_slice(&self.routes.next_hops(self.node, to));
-            self.shortest.insert(hash, Shortest { to, hops })
-        })
+        let known = self.shortest.find(destination_hash(to), |known| known.to == to);
+        known.unwrap_or_else(|| self.learn_shortest(to))
+    }
+
+    #[cold]
+    fn learn_shortest(&mut self, to: Destination) -> u32 {
+        let hops = SmallVec::from_slice(&self.routes.next_hops(self.node, to));
+        self.shortest.insert(destination_hash(to), Shortest { to, hops })
     }
 
     /// At the last stage, gives what is probably the best face.
@@ -137,7 +140,7 @@ impl Fib {
         let (hash, shortest) = (destination_hash(to), &self.shortest);
         match stage {
             Stage::Indexes => shortest.prefetch_cell(hash),
-            Stage::Entries => shortest.prefetch_slot(shortest.likely_slot(hash)),
+            Stage::Entries => shortest.prefetch_home(hash),
             Stage::Consequences => {
                 return Some(shortest.get(shortest.likely_slot(hash)?)?.hops.first()?.face);
             }
@@ -146,16 +149,20 @@ impl Fib {
     }
 
     /// The entry that an Interest follows: that of its detour, its forwarding hint or its name.
-    #[inline]
+    #[inline(always)]
     pub fn entry_for(&mut self, interest: &Interest) -> FibEntry {
         if let Some(node) = interest.tags.via.target() {
             FibEntry::Detour(node)
         } else if interest.has_hint() {
-            let entries: Vec<_> = interest.delegations().map(|d| self.longest_prefix(&d)).collect();
-            entries.into_iter().find(|e| !self.hops(e).is_empty()).unwrap_or(FibEntry::Nothing)
+            self.entry_for_hint(interest)
         } else {
             self.entry(&interest.name)
         }
+    }
+
+    fn entry_for_hint(&mut self, interest: &Interest) -> FibEntry {
+        let entries: Vec<_> = interest.delegations().map(|d| self.longest_prefix(&d)).collect();
+        entries.into_iter().find(|e| !self.hops(e).is_empty()).unwrap_or(FibEntry::Nothing)
     }
 
     /// The same for what is pending, whose hint is not kept.
@@ -163,7 +170,7 @@ impl Fib {
         key.via.target().map_or_else(|| self.entry(&key.name), FibEntry::Detour)
     }
 
-    #[inline]
+    #[inline(always)]
     fn entry(&self, name: &Name) -> FibEntry {
         let catalogue = &self.routes.world().catalogue;
         match name {
@@ -208,15 +215,21 @@ impl Fib {
 
     /// Best first. While a producer is cut off, Interests keep to the old way, since its caches may
     /// still answer.
-    #[inline]
+    #[inline(always)]
     pub fn hops(&mut self, entry: &FibEntry) -> &[NextHop] {
+        if let FibEntry::Content(to) = *entry {
+            let slot = self.shortest_slot(to);
+            if !self.shortest[slot].hops.is_empty() {
+                return &self.shortest[slot].hops;
+            }
+        }
+        self.other_hops(entry)
+    }
+
+    fn other_hops(&mut self, entry: &FibEntry) -> &[NextHop] {
         match *entry {
             FibEntry::Content(to) => {
-                let (slot, routes, node) = (self.shortest_slot(to), &self.routes, self.node);
-                match &self.shortest[slot].hops {
-                    hops if !hops.is_empty() => hops,
-                    _ => self.former.entry(to).or_insert_with(|| routes.former_hops(node, to)),
-                }
+                self.former.entry(to).or_insert_with(|| self.routes.former_hops(self.node, to))
             }
             FibEntry::Detour(node) => self.towards(Destination::Node(node)),
             FibEntry::Registered(ref prefix) => {

@@ -1,13 +1,15 @@
 //! Entries in numbered slots, found by a hash: a slab, and an index with linear probing.
 //!
 //! Unlike a Swiss table it can say where a lookup will go before it is made, which takes one cache
-//! line, and its order is the same on every processor.
+//! line, and no order that it gives depends on the hashes.
 
 use std::ops::{Index, IndexMut};
 
 use crate::prefetch::prefetch;
 
 const FEWEST_CELLS: usize = 8;
+/// A collision costs a mispredicted branch, and a small index can afford to avoid most.
+const SPARSE_UP_TO: usize = 1 << 13;
 /// Set in the hash of every cell that is in use.
 const USED: u32 = 1 << 31;
 
@@ -16,6 +18,10 @@ struct Cell {
     hash: u32,
     slot: u32,
 }
+
+/// Where an entry is in the index, until the next change.
+#[derive(Clone, Copy)]
+pub(crate) struct Position(usize);
 
 #[derive(Debug)]
 enum Entry<T> {
@@ -47,8 +53,8 @@ impl<T> Indexed<T> {
 
     /// How many entries the index has room for.
     #[inline]
-    pub fn capacity(&self) -> usize {
-        self.cells.len() / 8 * 5
+    fn capacity(&self) -> usize {
+        self.cells.len() / 8 * if self.cells.len() <= SPARSE_UP_TO { 2 } else { 5 }
     }
 
     #[inline]
@@ -57,22 +63,36 @@ impl<T> Indexed<T> {
     }
 
     /// The position of the first cell of this hash whose slot `fits`.
-    #[inline]
-    fn position(&self, hash: u32, mut fits: impl FnMut(u32) -> bool) -> Option<usize> {
+    #[inline(always)]
+    fn position(&self, hash: u32, mut fits: impl FnMut(u32) -> bool) -> Option<Position> {
         let mut at = self.wrapped(hash as usize);
         loop {
             let cell = self.cells.get(at).filter(|cell| cell.hash != 0)?;
             if cell.hash == hash | USED && fits(cell.slot) {
-                return Some(at);
+                return Some(Position(at));
             }
             at = self.wrapped(at + 1);
         }
     }
 
     /// The slot of the earliest entry of this hash that `fits`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, hash: u32, fits: impl Fn(&T) -> bool) -> Option<u32> {
-        self.position(hash, |slot| fits(&self[slot])).map(|at| self.cells[at].slot)
+        self.position_of(hash, fits).map(|at| self.cells[at.0].slot)
+    }
+
+    #[inline(always)]
+    pub fn position_of(&self, hash: u32, fits: impl Fn(&T) -> bool) -> Option<Position> {
+        self.position(
+            hash,
+            #[inline(always)]
+            |slot| fits(&self[slot]),
+        )
+    }
+
+    #[inline(always)]
+    pub fn at(&self, position: Position) -> &T {
+        &self[self.cells[position.0].slot]
     }
 
     #[inline]
@@ -88,33 +108,47 @@ impl<T> Indexed<T> {
         (0..self.entries.len() as u32).filter_map(|slot| self.get(slot))
     }
 
-    /// The slots in use. It takes as long as the index is large, however many have been freed.
-    pub fn slots(&self) -> impl Iterator<Item = u32> {
-        self.cells.iter().filter(|cell| cell.hash != 0).map(|cell| cell.slot)
+    /// The slots in use, in order. It takes as long as the index is large, however many have been
+    /// freed.
+    pub fn slots(&self) -> Vec<u32> {
+        let used = self.cells.iter().filter(|cell| cell.hash != 0);
+        let mut slots: Vec<_> = used.map(|cell| cell.slot).collect();
+        slots.sort_unstable();
+        slots
     }
 
     /// Adds an entry, whether or not there is one like it, and gives its slot.
     #[inline]
     pub fn insert(&mut self, hash: u32, value: T) -> u32 {
+        self.insert_with(hash, || value)
+    }
+
+    /// The same, and makes the entry in its place.
+    #[inline(always)]
+    pub fn insert_with(&mut self, hash: u32, make: impl FnOnce() -> T) -> u32 {
         if self.len() >= self.capacity() {
             self.resize(2 * self.cells.len());
         }
         let slot = self.vacant;
         self.place(Cell { hash: hash | USED, slot });
         self.length += 1;
-        match self.entries.get_mut(slot as usize) {
-            Some(entry) => {
-                if let Entry::Vacant { next } = *entry {
-                    self.vacant = next;
-                    *entry = Entry::Occupied(value);
-                }
-            }
-            None => {
-                self.entries.push(Entry::Occupied(value));
-                self.vacant += 1;
-            }
+        if slot as usize == self.entries.len() {
+            self.add_slot();
+        }
+        let entry = &mut self.entries[slot as usize];
+        if let Entry::Vacant { next } = *entry {
+            self.vacant = next;
+            // A vacant entry owns nothing, and an assignment would check that again.
+            std::mem::forget(std::mem::replace(entry, Entry::Occupied(make())));
         }
         slot
+    }
+
+    /// A large network has many tables that never hold more than one entry.
+    #[cold]
+    fn add_slot(&mut self) {
+        self.entries.reserve_exact(usize::from(self.entries.is_empty()));
+        self.entries.push(Entry::Vacant { next: self.vacant + 1 });
     }
 
     #[inline]
@@ -138,35 +172,27 @@ impl<T> Indexed<T> {
     /// Gives back the room of an index that is mostly empty.
     pub fn shrink(&mut self) {
         if self.capacity() > 8 * self.len().max(128) {
-            self.resize((2 * self.len()).next_power_of_two());
+            self.resize((4 * self.len()).next_power_of_two());
         }
     }
 
     /// Removes the earliest entry of this hash that `fits`.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, hash: u32, fits: impl Fn(&T) -> bool) -> Option<T> {
-        let at = self.position(hash, |slot| fits(&self[slot]))?;
+        let at = self.position_of(hash, fits)?;
         Some(self.remove_at(at))
     }
 
     /// Removes the entry in `slot`, which came with this hash.
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, hash: u32, slot: u32) -> T {
         self.remove_at(self.position(hash, |other| other == slot).expect("the slot is in use"))
     }
 
-    /// Later cells move back into the gap: Knuth's Algorithm 6.4R.
-    #[inline]
-    fn remove_at(&mut self, mut gap: usize) -> T {
-        let (slot, mut at) = (self.cells[gap].slot, self.wrapped(gap + 1));
-        while self.cells[at].hash != 0 {
-            let from_home = self.wrapped(at.wrapping_sub(self.cells[at].hash as usize));
-            if from_home >= self.wrapped(at.wrapping_sub(gap)) {
-                (self.cells[gap], gap) = (self.cells[at], at);
-            }
-            at = self.wrapped(at + 1);
-        }
-        self.cells[gap] = Cell::default();
+    #[inline(always)]
+    pub fn remove_at(&mut self, Position(at): Position) -> T {
+        let slot = self.cells[at].slot;
+        close_gap(&mut self.cells, at);
         self.length -= 1;
         let next = std::mem::replace(&mut self.vacant, slot);
         match std::mem::replace(&mut self.entries[slot as usize], Entry::Vacant { next }) {
@@ -180,10 +206,19 @@ impl<T> Indexed<T> {
         prefetch(self.cells.as_ptr().wrapping_add(self.wrapped(hash as usize)));
     }
 
+    /// Asks for the entry in the first cell of this hash, or else for the place of a new one.
+    #[inline(always)]
+    pub fn prefetch_home(&self, hash: u32) {
+        if let Some(cell) = self.cells.get(self.wrapped(hash as usize)) {
+            let slot = std::hint::select_unpredictable(cell.hash == 0, self.vacant, cell.slot);
+            self.prefetch_slot(Some(slot));
+        }
+    }
+
     /// The first slot of this hash, without a look at its entry.
     #[inline]
     pub fn likely_slot(&self, hash: u32) -> Option<u32> {
-        self.position(hash, |_| true).map(|at| self.cells[at].slot)
+        self.position(hash, |_| true).map(|at| self.cells[at.0].slot)
     }
 
     /// Asks for `slot`, or else for the one that the next entry will get.
@@ -191,6 +226,21 @@ impl<T> Indexed<T> {
     pub fn prefetch_slot(&self, slot: Option<u32>) {
         prefetch(self.entries.as_ptr().wrapping_add(slot.unwrap_or(self.vacant) as usize));
     }
+}
+
+/// Later cells move back into the gap: Knuth's Algorithm 6.4R.
+#[inline(always)]
+fn close_gap(cells: &mut [Cell], mut gap: usize) {
+    let mask = cells.len() - 1;
+    let mut at = (gap + 1) & mask;
+    while cells[at].hash != 0 {
+        let from_home = at.wrapping_sub(cells[at].hash as usize) & mask;
+        if from_home >= at.wrapping_sub(gap) & mask {
+            (cells[gap], gap) = (cells[at], at);
+        }
+        at = (at + 1) & mask;
+    }
+    cells[gap] = Cell::default();
 }
 
 impl<T> Index<u32> for Indexed<T> {
@@ -234,7 +284,7 @@ mod tests {
                     let taken = table.take(hash, |entry| entry.0 == key);
                     prop_assert_eq!(taken, first.map(|at| list.remove(at)));
                 }
-                prop_assert_eq!((table.len(), table.slots().count()), (list.len(), list.len()));
+                prop_assert_eq!((table.len(), table.slots().len()), (list.len(), list.len()));
             }
         }
     }
@@ -245,7 +295,7 @@ mod tests {
         (0..10_000).for_each(|key| _ = table.insert(key, key));
         (5..10_000).for_each(|key| _ = table.remove(key, key));
         table.shrink();
-        assert_eq!(table.capacity(), 10);
+        assert_eq!(table.capacity(), 8);
         assert!((0..9).filter_map(|key| table.find(key, |_| true)).eq(0..5));
     }
 }

@@ -1,6 +1,9 @@
 //! The Pending Interest Table.
 
-use super::{Indexed, PitEntry, PitKey, chunk_hash, name_hash};
+use smallvec::SmallVec;
+
+use super::indexed::Position;
+use super::{Downstream, Indexed, PitEntry, PitKey, Upstream, chunk_hash, name_hash};
 use crate::wire::{ChunkId, Component, Data, Name, Names};
 use crate::world::Catalogue;
 use crate::{FaceId, Span, Time};
@@ -43,6 +46,18 @@ impl Pit {
         self.peak = self.peak.max(self.entries.len());
     }
 
+    /// Adds the entry of an Interest that has gone on by one face.
+    #[inline(always)]
+    pub fn insert_new(&mut self, key: PitKey, asked: &Downstream, sent: Upstream) {
+        self.inexact += usize::from(key.is_inexact());
+        self.next_sweep = self.next_sweep.min(asked.expires + self.sweep_delay());
+        self.entries.insert_with(name_hash(&key.name), || PitEntry {
+            upstream: SmallVec::from_buf([sent]),
+            ..PitEntry::new(key, *asked)
+        });
+        self.peak = self.peak.max(self.entries.len());
+    }
+
     pub fn limit(&self) -> usize {
         self.limit
     }
@@ -52,17 +67,22 @@ impl Pit {
         self.entries.len() >= self.limit
     }
 
-    #[inline]
-    fn take_where(&mut self, name: &Name, fits: impl Fn(&PitKey) -> bool) -> Option<PitEntry> {
+    #[inline(always)]
+    fn position(&self, name: &Name, fits: impl Fn(&PitKey) -> bool) -> Option<Position> {
         let matches = |PitEntry { key, .. }: &PitEntry| key.name == *name && fits(key);
-        let entry = self.entries.take(name_hash(name), matches)?;
-        self.inexact -= usize::from(entry.key.is_inexact());
-        Some(entry)
+        self.entries.position_of(name_hash(name), matches)
     }
 
-    #[inline]
+    #[inline(always)]
+    fn take(&mut self, at: Position) -> PitEntry {
+        self.inexact -= usize::from(self.entries.at(at).key.is_inexact());
+        self.entries.remove_at(at)
+    }
+
+    #[inline(always)]
     pub fn remove(&mut self, key: &PitKey) -> Option<PitEntry> {
-        self.take_where(&key.name, |other| other == key)
+        let at = self.position(&key.name, |other| other == key)?;
+        Some(self.take(at))
     }
 
     /// Takes `face` off an entry, and says whether it was there. Nobody can join what was sent.
@@ -80,24 +100,25 @@ impl Pit {
     }
 
     /// Removes one of the entries that `data` satisfies.
-    #[inline]
+    #[inline(always)]
     pub fn take_match(&mut self, data: &Data, names: &Catalogue) -> Option<PitEntry> {
         let via = data.tags.via;
-        let exact = self.take_where(&data.name, |key| key.via == via);
-        if exact.is_some() || self.inexact == 0 {
-            return exact;
-        }
-        self.take_inexact_match(data, names)
+        let at = match self.position(&data.name, |key| key.via == via) {
+            None if self.inexact > 0 => self.inexact_match(data, names),
+            exact => exact,
+        }?;
+        Some(self.take(at))
     }
 
-    fn take_inexact_match(&mut self, data: &Data, names: &Catalogue) -> Option<PitEntry> {
+    #[inline(never)]
+    fn inexact_match(&self, data: &Data, names: &Catalogue) -> Option<Position> {
         let (name, via) = (names.wire_name(&data.name), data.tags.via);
         let by_prefix = name.prefixes().skip(1).find_map(|prefix| {
-            self.take_where(&names.name(prefix).ok()?, |key| key.can_be_prefix && key.via == via)
+            self.position(&names.name(prefix).ok()?, |key| key.can_be_prefix && key.via == via)
         });
         by_prefix.or_else(|| {
             let full = name.child(Component::IMPLICIT_DIGEST, &data.digest(names));
-            self.take_where(&Name::Other(full), |key| key.via == via)
+            self.position(&Name::Other(full), |key| key.via == via)
         })
     }
 
@@ -106,21 +127,23 @@ impl Pit {
         self.next_sweep
     }
 
-    /// A sweep visits every entry, so the larger the table is, the longer it is put off.
+    /// A sweep visits every entry, so the more there are, the longer it is put off.
     #[inline]
     fn sweep_delay(&self) -> Span {
-        Span::micros((5 * self.entries.capacity() as u64).clamp(1_000, 500_000))
+        Span::micros((5 * self.entries.len() as u64).clamp(1_000, 500_000))
     }
 
-    /// Removes the entries whose deadline has come.
+    /// Removes the entries whose deadline has come, and gives them in that order.
     pub fn sweep(&mut self, now: Time) -> Vec<PitEntry> {
-        self.extract(|entry| entry.deadline() <= now)
+        let mut due = self.extract(|entry| entry.deadline() <= now);
+        due.sort_by_key(PitEntry::deadline);
+        due
     }
 
     /// Removes the entries that `chosen` picks. It may change the records of any.
     pub fn extract(&mut self, mut chosen: impl FnMut(&mut PitEntry) -> bool) -> Vec<PitEntry> {
         let (mut earliest, mut taken) = (Time::NEVER, Vec::new());
-        for slot in self.entries.slots().collect::<Vec<_>>() {
+        for slot in self.entries.slots() {
             let entry = &mut self.entries[slot];
             if chosen(entry) {
                 self.inexact -= usize::from(entry.key.is_inexact());
@@ -143,7 +166,7 @@ impl Pit {
     /// Asks for the chunk's entry, or for the place of a new one.
     #[inline(always)]
     pub fn prefetch_entry(&self, chunk: ChunkId) {
-        self.entries.prefetch_slot(self.entries.likely_slot(chunk_hash(chunk)));
+        self.entries.prefetch_home(chunk_hash(chunk));
     }
 
     /// Probably the face that first asked for the chunk.

@@ -65,6 +65,12 @@ pub(crate) struct Upstream {
 
 impl Upstream {
     #[inline]
+    pub fn new(face: FaceId, interest: &Interest, sent: Time, joinable: bool) -> Self {
+        let (expires, suppression) = (sent + interest.lifetime(), Suppression::default());
+        Self { face, nonce: interest.nonce, sent, expires, nack: None, joinable, suppression }
+    }
+
+    #[inline]
     pub fn is_pending(&self, now: Time) -> bool {
         self.expires > now && self.nack.is_none()
     }
@@ -123,7 +129,10 @@ impl PitEntry {
 
     #[inline]
     pub fn expires(&self) -> Time {
-        self.downstream.iter().map(|asked| asked.expires).max().unwrap_or(Time::ZERO)
+        match self.downstream.as_slice() {
+            [only] => only.expires,
+            all => all.iter().map(|asked| asked.expires).max().unwrap_or(Time::ZERO),
+        }
     }
 
     /// When the entry expires, or before that when one who joined must go on alone.

@@ -1,19 +1,20 @@
 //! The Content Store. It owns the Data; an eviction policy only names victims.
 
+mod admission;
 mod prefetch;
 mod search;
 mod victims;
 
 use std::cell::Cell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::num::NonZeroU64;
 
-use super::{Indexed, chunk_hash, hash};
+use super::{Indexed, chunk_hash, wire_hash};
 use crate::config::Granularity;
 use crate::strategy::{Eviction, StorePolicy};
 use crate::wire::{Body, ChunkId, Data, Interest, Name, Stream, Tags, WireName};
 use crate::world::{Capacity, Catalogue, Content};
-use crate::{Map, ObjectId, Random, Time};
+use crate::{ObjectId, Random, Time};
 
 /// What a store admits and evicts as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,7 +37,7 @@ impl Item {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn index_hash(self) -> u32 {
         match self {
             Self::Chunk(chunk) => chunk_hash(chunk),
@@ -85,23 +86,26 @@ struct Held {
     reused: Cell<bool>,
 }
 
-impl Held {
-    fn renew(&mut self, newer: &Held) {
-        (self.body, self.fresh_until) = (newer.body.clone(), newer.fresh_until);
-        self.produced = newer.produced;
-    }
-}
-
 #[derive(Debug)]
 enum Resident {
     /// A further Data of a name that is already here is kept under its full name, with its digest.
     Packet(Name, Held),
-    /// Room is taken for all chunks from the start; they fill it as they pass.
-    Object(ObjectId, Map<u32, Held>),
+    /// Room is taken for all chunks from the start; they fill it as they pass. By segment.
+    Object(ObjectId, Vec<Option<Held>>),
 }
 
 impl Resident {
-    #[inline]
+    #[inline(always)]
+    fn is(&self, item: Item) -> bool {
+        match (self, item) {
+            (Self::Packet(Name::Chunk(own), _), Item::Chunk(chunk)) => *own == chunk,
+            (Self::Object(own, _), Item::Object(object)) => *own == object,
+            (Self::Packet(Name::Other(own), _), Item::Other(hash)) => wire_hash(own) == hash,
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
     fn item(&self) -> Item {
         match self {
             Self::Packet(name, _) => item_of(name, Granularity::Chunk),
@@ -110,12 +114,12 @@ impl Resident {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn item_of(name: &Name, granularity: Granularity) -> Item {
     match (name, granularity) {
         (Name::Chunk(chunk), Granularity::Chunk) => Item::Chunk(*chunk),
         (Name::Chunk(chunk), Granularity::Object) => Item::Object(chunk.object),
-        (Name::Other(name), _) => Item::Other(hash(name)),
+        (Name::Other(name), _) => Item::Other(wire_hash(name)),
     }
 }
 
@@ -149,17 +153,19 @@ pub struct Store {
     namesakes: usize,
     eviction: Box<dyn Eviction>,
     random: Random,
-    catalogue: Catalogue,
+    catalogue: Box<Catalogue>,
     granularity: Granularity,
     unit: Unit,
     capacity: u64,
     used: u64,
+    /// A guess, for prefetching.
+    next_victim: Option<Slot>,
     /// Since the router last counted it.
     pub(crate) turnover: Turnover,
     /// Copies that have answered a measured request.
     pub(crate) reused: u64,
     /// Kept only while a scheme wants them.
-    pub(crate) changes: Option<Vec<StoreChange>>,
+    pub(crate) changes: Option<VecDeque<StoreChange>>,
 }
 
 impl Store {
@@ -181,7 +187,8 @@ impl Store {
             namesakes: 0,
             eviction,
             random,
-            catalogue,
+            catalogue: catalogue.into(),
+            next_victim: None,
             granularity,
             unit,
             capacity,
@@ -212,7 +219,7 @@ impl Store {
     }
 
     /// The room that a chunk or an object of the catalogue takes. Other Data is given as 1.
-    #[inline]
+    #[inline(always)]
     pub fn room_for(&self, item: Item) -> u64 {
         match (self.unit, item) {
             (Unit::Byte, Item::Chunk(chunk)) => self.catalogue.chunk_length(chunk).max(1) as u64,
@@ -222,17 +229,18 @@ impl Store {
         }
     }
 
-    #[inline]
-    fn room_of(&self, resident: &Resident) -> u64 {
-        match (self.unit, resident) {
-            (Unit::Byte, Resident::Packet(Name::Other(_), held)) => held.body.size() as u64,
-            _ => self.room_for(resident.item()),
+    #[inline(always)]
+    fn room_of(&self, name: &Name, body: &Body) -> u64 {
+        match (self.unit, name) {
+            (Unit::Byte, &Name::Chunk(chunk)) => self.room_for(Item::Chunk(chunk)),
+            (Unit::Byte, Name::Other(_)) => body.size() as u64,
+            _ => 1,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn slot(&self, item: Item) -> Option<Slot> {
-        self.residents.find(item.index_hash(), |resident| resident.item() == item).map(Slot)
+        self.residents.find(item.index_hash(), |resident| resident.is(item)).map(Slot)
     }
 
     /// Whether `item` is here. Of a whole object, some chunks may still be on their way.
@@ -253,17 +261,18 @@ impl Store {
                 Resident::Object(object, chunks) => (None, Some((*object, chunks))),
             };
             packet.into_iter().chain(object.into_iter().flat_map(|(object, chunks)| {
-                chunks.keys().map(move |&segment| Name::Chunk(ChunkId { object, segment }))
+                let present = (0..).zip(chunks).filter(|(_, held)| held.is_some());
+                present.map(move |(segment, _)| Name::Chunk(ChunkId { object, segment }))
             }))
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, name: &Name) -> Option<Found<'_>> {
         let slot = self.slot(self.item(name))?;
         let held = match &self.residents[slot.0] {
             Resident::Packet(own, held) => (own == name).then_some(held),
-            Resident::Object(_, chunks) => chunks.get(&name.chunk()?.segment),
+            Resident::Object(_, chunks) => chunks.get(name.chunk()?.segment as usize)?.as_ref(),
         };
         Some(Found { slot, held: held?, name: name.clone() })
     }
@@ -274,7 +283,7 @@ impl Store {
     }
 
     /// The Data that answers `interest`. The eviction policy hears of the request and the hit.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn lookup(&mut self, interest: &Interest, now: Time) -> Option<Data> {
         let item = self.item(&interest.name);
         // A whole object is asked for once, by its first chunk.
@@ -298,100 +307,6 @@ impl Store {
             self.eviction.hit(slot);
         }
         Some(data)
-    }
-
-    /// Keeps `data` if it is `wanted`, or if it belongs to an item that is already here.
-    /// A whole object can enter only with its first chunk.
-    #[inline]
-    pub(crate) fn offer(&mut self, data: &Data, wanted: bool, now: Time) {
-        if data.tags.no_cache || !wanted && self.granularity == Granularity::Chunk {
-            return;
-        }
-        let key = match &data.name {
-            Name::Chunk(chunk) => Some(Name::Chunk(*chunk)),
-            Name::Other(name) => self.key_for(data, name),
-        };
-        let Some(key) = key else { return };
-        let item = self.item(&key);
-        let fresh_until = now + data.body.freshness();
-        let produced = NonZeroU64::new(now.0).filter(|_| !data.tags.is_hit());
-        let held = Held { body: data.body.clone(), fresh_until, produced, reused: false.into() };
-        let segment = data.name.chunk().map_or(0, |chunk| chunk.segment);
-        let slot = match (self.slot(item), item) {
-            (Some(slot), _) => Some(slot),
-            (None, Item::Object(object)) if wanted && segment == 0 => {
-                self.admit(Resident::Object(object, Map::default()))
-            }
-            (None, Item::Chunk(_) | Item::Other(_)) if wanted => {
-                self.admit(Resident::Packet(key, held));
-                return;
-            }
-            _ => None,
-        };
-        match slot.map(|slot| &mut self.residents[slot.0]) {
-            Some(Resident::Object(_, chunks)) => {
-                self.turnover.entered += u64::from(!chunks.contains_key(&segment));
-                chunks.entry(segment).and_modify(|old| old.renew(&held)).or_insert(held);
-            }
-            Some(Resident::Packet(_, old)) if old.body.size() == held.body.size() => {
-                old.renew(&held)
-            }
-            Some(Resident::Packet(..)) => {
-                self.remove(item);
-                self.admit(Resident::Packet(key, held));
-            }
-            None => {}
-        }
-    }
-
-    /// In a store of whole objects, takes room for one, evicting as needed, and says whether it is
-    /// now here. Its chunks fill the room as they pass.
-    pub fn reserve(&mut self, object: ObjectId) -> bool {
-        self.granularity == Granularity::Object
-            && object.0 < self.catalogue.objects()
-            && (self.contains(Item::Object(object))
-                || self.admit(Resident::Object(object, Map::default())).is_some())
-    }
-
-    #[inline]
-    fn admit(&mut self, resident: Resident) -> Option<Slot> {
-        let (item, room) = (resident.item(), self.room_of(&resident));
-        if room > self.capacity || !self.eviction.admits(item, room, self.capacity) {
-            return None;
-        }
-        while self.free() < room {
-            let victim = self.eviction.victim(item, &mut self.random);
-            self.evict(victim.filter(|slot| self.residents.get(slot.0).is_some())?);
-        }
-        let slot = Slot(self.residents.insert(item.index_hash(), resident));
-        if let Resident::Packet(name, _) = &self.residents[slot.0] {
-            self.turnover.entered += 1;
-            if let Name::Other(name) = name {
-                self.ordered.insert(name.clone(), slot);
-                self.namesakes += usize::from(name.split_digest().is_some());
-            }
-        }
-        self.used += room;
-        self.eviction.inserted(slot, item);
-        self.changes.iter_mut().for_each(|changes| changes.push(StoreChange::Entered(item)));
-        Some(slot)
-    }
-
-    #[inline]
-    fn evict(&mut self, slot: Slot) {
-        let item = self.residents[slot.0].item();
-        let resident = self.residents.remove(item.index_hash(), slot.0);
-        self.used -= self.room_of(&resident);
-        self.turnover.left += match &resident {
-            Resident::Object(_, chunks) => chunks.len() as u64,
-            Resident::Packet(Name::Other(name), _) => {
-                self.namesakes -= usize::from(name.split_digest().is_some());
-                self.ordered.remove(name).map_or(0, |_| 1)
-            }
-            Resident::Packet(..) => 1,
-        };
-        self.eviction.removed(slot);
-        self.changes.iter_mut().for_each(|changes| changes.push(StoreChange::Left(item)));
     }
 
     /// Evicts `item`, and says whether it was here.

@@ -100,7 +100,7 @@ impl TestNode {
             panic!("{cause}");
         }
         outbox.jobs.into_iter().for_each(|job| self.node.job_done(job.ticket, (job.work)()));
-        outbox.packets.into_iter().for_each(|(face, packet)| self.note(face, packet));
+        outbox.packets.into_iter().for_each(|(face, packet)| self.note(face, *packet));
         let completed = outbox.ended.iter().filter(|ended| ended.outcome == Outcome::Completed);
         self.completed.extend(completed.map(|ended| ended.request.object));
     }
@@ -138,7 +138,8 @@ impl TestNode {
         self.input(|node| node.receive(now, face, packet));
     }
 
-    /// A neighbour's consumer asks for a chunk.
+    /// A neighbour's consumer asks for a chunk. Each call is a first attempt, never a
+    /// [`retransmission`](Self::retransmission).
     #[track_caller]
     pub fn interest(&mut self, from: &str, chunk: ChunkId) {
         self.marked_interest(from, chunk, Mark::default());
@@ -147,14 +148,31 @@ impl TestNode {
     /// The same, with the mark that the scheme wrote at an earlier node.
     #[track_caller]
     pub fn marked_interest(&mut self, from: &str, chunk: ChunkId, mark: Mark) {
+        self.attempt(from, chunk, mark, Attempt::FIRST);
+    }
+
+    /// A neighbour's consumer asks again for a chunk that it first asked for at `first`.
+    #[track_caller]
+    pub fn retransmission(&mut self, from: &str, chunk: ChunkId, first: Time) {
+        self.attempt(from, chunk, Mark::default(), Attempt::repeat(first));
+    }
+
+    /// The mark that the scheme has written on a packet that it [sent](Self::sent).
+    pub fn mark(&mut self, tags: &Tags) -> Mark {
+        self.node.mark_seen_by(self.recipient, tags)
+    }
+
+    #[track_caller]
+    fn attempt(&mut self, from: &str, chunk: ChunkId, mark: Mark, attempt: Attempt) {
         self.serial += 1;
         let mut interest = Interest::new(Name::Chunk(chunk), self.serial);
-        interest.tags = Tags { measured: true, attempt: Attempt::FIRST, ..Tags::default() };
+        interest.tags = Tags { measured: true, attempt, ..Tags::default() };
         self.node.mark_as(self.recipient, &mut interest.tags, mark);
         self.receive(from, Packet::Interest(interest));
     }
 
-    /// A neighbour answers as the producer would. The node must have asked it for the chunk.
+    /// A neighbour answers as a producer without the scheme would, so the Data has no mark. The
+    /// node must have asked it for the chunk.
     #[track_caller]
     pub fn data(&mut self, from: &str, chunk: ChunkId) {
         self.marked_data(from, chunk, Mark::default());

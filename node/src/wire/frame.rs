@@ -65,9 +65,21 @@ impl Layout {
         Self::of_sizes(header_of(packet, Time::ZERO).size(), packet.size(names), mtu)
     }
 
+    /// The length of the packet's frame, with its Ethernet header, if it needs only one.
+    #[inline(always)]
+    pub fn whole_length(packet: &Packet, names: &impl Names, mtu: usize) -> Option<usize> {
+        let whole = Self::whole(header_of(packet, Time::ZERO).size(), packet.size(names));
+        (whole <= mtu).then_some(ETHERNET_HEADER + whole.max(SHORTEST_PAYLOAD))
+    }
+
+    #[inline(always)]
+    fn whole(header: usize, packet: usize) -> usize {
+        tlv::size(LP_PACKET, Fragment::value_size(header, 0, 1, packet))
+    }
+
     #[inline]
     fn of_sizes(header: usize, packet: usize, mtu: usize) -> Self {
-        if tlv::size(LP_PACKET, Fragment::value_size(header, 0, 1, packet)) <= mtu {
+        if Self::whole(header, packet) <= mtu {
             return Self { header, packet, piece: packet, count: 1 };
         }
         let piece = mtu - header - FRAGMENT_OVERHEAD;
@@ -159,7 +171,8 @@ pub fn ethernet_payload(frame: &[u8]) -> Option<&[u8]> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FrameHeader {
     pub class: Class,
-    /// Whether the frame is the last of its packet.
+    /// Whether the frame is the first of its packet, and the last.
+    pub first: bool,
     pub last: bool,
     /// Only frames from ccnemu nodes say whether they are measured.
     pub measured: Option<bool>,
@@ -169,8 +182,14 @@ pub struct FrameHeader {
 
 impl FrameHeader {
     pub fn at(frame: &[u8]) -> Self {
-        let other =
-            Self { class: Class::Other, last: true, measured: None, stamp: None, stamp_at: 0 };
+        let other = Self {
+            class: Class::Other,
+            first: true,
+            last: true,
+            measured: None,
+            stamp: None,
+            stamp_at: 0,
+        };
         let Some(Ok((fragment, offset))) =
             ethernet_payload(frame).map(Fragment::decode_with_stamp_offset)
         else {
@@ -180,6 +199,7 @@ impl FrameHeader {
         let is_interest = fragment.index == 0 && fragment.bytes.first() != Some(&(tlv::DATA as u8));
         Self {
             class: trail.map_or(if is_interest { Class::Interest } else { Class::Data }, |t| t.0),
+            first: fragment.index == 0,
             last: fragment.index + 1 == fragment.count,
             measured: trail.map(|_| fragment.header.tags.measured),
             stamp: trail.map(|trail| trail.1),

@@ -215,7 +215,7 @@ impl Interest {
         self.lifetime_ms != DEFAULT_LIFETIME_MS || self.states_default_lifetime
     }
 
-    #[inline]
+    #[inline(always)]
     fn value_size(&self, names: &impl Names) -> usize {
         let lifetime = match self.states_lifetime() {
             true => 2 + tlv::number_size(self.lifetime_ms.into()),

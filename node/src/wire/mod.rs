@@ -89,7 +89,7 @@ impl Packet {
     }
 
     /// How many bytes `encode` appends.
-    #[inline]
+    #[inline(always)]
     #[doc(hidden)]
     pub fn size(&self, names: &impl Names) -> usize {
         match self {

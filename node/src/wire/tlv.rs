@@ -129,9 +129,13 @@ pub fn number_size(number: u64) -> usize {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn variable_size(number: u64) -> usize {
-    if number < 253 { 1 } else { 1 + number_size(number).max(2) }
+    if number > 0xffff {
+        std::hint::cold_path();
+        return 1 + number_size(number);
+    }
+    1 + 2 * usize::from(number >= 253)
 }
 
 /// The size of a whole element with a value of `length` bytes.

@@ -177,31 +177,40 @@ impl Catalogue {
     }
 
     /// The position of an object's content, and its number there.
-    #[inline]
+    #[inline(always)]
     pub fn locate(&self, object: ObjectId) -> (usize, u32) {
-        if self.firsts.len() == 1 {
-            return (0, object.0 + 1);
-        }
+        if self.contents.len() == 1 { (0, object.0 + 1) } else { self.search(object) }
+    }
+
+    #[inline(never)]
+    fn search(&self, object: ObjectId) -> (usize, u32) {
         let index = self.firsts.partition_point(|&first| first <= object.0) - 1;
         (index, object.0 - self.firsts[index] + 1)
     }
 
     /// The content that an object belongs to.
-    #[inline]
+    #[inline(always)]
     pub fn content(&self, object: ObjectId) -> &Content {
         &self.contents[self.locate(object).0]
     }
 
     /// Bits that depend only on the seed, the object's name and `purpose`.
-    #[inline]
+    #[inline(always)]
     pub fn draw(&self, object: ObjectId, purpose: u8) -> u64 {
         let (index, number) = self.locate(object);
         scramble(self.salts[index] ^ (u64::from(number) << 8 | u64::from(purpose)))
     }
 
     /// The size of an object.
-    #[inline]
+    #[inline(always)]
     pub fn size(&self, object: ObjectId) -> ByteSize {
+        match self.content(object).sizes {
+            Sizes::Fixed(size) => size,
+            _ => self.own_size(object),
+        }
+    }
+
+    fn own_size(&self, object: ObjectId) -> ByteSize {
         match self.content(object).sizes {
             Sizes::Fixed(size) => size,
             Sizes::Listed { ref sizes, usual } => {
@@ -233,21 +242,21 @@ impl Catalogue {
     }
 
     /// How many chunks the object has; at least one.
-    #[inline]
+    #[inline(always)]
     pub fn chunks(&self, object: ObjectId) -> u32 {
         let (size, full) = (self.size(object).0, u64::from(self.content(object).chunk_size));
         if size <= full { 1 } else { size.div_ceil(full) as u32 }
     }
 
     /// The bytes of content in a chunk.
-    #[inline]
+    #[inline(always)]
     pub fn chunk_length(&self, chunk: ChunkId) -> usize {
         let full = u64::from(self.content(chunk.object).chunk_size);
         self.size(chunk.object).0.saturating_sub(full * u64::from(chunk.segment)).min(full) as usize
     }
 
     /// The nodes that have the object for good.
-    #[inline]
+    #[inline(always)]
     pub fn producers(&self, object: ObjectId) -> &[NodeId] {
         let content = self.content(object);
         if content.replicate || content.producers.len() == 1 {
@@ -258,7 +267,7 @@ impl Catalogue {
     }
 
     /// Where routes for the object lead.
-    #[inline]
+    #[inline(always)]
     pub fn destination(&self, object: ObjectId) -> Destination {
         match self.producers(object) {
             [only] => Destination::Node(*only),

@@ -66,6 +66,11 @@ impl Catalogue {
         }
     }
 
+    #[cold]
+    fn size_of_file_name(&self, name: &Name) -> usize {
+        self.wire_name(name).bytes().len()
+    }
+
     /// A chunk as a length, of the same size on the wire as the real one.
     #[inline]
     pub(crate) fn virtual_chunk(&self, chunk: ChunkId) -> Data {
@@ -84,13 +89,13 @@ impl Names for Catalogue {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn name_size(&self, name: &Name) -> usize {
         match name {
             Name::Chunk(chunk) => {
                 let (index, number) = self.locate(chunk.object);
                 if self.file((index, number)).is_some() {
-                    return self.wire_name(name).bytes().len();
+                    return self.size_of_file_name(name);
                 }
                 let digits = number.ilog10() as usize + 1;
                 let segment = tlv::number_size(chunk.segment.into());

@@ -30,7 +30,7 @@ fn queue(limit: QueueLimit) -> Adjustment {
 }
 
 fn label(class: Class) -> Label {
-    Label { length: 1_000, class, measured: true, last: true }
+    Label { length: 1_000, class, measured: true, first: true, last: true }
 }
 
 fn at(millis: u64) -> Time {
@@ -42,6 +42,22 @@ fn arrivals(pipe: &mut Pipe<u32>, until: Time) -> Vec<(Time, u32)> {
 }
 
 const END: Time = Time(1 << 62);
+
+#[test]
+fn a_packet_counts_only_if_every_fragment_arrives() {
+    let mut pipe = pipe(queue(QueueLimit::Packets(3)));
+    let mut offer = |millis, index| {
+        let fragment = Label { first: index == 0, last: index == 2, ..label(Class::Data) };
+        pipe.send(at(millis), fragment, index);
+    };
+    // One is whole. The queue then takes the start of the second and the end of the third.
+    [0, 1, 2, 0, 1, 2, 0].into_iter().for_each(|index| offer(0, index));
+    [1, 2].into_iter().for_each(|index| offer(10, index));
+    [0, 1, 2].into_iter().for_each(|index| offer(20, index));
+    let arrived: Vec<_> = arrivals(&mut pipe, END).into_iter().map(|(_, index)| index).collect();
+    assert_eq!(arrived, [0, 1, 2, 0, 1, 2, 0, 1, 2]);
+    assert_eq!((pipe.traffic().data_packets, pipe.traffic().measured.data_packets), (2, 2));
+}
 
 #[test]
 fn a_burst_fills_the_wire_and_the_queue_and_the_rest_is_dropped() {

@@ -130,11 +130,11 @@ impl Shard {
 
     fn offer(&mut self, at: usize, bytes: Vec<u8>, now: Time) {
         let (end, header) = (&mut self.ends[at], FrameHeader::at(&bytes));
-        let FrameHeader { class, last, .. } = header;
+        let FrameHeader { class, first, last, .. } = header;
         let sent = header.stamp.map_or(now, |stamp| stamp.before(now));
         let measured = header.measured.unwrap_or(now >= self.warmup);
         end.mirror(sent, Direction::Sent, &bytes);
-        let label = Label { length: bytes.len() as u32, class, measured, last };
+        let label = Label { length: bytes.len() as u32, class, measured, first, last };
         let (dropped, postponed) = (end.pipe.traffic().dropped_queue, end.pipe.last_offer() - sent);
         end.pipe.offer(sent, label, Frame { bytes, header }, |Frame { bytes, header }| {
             *bytes = with_congestion_mark(bytes)?;

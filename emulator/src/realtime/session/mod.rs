@@ -264,8 +264,8 @@ impl<'a, 'h, 'n> Session<'a, 'h, 'n> {
     fn handle_report(&mut self, node: NodeId, report: Report) -> Result<()> {
         match report {
             Report::Ended(requests) => {
-                let record = |ended| self.recorder.ended(ended).and(self.requests.ended(ended));
-                return requests.iter().map(record).fold(Ok(()), Result::and);
+                let told = requests.iter().try_for_each(|ended| self.requests.ended(ended));
+                return self.recorder.ended(&requests).and(told);
             }
             Report::Sample { time, sample } => {
                 self.reports[node.index()].report.counters = sample.reading.counters;

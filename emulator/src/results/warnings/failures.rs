@@ -59,7 +59,7 @@ fn remedy(evidence: &Evidence, group: &Group, outcome: Outcome) -> String {
             format!("Raise `drain` to {drain} or more")
         }
         _ => format!(
-            "Remove the loss or overload behind the timeouts from {first:.1} s on, or raise `retries` above {}",
+            "The first gave up at {first:.1} s. Remove the loss, outage or overload before that, or raise `retries` above {}",
             retries()
         ),
     };

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use ccnemu_node::internal::PipeId;
+use ccnemu_node::internal::{Class, PipeId};
 use ccnemu_node::{Bandwidth, Time};
 
 use super::timeline::requests;
@@ -29,6 +29,8 @@ const SATURATED: f64 = 0.975;
 const BUSY: f64 = 0.85;
 /// A busy link that drops this share is overloaded, even if the retries leave it idle at times.
 const HEAVY_OVERFLOW: f64 = 0.2;
+/// A queue that drops this share is full.
+const OVERFLOW: f64 = 0.02;
 /// A remedy aims at this load.
 pub const SAFE_LOAD: f64 = 0.85;
 
@@ -43,6 +45,10 @@ struct Stretch {
 impl Stretch {
     fn growth(&self) -> f64 {
         self.quarters[3] - self.quarters[0]
+    }
+
+    fn has_levelled_off(&self) -> bool {
+        self.quarters[3] - self.quarters[2] <= self.growth() / 12.0
     }
 }
 
@@ -88,10 +94,12 @@ pub fn find(evidence: &Evidence) -> Option<Warning> {
         stretches.extend(stretch(0..backlog.len()));
     }
     let is_saturated = link.as_ref().is_some_and(|link| link.is_saturated(network));
+    let overflows = link.as_ref().is_some_and(|link| link.overflow > OVERFLOW);
     // A surge that the network worked off while the load went on was no overload.
     let last = timeline.bins().iter().rposition(|bin| bin.arrivals > 0)?;
     let growing = stretches.iter().rev().find(|stretch| {
-        backlog[last] >= stretch.quarters[3] / 2.0 && keeps_growing(evidence, stretch, is_saturated)
+        let is_pressed = is_saturated && !(overflows && stretch.has_levelled_off());
+        backlog[last] >= stretch.quarters[3] / 2.0 && keeps_growing(evidence, stretch, is_pressed)
     });
     let (stretch, cause) = match growing {
         Some(stretch) => {
@@ -158,7 +166,7 @@ fn shedding(evidence: &Evidence, link: &Bottleneck) -> Option<String> {
     let is_full = link.is_saturated(network)
         || is_losing
         || link.overflow > HEAVY_OVERFLOW && has_only_open_loops(network);
-    (is_full && link.overflow > 0.02).then(|| {
+    (is_full && link.overflow > OVERFLOW).then(|| {
         format!(
             "a queue stayed full and dropped {:.0}% of its frames, so delays measure retries",
             link.overflow * 100.0
@@ -184,6 +192,16 @@ fn remedy(evidence: &Evidence, stretch: &Stretch, link: Option<Bottleneck>) -> S
     };
     let (from, to) = network.topology.ends(link.pipe);
     let (from, to) = (network.topology.name(from), network.topology.name(to));
+    let bytes = evidence.ending.pipes[link.pipe.index()].measured.bytes;
+    if let Some(share) = ratio(bytes[Class::Control as usize] as f64, bytes.iter().sum())
+        && share > 0.5
+    {
+        return format!(
+            "Control messages were {:.0}% of the bytes from `{from}` to `{to}`; have the scheme send \
+             fewer, or raise that link's `bandwidth`",
+            share * 100.0
+        );
+    }
     let bandwidth = network.topology.settings(link.pipe).bandwidth.0 as f64;
     let seconds = (timeline.time(stretch.bins.end) - timeline.time(stretch.bins.start)).as_secs();
     let bits = 8.0 * totals.bytes as f64 / totals.completed.max(1) as f64;

@@ -4,11 +4,19 @@
 use ccnemu_node::internal::{Packet, Stage, prefetch};
 use ccnemu_node::{ChunkId, NodeId, ObjectId};
 
-use super::EventLoop;
+use super::{EventLoop, Frame};
+use crate::link::Pipe;
 
 /// With fewer nodes than this, they and their links and routes stay in the processor's cache, and
 /// only their stores and PITs can outgrow it.
 const MANY_NODES: usize = 256;
+
+#[inline(always)]
+pub(super) fn expect_packet(pipe: &Pipe<Frame>) {
+    if let Some(Frame::Whole(packet)) = pipe.foremost() {
+        prefetch::<Packet>(&**packet);
+    }
+}
 
 impl EventLoop {
     #[inline(always)]
@@ -16,10 +24,11 @@ impl EventLoop {
         if self.nodes.len() >= MANY_NODES {
             return self.look_far_ahead();
         }
-        for (before, stage) in [(3, Stage::Indexes), (1, Stage::Entries)] {
-            if let Some((node, packet)) = self.upcoming_packet(before) {
-                self.nodes[node.index()].prefetch_tables(stage, packet);
-            }
+        if let Some((node, packet)) = self.upcoming_packet(2) {
+            self.nodes[node.index()].prefetch_lightly(Stage::Indexes, packet);
+        }
+        if let Some((node, packet)) = self.upcoming_packet(0) {
+            self.nodes[node.index()].prefetch_lightly(Stage::Entries, packet);
         }
     }
 
@@ -35,7 +44,7 @@ impl EventLoop {
             prefetch(&self.nodes[wire.receiver.index()]);
             prefetch(self.world.topology.faces(wire.receiver).as_ptr());
             self.queue.prefetch(self.wires.len() + wire.receiver.index());
-            wire.pipe.foremost().into_iter().for_each(|frame| prefetch(&**frame));
+            expect_packet(&wire.pipe);
         }
         self.prefetch_stage(5, Stage::Indexes);
         self.prefetch_stage(3, Stage::Entries);
@@ -46,7 +55,7 @@ impl EventLoop {
     #[inline(always)]
     fn upcoming_packet(&self, before: usize) -> Option<(NodeId, &Packet)> {
         let wire = self.wires.get(self.queue.upcoming(before))?;
-        Some((wire.receiver, wire.pipe.foremost()?.packet.as_ref()?))
+        Some((wire.receiver, wire.pipe.foremost()?.packet()?))
     }
 
     #[inline(always)]

@@ -5,25 +5,15 @@ use super::missing::Missing;
 use super::{Fetcher, Notice, Pending, Want};
 use crate::Span;
 use crate::forwarder::Router;
+use crate::prefetch::prefetch;
 use crate::wire::{Attempt, ChunkId, Data, Name, Packet, Tags};
 
 impl Fetcher {
     #[inline]
     pub fn receive(&mut self, router: &mut Router, notice: Notice) {
         match notice {
-            Notice::Packet(Packet::Data(data)) => {
-                if let Name::Chunk(chunk) = data.name {
-                    self.data(router, chunk, &[data]);
-                }
-            }
-            Notice::Packet(Packet::Nack(interest, reason)) => match &interest.name {
-                Name::Chunk(chunk) => self.refused(router, *chunk, reason),
-                Name::Other(name) if is_missing(&interest.name, &router.world.catalogue) => {
-                    Missing::refused(router, name, reason)
-                }
-                Name::Other(_) => {}
-            },
-            Notice::Packet(Packet::Interest(_)) | Notice::ForScheme(_) => {}
+            Notice::Packet(packet) => self.packet(router, &packet),
+            Notice::ForScheme(_) => {}
             Notice::Progress(chunk, tags) => self.progress(router, chunk, &tags),
             Notice::Decoded(chunk, chunks) => self.data(router, chunk, &chunks),
             Notice::Resent(chunk, interests) => {
@@ -36,8 +26,25 @@ impl Fetcher {
     }
 
     #[inline]
+    fn packet(&mut self, router: &mut Router, packet: &Packet) {
+        match (packet, packet.name()) {
+            (Packet::Data(data), &Name::Chunk(chunk)) => {
+                self.data(router, chunk, std::slice::from_ref(data))
+            }
+            (&Packet::Nack(_, reason), &Name::Chunk(chunk)) => self.refused(router, chunk, reason),
+            (&Packet::Nack(_, reason), name @ Name::Other(wire))
+                if is_missing(name, &router.world.catalogue) =>
+            {
+                Missing::refused(router, wire, reason)
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
     fn data(&mut self, router: &mut Router, first: ChunkId, chunks: &[Data]) {
         let Some(mut pending) = self.pending.remove(&first) else { return };
+        prefetch(&self.paths[pending.path]);
         if first.segment > 0 {
             self.pending.prefetch_after(first);
         }
@@ -51,7 +58,9 @@ impl Fetcher {
             return self.pending.insert(first, pending);
         };
         self.answered(router, &pending, &last.tags, last.body.length() as u64);
-        pending.wanted_by.sort_unstable_by_key(|want| want.request);
+        if pending.wanted_by.len() > 1 {
+            pending.wanted_by.sort_unstable_by_key(|want| want.request);
+        }
         for &want in &pending.wanted_by {
             self.credit(router, want, &pending, chunks);
         }
@@ -78,7 +87,9 @@ impl Fetcher {
         }
         let Some((count, object)) = received else { return };
         if count == router.world.catalogue.chunks(object) {
-            self.transfers.remove(&id);
+            if !self.transfers.is_empty() {
+                self.transfers.remove(&id);
+            }
             router.finish(id, Outcome::Completed);
         } else if let Some(mut transfer) = self.transfers.remove(&id) {
             transfer.outstanding -= 1;

@@ -21,6 +21,7 @@ use super::Request;
 use crate::config::{Congestion, FetchSettings};
 use crate::congestion::{Sent, Window};
 use crate::forwarder::Router;
+use crate::prefetch::prefetch;
 use crate::tables::ChunkMap;
 use crate::wire::{ChunkId, Data, NackReason, Packet, Tags};
 use crate::world::Destination;
@@ -60,9 +61,9 @@ impl Stride {
 /// What reaches the consumer. All but packets come from a scheme that fetches on its behalf.
 #[derive(Debug)]
 pub(crate) enum Notice {
-    Packet(Packet),
+    Packet(Box<Packet>),
     /// The answer to an Interest of the scheme's own, which the consumer never sees.
-    ForScheme(Packet),
+    ForScheme(Box<Packet>),
     /// A block has come that helps to decode this part, so its timer and retries begin afresh.
     Progress(ChunkId, Tags),
     /// The chunks of the part that begins here.
@@ -174,6 +175,7 @@ impl Fetcher {
         }
         let (catalogue, part) = (&router.world.catalogue, router.stride.part());
         let path = self.path(router, catalogue.destination(object));
+        prefetch(&self.paths[path]);
         let chunks = catalogue.chunks(object);
         let length = catalogue.chunk_length(ChunkId { object, segment: 0 }) as u64;
         let parts = chunks.div_ceil(part);

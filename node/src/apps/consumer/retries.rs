@@ -14,7 +14,7 @@ use crate::world::Outages;
 
 impl Fetcher {
     /// When to ask for a part again, as things stand.
-    #[inline]
+    #[inline(always)]
     fn due(&self, router: &Router, chunk: ChunkId, pending: &Pending) -> Time {
         let (path, expires) = (&self.paths[pending.path], pending.renewed + self.settings.lifetime);
         match pending.refusal {
@@ -37,18 +37,24 @@ impl Fetcher {
         (path.timer.starts(pending.sent).max(pending.renewed) + timeout).min(expires)
     }
 
-    #[inline]
-    pub(super) fn set_timer(&mut self, router: &Router, chunk: ChunkId) {
-        let pending = &self.pending[&chunk];
+    fn set_timer(&mut self, router: &Router, chunk: ChunkId) {
+        self.alarms.extend(self.alarm_for(router, chunk, &self.pending[&chunk]));
+    }
+
+    #[inline(always)]
+    pub(super) fn alarm_for(
+        &self,
+        router: &Router,
+        chunk: ChunkId,
+        pending: &Pending,
+    ) -> Option<Reverse<(Time, Alarm)>> {
         let mut due = self.due(router, chunk, pending);
         if self.any_path.estimator.smoothed().is_none() && self.settings.retries > 0 {
             // The first answers may show that the initial timeout is far too long.
             due = due.min(router.now + MIN_RTO);
         }
-        if due < Time::NEVER {
-            self.alarms
-                .push(Reverse((due, Alarm::Interest { serial: pending.sent.serial, chunk })));
-        }
+        let alarm = Alarm::Interest { serial: pending.sent.serial, chunk };
+        (due < Time::NEVER).then_some(Reverse((due, alarm)))
     }
 
     /// The timer of a part in flight has rung, though it may have been put off since it was set.
@@ -88,7 +94,10 @@ impl Fetcher {
         pending.refusal = Some(reason);
         if reason == NackReason::Congestion {
             self.own_window(&pending).map(|own| own.on_congestion(pending.sent));
-        } else if pending.sent.at < self.routes_changed && !self.is_cut_off(router, &pending) {
+        } else if self.settings.retries > 0
+            && pending.sent.at < self.routes_changed
+            && !self.is_cut_off(router, &pending)
+        {
             // It met the routes as they changed, which costs it no retry.
             return self.retry(router, chunk, pending);
         } else {

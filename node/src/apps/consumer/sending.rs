@@ -112,7 +112,7 @@ impl Fetcher {
         if self.pending.get(&chunk).is_some() {
             return self.join(router, chunk, want, transfer);
         }
-        let pending = Pending {
+        let mut pending = Pending {
             wanted_by: SmallVec::from_buf([want]),
             owner: transfer.window.as_ref().map(|_| id),
             path,
@@ -129,8 +129,8 @@ impl Fetcher {
             refusals: 0,
             refusal: None,
         };
+        self.express(router, chunk, &mut pending, Attempt::FIRST, transfer.window.as_deref_mut());
         self.pending.insert(chunk, pending);
-        self.express(router, chunk, Attempt::FIRST, transfer.window.as_deref_mut());
     }
 
     /// Waits for what another request has asked for. If that seems lost, the newcomer sends an
@@ -155,25 +155,27 @@ impl Fetcher {
 
     /// Sends a part again, in its owner's window or else in the shared one.
     fn resend(&mut self, router: &mut Router, chunk: ChunkId, window: Option<&mut Window>) {
-        let Some(pending) = self.pending.get_mut(&chunk).filter(|p| !p.is_in_flight) else {
+        if self.pending.get(&chunk).is_none_or(|pending| pending.is_in_flight) {
             return;
-        };
-        count_retransmission(router, pending);
+        }
+        let Some(mut pending) = self.pending.remove(&chunk) else { return };
+        count_retransmission(router, &pending);
         pending.is_shared = window.is_none();
         pending.owner = pending.owner.filter(|_| window.is_some());
         let attempt = Attempt::repeat(pending.first_sent);
-        self.express(router, chunk, attempt, window);
+        self.express(router, chunk, &mut pending, attempt, window);
+        self.pending.insert(chunk, pending);
     }
 
-    #[inline]
+    #[inline(always)]
     fn express(
         &mut self,
         router: &mut Router,
         chunk: ChunkId,
+        pending: &mut Pending,
         attempt: Attempt,
         window: Option<&mut Window>,
     ) {
-        let Some(pending) = self.pending.get_mut(&chunk) else { return };
         send(router, chunk, pending, attempt);
         self.serial += 1;
         let (sent, path) =
@@ -185,7 +187,9 @@ impl Fetcher {
         if pending.is_shared {
             path.window.on_sent(sent, srtt);
         }
-        self.set_timer(router, chunk);
+        if let Some(alarm) = self.alarm_for(router, chunk, pending) {
+            self.alarms.push(alarm);
+        }
     }
 }
 

@@ -52,7 +52,7 @@ impl Bench {
 
     /// What the node has sent, as `Interest>face`, `Data>face` or a Nack's reason.
     fn sent(&mut self) -> Vec<String> {
-        let describe = |(FaceId(face), packet)| match packet {
+        let describe = |(FaceId(face), packet): (_, Box<_>)| match *packet {
             Packet::Interest(_) => format!("Interest>{face}"),
             Packet::Data(_) => format!("Data>{face}"),
             Packet::Nack(_, reason) => format!("{reason:?}>{face}"),

@@ -104,8 +104,8 @@ fn multicast(seed: u64, lifetime: Span, is_answered: bool) -> Vec<u32> {
             let when = (now + Span::micros(random.below(50_000) as u64), sent);
             if let Some(link) = world.topology.faces(at).get(face.index()) {
                 let back = world.topology.face_to(link.neighbour, at).unwrap();
-                events.insert(when, (link.neighbour, back, packet));
-            } else if matches!(packet, Packet::Interest(_)) {
+                events.insert(when, (link.neighbour, back, *packet));
+            } else if matches!(*packet, Packet::Interest(_)) {
                 copies[at.index()] += 1;
                 events.extend(is_answered.then(|| (when, (at, app, Packet::Data(data.clone())))));
             }

@@ -42,9 +42,8 @@ fn an_interest_that_outlives_the_one_it_joined_goes_on() {
     assert_eq!(bench.give(100, 1, lasting(&bench, VIDEO, 2, 4_000)), NOTHING);
     assert_eq!(bench.0.deadline(), Time::ZERO + Span::millis(501));
     bench.0.wake(bench.0.deadline());
-    let Some((FaceId(UPSTREAM), Packet::Interest(sent))) = bench.0.outbox().packets.pop() else {
-        panic!("nothing went on")
-    };
+    let last = bench.0.outbox().packets.pop().map(|(face, packet)| (face, *packet));
+    let Some((FaceId(UPSTREAM), Packet::Interest(sent))) = last else { panic!("nothing went on") };
     assert_eq!((sent.nonce, sent.lifetime()), (2, Span::millis(3_599)));
     assert_eq!(bench.answer(1_000, VIDEO), ["Data>1"]);
 }

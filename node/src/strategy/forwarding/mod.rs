@@ -18,7 +18,9 @@ const ADVERTISING: &[Parameter] =
 
 pub(super) fn register(registry: &mut Registry) {
     let per_upstream = Conduct { repeats: Repeats::PerUpstream, ..Conduct::UNICAST };
-    registry.forwarding("best-route", "The shortest path", PLAIN, |_| BestRoute);
+    let help = "The shortest path";
+    let best = registry.forwarding_scheme("best-route", help, PLAIN, |_| Steering(BestRoute));
+    best.conduct = Conduct { takes_first: true, ..Conduct::UNICAST };
 
     let help = "Every next hop at once";
     let multicast = registry.forwarding_scheme("multicast", help, PLAIN, |_| Steering(Multicast));

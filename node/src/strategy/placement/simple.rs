@@ -10,6 +10,10 @@ impl Placement for Always {
     fn admit(&mut self, _: &mut Site, _: Reply) -> bool {
         self.0
     }
+
+    fn ignores_misses(&self) -> bool {
+        true
+    }
 }
 
 pub(super) struct Probability(pub f64);
@@ -17,6 +21,10 @@ pub(super) struct Probability(pub f64);
 impl Placement for Probability {
     fn admit(&mut self, site: &mut Site, _: Reply) -> bool {
         site.random().chance(self.0)
+    }
+
+    fn ignores_misses(&self) -> bool {
+        true
     }
 }
 
@@ -26,6 +34,10 @@ pub(super) struct LeaveCopyDown;
 impl Placement for LeaveCopyDown {
     fn admit(&mut self, _: &mut Site, reply: Reply) -> bool {
         std::mem::replace(&mut reply.above[0], 1) == 0
+    }
+
+    fn ignores_misses(&self) -> bool {
+        true
     }
 }
 

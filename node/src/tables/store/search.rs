@@ -19,7 +19,7 @@ impl Store {
         usable: impl Fn(&Held) -> bool,
     ) -> Option<Found<'_>> {
         let find = |key: &Name| self.find(key).filter(|found| usable(found.held));
-        let digest_of = |found: &Found| found.data().digest(&self.catalogue);
+        let digest_of = |found: &Found| found.data().digest(&*self.catalogue);
         if let Some((plain, digest)) = name.split_digest() {
             let first = find(&self.catalogue.name(plain).ok()?).filter(|f| digest_of(f) == digest);
             return first.or_else(|| self.namesake(name).filter(|found| usable(found.held)));
@@ -63,7 +63,7 @@ impl Store {
         } else if first == Some(true) || first.is_none() && self.namesakes == 0 {
             return Some(data.name.clone());
         }
-        let full = name.child(Component::IMPLICIT_DIGEST, &data.digest(&self.catalogue));
+        let full = name.child(Component::IMPLICIT_DIGEST, &data.digest(&*self.catalogue));
         let is_further = first.is_some() || self.ordered.contains_key(&full);
         Some(if is_further { Name::Other(full) } else { data.name.clone() })
     }
