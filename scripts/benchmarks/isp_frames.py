@@ -9,7 +9,7 @@ from rig import CCNEMU, emulate, frame_hops, has_map, isp, release, row
 
 SECONDS = 6
 # Requests a second at each router, rising by a fifth.
-RATES = [round(25 * 1.2**step) for step in range(14)]
+RATES = [round(10 * 1.2**step) for step in range(19)]
 TRIES = 2
 
 
@@ -38,6 +38,7 @@ def run() -> None:
             result = holds(binaries[name], rate)
             best[name], failures[name] = result or best[name], 0 if result else failures[name] + 1
     for name, (frames, cpu) in best.items():
-        row(name, f"{frames:,.0f} frames a second, at {cpu:.0f} µs of CPU each")
-    if best["the release"][0]:
+        held = f"{frames:,.0f} frames a second, at {cpu:.0f} µs of CPU each"
+        row(name, held if frames else f"did not hold even {RATES[0]} requests a second")
+    if all(frames for frames, _ in best.values()):
         row("ratio", f"{best['ccnemu'][0] / best['the release'][0]:.2f}")

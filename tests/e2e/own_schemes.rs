@@ -131,7 +131,7 @@ fn a_prefetch_loads_the_producer_but_is_never_a_hit() {
 }
 
 #[test]
-fn a_scheme_that_cannot_be_built_is_named() {
+fn a_scheme_that_cannot_be_built_is_named_in_virtual_and_real_time() {
     let lab = Lab::with(STEADY);
     lab.write("trace.csv", "time,node,object\n0,alice,1\n");
     for engine in ["sim", "run"] {
