@@ -47,7 +47,7 @@ def measure(commands: list[list[str]]) -> dict[str, float]:
 def run() -> None:
     """Print the speeds and ratios."""
     driver = os.environ.get("ENCODE")
-    manifest = str(HERE.parents[1] / "node" / "Cargo.toml")
+    manifest = str(HERE.parents[1] / "schemes" / "Cargo.toml")
     cargo = ["cargo", "run", "-q", "--release", "--manifest-path", manifest, "--example", "encode"]
     with tempfile.TemporaryDirectory() as folder:
         best = measure([[driver] if driver else cargo, build_isal(Path(folder))])
